@@ -1,0 +1,150 @@
+// A case for every operation in the list, precision and size; the transform also in each layout, and in place.
+#include <memory>
+
+#include "bench/case.hpp"
+#include "bench/workload.hpp"
+#include "engine/core/execute.hpp"
+#include "torsor/torsor.hpp"
+
+namespace torsor::bench {
+namespace {
+
+using kernels::Operation;
+using kernels::Shape;
+
+constexpr std::size_t most_reference_rows = 65536;
+constexpr std::size_t most_bytes = std::size_t{4} << 30;
+
+std::optional<Form> form_of(const kernels::Shapes& shapes) {
+  if (shapes[1] != Shape::none) return std::nullopt;
+  if (shapes[0] == Shape::rotation) return Form::matrix;
+  if (shapes[0] == Shape::rotvec) return Form::rotvec;
+  if (shapes[0] == Shape::axis_angle) return Form::axis_angle;
+  return std::nullopt;
+}
+
+/// The whole public call for the transform and the fused conversions, and for the rest the engine call behind theirs.
+template <class T>
+Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, Options options) {
+  const Operation& operation = work.operation;
+  if (operation.op == Op::transform_points) {
+    const auto& p = work.sample.parameters;
+    const Affine map({p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8]}, {p[9], p[10], p[11]});
+    const auto from = in.template view<kind::Vector>(work.rows), to = out.template view<kind::Vector>(work.rows);
+    if (work.in_place) return [=] { transform_points(map, to, to, options); };
+    return [=] { transform_points(map, from, to, options); };
+  }
+  const auto from_form = form_of(operation.inputs), to_form = form_of(operation.outputs);
+  if (from_form && to_form && operation.name.find("_from_") != std::string_view::npos) {
+    return [from = in.view(work.rows, kind::AnyRotation(*from_form)),
+            to = out.view(work.rows, kind::AnyRotation(*to_form)), options] { convert(from, to, options); };
+  }
+  const Stage stage{operation.op, work.sample.parameters.data(), work.sample.table()};
+  const auto from = in.view(work.rows, AnyKind{in.width()}), to = out.view(work.result_rows(), AnyKind{out.width()});
+  return [=] { execute("benchmark", stage, {{"in", operand(from)}}, {{"out", operand(to)}}, options); };
+}
+
+template <class T>
+class Lineup {
+ public:
+  explicit Lineup(std::shared_ptr<Workload<T>> work) : work_(std::move(work)) {}
+
+  void add_torsor(Layout layout) {
+    for (const Backend backend : Backend::usable()) {
+      const bool is_default = backend.name() == Backend().name(), is_reference = backend.name() == "reference";
+      for (const bool all_threads : {false, true}) {
+        if (is_reference && (all_threads || work_->rows > most_reference_rows)) continue;
+        const Options options{all_threads ? 0U : 1U, is_default ? Backend() : backend};
+        add(is_default ? "torsor" : text("torsor-", backend.name()), all_threads, layout,
+            [options](const Workload<T>& work, const Side<T>& in, const Side<T>& out) {
+              return torsor_call(work, in, out, options);
+            });
+      }
+    }
+  }
+
+  void add_peer(const char* name, Loop<T> loop, Layout layout, bool all_threads = false) {
+    if (loop == nullptr) return;
+    add(name, all_threads, layout, [=](const Workload<T>& work, const Side<T>& in, const Side<T>& out) -> Run {
+      const Arrays<T> arrays{work.parameters.data(), in.arrays(), out.arrays(), work.sample.table_entries.data(),
+                             work.sample.table_rows};
+      if (!all_threads) return [=, rows = work.rows] { loop(arrays, 0, rows); };
+      return over_threads(true, work.rows, [=](std::size_t begin, std::size_t end) { loop(arrays, begin, end); });
+    });
+  }
+
+  std::vector<Contender> contenders;
+
+ private:
+  template <class MakeRun>
+  void add(const std::string& name, bool all_threads, Layout layout, MakeRun make_run) {
+    contenders.push_back({name, all_threads, [=, work = work_] {
+                            const auto sides = work->fresh(layout);
+                            Run run = make_run(*work, sides.first, sides.second);
+                            run();
+                            work->check(name, [&](std::size_t row, std::size_t k) { return sides.second.at(row, k); });
+                            return run;
+                          }});
+  }
+
+  std::shared_ptr<Workload<T>> work_;
+};
+
+template <class T>
+void add_case(std::vector<Case>& cases, const Operation& operation, Layout layout, bool in_place, std::size_t rows) {
+  const std::size_t table_rows = testing::Sampler(1).table_for(operation).second;
+  const std::size_t listed = width_of(operation.inputs) + (operation.reduces() ? 0 : width_of(operation.outputs));
+  const std::size_t numbers =
+      (operation.loop == kernels::Loop::wide ? 2 * table_rows : listed) + (layout == Layout::padded ? 2 : 0);
+  const std::size_t bytes = rows * numbers * sizeof(T);
+  if (bytes > most_bytes) return;
+  const auto contenders = [=, &operation] {
+    const Op op = operation.op;
+    Lineup<T> lineup(std::make_shared<Workload<T>>(operation, rows, in_place, false));
+    lineup.add_torsor(layout);
+    lineup.add_peer("eigen", eigen_loop<T>(op), Layout::packed);
+    lineup.add_peer("eigen", eigen_loop<T>(op), Layout::packed, true);
+    lineup.add_peer("eigen-product", eigen_product<T>(op), Layout::packed);
+    if (layout == Layout::columns) lineup.add_peer("plain", plain_loop<T>(op), Layout::columns);
+    add_limits(lineup.contenders, bytes, in_place);
+
+    Lineup<T> with_nan(std::make_shared<Workload<T>>(operation, rows, in_place, true));
+    with_nan.add_torsor(layout);
+    lineup.contenders.push_back({"torsor-nan", false, with_nan.contenders.front().prepare});
+    return lineup.contenders;
+  };
+  constexpr std::array layout_names{"columns", "packed", "padded"};
+  cases.push_back({text(operation.name, sizeof(T) == 4 ? "/float/" : "/double/",
+                        layout_names[static_cast<std::size_t>(layout)], in_place ? "/in-place/" : "/apart/", rows),
+                   rows, bytes, contenders});
+}
+
+template <class T>
+void add_cases(std::vector<Case>& cases, const Operation& operation, std::size_t rows) {
+  const bool is_transform = operation.op == Op::transform_points;
+  const bool has_one_operand =
+      operation.inputs[1] == Shape::none && operation.outputs[1] == Shape::none && !operation.reduces();
+  for (const Layout layout : {Layout::columns, Layout::packed, Layout::padded}) {
+    if (is_transform || layout == Layout::columns || (layout == Layout::packed && has_one_operand))
+      add_case<T>(cases, operation, layout, false, rows);
+    if (is_transform) add_case<T>(cases, operation, layout, true, rows);
+  }
+}
+
+}  // namespace
+
+void add_kernel_cases(std::vector<Case>& cases) {
+  std::vector<std::size_t> sizes;
+  for (std::size_t rows = 16; rows <= std::size_t{64} << 20; rows *= 2) {
+    if (rows >= 1024) sizes.push_back(rows / 128 * 125);  // Beside each power of two, to show any cliff at it.
+    sizes.push_back(rows);
+  }
+  for (const Operation& operation : kernels::operations) {
+    for (const std::size_t rows : sizes) {
+      if (operation.has_float()) add_cases<float>(cases, operation, rows);
+      add_cases<double>(cases, operation, rows);
+    }
+  }
+}
+
+}  // namespace torsor::bench

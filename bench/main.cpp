@@ -1,0 +1,116 @@
+// torsor_bench [--rounds=N] [--seconds=S] [--select=CASES:CONTENDERS]... [Google Benchmark's flags]
+//
+// CASES and CONTENDERS are regular expressions for whole names, such as transform_points/float/columns/apart/1024 and
+// eigen/one. Within a case the contenders take turns, round after round, so that drift in the machine hits all alike.
+#include <benchmark/benchmark.h>
+
+#include <iostream>
+#include <regex>
+#include <span>
+
+#include "bench/case.hpp"
+#include "engine/core/text.hpp"
+#include "torsor/options.hpp"
+
+namespace torsor::bench {
+namespace {
+
+struct Settings {
+  int rounds = 5;
+  double seconds = 0.02;
+  std::vector<std::pair<std::regex, std::regex>> selections;
+};
+
+Settings parse(std::span<char*> arguments) {
+  Settings settings;
+  for (const std::string argument : arguments) {
+    const std::string value = argument.substr(argument.find('=') + 1);
+    if (argument.starts_with("--rounds=")) {
+      settings.rounds = std::stoi(value);
+    } else if (argument.starts_with("--seconds=")) {
+      settings.seconds = std::stod(value);
+    } else if (argument.starts_with("--select=")) {
+      const std::size_t colon = value.find(':');
+      settings.selections.emplace_back(value.substr(0, colon),
+                                       colon == std::string::npos ? ".*" : value.substr(colon + 1));
+    } else {
+      fail("Unknown argument ", argument);
+    }
+  }
+  if (settings.selections.empty()) settings.selections.emplace_back(".*/float/columns/apart/512", ".*");
+  return settings;
+}
+
+std::string name_of(const Contender& contender) {
+  return text(contender.name, contender.all_threads ? "/all" : "/one");
+}
+
+/// Holds the data of one case at a time, from its first contender's turn until the next case begins.
+class Arena {
+ public:
+  void time(benchmark::State& state, const Case& work, std::size_t contender) {
+    if (current_ != &work) {
+      runs_.clear();
+      contenders_.clear();
+      contenders_ = work.contenders();
+      runs_.resize(contenders_.size());
+      current_ = &work;
+    }
+    try {
+      if (!runs_[contender]) runs_[contender] = contenders_[contender].prepare();
+    } catch (const Error& error) {
+      all_right = false;
+      return state.SkipWithError(error.what());
+    }
+    const Run& run = runs_[contender];
+    for ([[maybe_unused]] const auto iteration : state) run();
+    state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(work.rows));
+    state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(work.bytes));
+  }
+
+  bool all_right = true;
+
+ private:
+  const Case* current_ = nullptr;
+  std::vector<Contender> contenders_;
+  std::vector<Run> runs_;
+};
+
+void register_case(const Case& work, const Settings& settings, Arena& arena) {
+  std::vector<const std::regex*> wanted;
+  for (const auto& [cases, contenders] : settings.selections) {
+    if (std::regex_match(work.name, cases)) wanted.push_back(&contenders);
+  }
+  const std::vector<Contender> contenders = wanted.empty() ? std::vector<Contender>() : work.contenders();
+  for (int round = 0; round < settings.rounds; ++round) {
+    for (std::size_t i = 0; i < contenders.size(); ++i) {
+      const std::string name = name_of(contenders[i]);
+      if (std::ranges::none_of(wanted, [&](const std::regex* pattern) { return std::regex_match(name, *pattern); }))
+        continue;
+      benchmark::RegisterBenchmark(text(work.name, "/", name).c_str(),
+                                   [&, i](benchmark::State& state) { arena.time(state, work, i); })
+          ->UseRealTime()
+          ->MinTime(settings.seconds);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace torsor::bench
+
+int main(int argc, char** argv) try {
+  using namespace torsor::bench;
+  benchmark::Initialize(&argc, argv);
+  const Settings settings = parse(std::span(argv, static_cast<std::size_t>(argc)).subspan(1));
+  std::vector<Case> cases;
+  add_kernel_cases(cases);
+  Arena arena;
+  for (const Case& work : cases) register_case(work, settings, arena);
+  benchmark::AddCustomContext("compiler", __VERSION__);
+  benchmark::AddCustomContext("backend", std::string(torsor::Backend().name()));
+  benchmark::AddCustomContext("threads", torsor::text(torsor::thread_count()));
+  return benchmark::RunSpecifiedBenchmarks() != 0 && arena.all_right ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 2;
+}

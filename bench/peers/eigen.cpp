@@ -1,0 +1,50 @@
+// Eigen over arrays of its own types.
+#include "bench/peers/eigen_rows.hpp"
+
+namespace torsor::bench {
+namespace {
+
+struct OverRecords {
+  template <class T, Op op>
+  [[gnu::flatten]] static void run(const Arrays<T>& arrays, std::size_t begin, std::size_t end) {
+    constexpr kernels::Shapes in = describe(op).inputs, out = describe(op).outputs;
+    constexpr std::array widths{width_of(in[0]), width_of(in[1]), width_of(in[2]), width_of(out[0]), width_of(out[1])};
+    const auto parameters = parameters_of<T, op>(arrays);
+    const T *a = arrays.in[0], *b = arrays.in[1], *c = arrays.in[2];
+    T *first = arrays.out[0], *second = arrays.out[1];
+    for (std::size_t i = begin; i < end; ++i) {
+      EigenRows<T>::template row<op>(parameters.data(), a + i * widths[0], b + i * widths[1], c + i * widths[2],
+                                     first + i * widths[3], second + i * widths[4]);
+    }
+  }
+};
+
+template <class T>
+void multiply_all(const Arrays<T>& arrays, std::size_t begin, std::size_t end) {
+  using Points = Eigen::Matrix<T, 3, Eigen::Dynamic>;
+  const auto count = static_cast<Eigen::Index>(end - begin);
+  Eigen::Transform<T, 3, Eigen::Isometry> map = Eigen::Transform<T, 3, Eigen::Isometry>::Identity();
+  map.linear() = EigenRows<T>::matrix(arrays.parameters);
+  map.translation() = EigenRows<T>::vector(arrays.parameters + 9);
+  Eigen::Map<Points>(arrays.out[0] + 3 * begin, 3, count) =
+      map * Eigen::Map<const Points>(arrays.in[0] + 3 * begin, 3, count);
+}
+
+}  // namespace
+
+template <class T>
+Loop<T> eigen_loop(Op op) {
+  return loop_for<T, OverRecords>(op);
+}
+
+template <class T>
+Loop<T> eigen_product(Op op) {
+  return op == Op::transform_points ? multiply_all<T> : nullptr;
+}
+
+template Loop<float> eigen_loop(Op);
+template Loop<double> eigen_loop(Op);
+template Loop<float> eigen_product(Op);
+template Loop<double> eigen_product(Op);
+
+}  // namespace torsor::bench

@@ -1,0 +1,95 @@
+#include "engine/cloud/schema.hpp"
+
+#include <utility>
+
+#include "engine/core/text.hpp"
+
+namespace torsor::io {
+namespace {
+
+constexpr std::array<std::string_view, 10> format_names{"automatic", "ply", "pcd", "las", "xyz",
+                                                        "csv",       "txt", "pts", "bin", "npy"};
+constexpr std::array<std::string_view, 5> encoding_names{"automatic", "ascii", "binary", "binary-big-endian",
+                                                         "binary-compressed"};
+constexpr std::array<std::string_view, 4> precision_names{"automatic", "keep", "float32", "float64"};
+constexpr std::array<std::string_view, 10> type_names{"int8",   "uint8", "int16",  "uint16",  "int32",
+                                                      "uint32", "int64", "uint64", "float32", "float64"};
+
+template <class Enum>
+Enum named(std::string_view name, std::span<const std::string_view> names, const char* what) {
+  std::string plain = lower_case(name);
+  std::ranges::replace(plain, '_', '-');
+  const auto found = std::ranges::find(names, plain);
+  if (found == names.end()) fail("\"", printable(name), "\" is not ", what, ". Choose one of: ", join(names), ".");
+  return static_cast<Enum>(found - names.begin());
+}
+
+}  // namespace
+
+std::string_view to_string(Format format) { return format_names.at(static_cast<std::size_t>(format)); }
+std::string_view to_string(Encoding encoding) { return encoding_names.at(static_cast<std::size_t>(encoding)); }
+std::string_view to_string(Scalar type) { return type_names.at(static_cast<std::size_t>(type)); }
+
+Format format_named(std::string_view name) { return named<Format>(name, format_names, "a format"); }
+Encoding encoding_named(std::string_view name) { return named<Encoding>(name, encoding_names, "an encoding"); }
+
+Precision precision_named(std::string_view name) {
+  if (name == "float") return Precision::float32;
+  if (name == "double") return Precision::float64;
+  return named<Precision>(name, precision_names, "a precision");
+}
+
+Field& Table::add(std::string field_name, Scalar type, Use use) {
+  fields.push_back({std::move(field_name), type, record_size, use});
+  if (use != Use::words) record_size += size_of(type);
+  return fields.back();
+}
+
+Field& Table::add_text(std::string field_name, Scalar type) {
+  Field& field = add(std::move(field_name), type == Scalar::f32 ? Scalar::f64 : type);
+  field.declared_float = type == Scalar::f32;
+  return field;
+}
+
+std::optional<std::size_t> Table::find(std::string_view field_name) const {
+  const std::string lower = lower_case(field_name);
+  std::optional<std::size_t> found;
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (!fields[i].is_portable()) continue;
+    if (fields[i].name == field_name) return i;
+    if (!found && lower_case(fields[i].name) == lower) found = i;
+  }
+  return found;
+}
+
+std::string Table::field_names() const {
+  std::vector<std::string> names;
+  for (const Field& field : fields) {
+    if (field.use != Use::internal) names.push_back(printable(field.name));
+  }
+  return join(names);
+}
+
+std::string printable(std::string_view raw, std::size_t longest) {
+  std::string safe;
+  for (std::size_t i = 0; i < raw.size();) {
+    if (safe.size() >= longest) return safe + "...";
+    const auto lead = static_cast<unsigned char>(raw[i]);
+    const std::string_view sequence = raw.substr(i, static_cast<std::size_t>(std::max(1, std::countl_one(lead))));
+    const auto second = static_cast<unsigned char>(sequence.size() > 1 ? sequence[1] : 0);
+    // Well-formed UTF-8 that is no control character, overlong form or surrogate.
+    const bool fine =
+        lead < 0x80 ? lead >= 0x20 && lead != 0x7F
+                    : lead >= 0xC2 && lead <= 0xF4 && std::cmp_equal(sequence.size(), std::countl_one(lead)) &&
+                          std::ranges::all_of(
+                              sequence.substr(1), [](char c) { return (c & 0xC0) == 0x80; }) &&
+                          !((lead == 0xC2 || lead == 0xE0) && second < 0xA0) && !(lead == 0xED && second >= 0xA0) &&
+                          !(lead == 0xF0 && second < 0x90) && !(lead == 0xF4 && second >= 0x90);
+    constexpr std::string_view hex = "0123456789abcdef";
+    safe += fine ? std::string(sequence) : text("\\x", hex[lead / 16], hex[lead % 16]);
+    i += fine ? sequence.size() : 1;
+  }
+  return safe;
+}
+
+}  // namespace torsor::io

@@ -1,0 +1,119 @@
+#include "engine/core/checks.hpp"
+
+#include <cstdlib>
+#include <numeric>
+
+#include "engine/core/text.hpp"
+
+namespace torsor {
+namespace {
+
+/// The bytes of one column: `size` of them, every `step`, from `begin` up to `end`.
+struct Footprint {
+  Footprint(const detail::Layout& layout, const std::byte* column)
+      : first(reinterpret_cast<std::uintptr_t>(column)),
+        stride(layout.size > 1 ? layout.stride : 0),
+        size(size_of(layout.scalar)) {
+    const std::uintptr_t last = first + (layout.size - 1) * static_cast<std::uintptr_t>(stride);
+    begin = std::min(first, last);
+    end = std::max(first, last) + size;
+  }
+
+  bool operator==(const Footprint&) const = default;
+
+  /// Exact for equal strides; for others, true unless the columns interleave in a fixed pattern.
+  [[nodiscard]] bool may_overlap(const Footprint& other) const {
+    if (end <= other.begin || other.end <= begin) return false;
+    if (other.begin < begin) return other.may_overlap(*this);
+    const auto period = static_cast<std::size_t>(std::gcd(stride, other.stride));
+    if (period == 0) return true;
+    const std::size_t phase = (other.begin - begin) % period;
+    return phase < size || phase + other.size > period;
+  }
+
+  std::uintptr_t first;
+  std::ptrdiff_t stride;
+  std::size_t size;
+  std::uintptr_t begin;
+  std::uintptr_t end;
+};
+
+bool columns_are_distinct(const detail::Layout& layout, std::byte* const* columns) {
+  const std::size_t together = size_of(layout.scalar) * (layout.adjacent ? layout.width : 1);
+  if (layout.size > 1 && static_cast<std::size_t>(std::abs(layout.stride)) < together) return false;
+  for (std::size_t i = 1; !layout.adjacent && i < layout.width; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (Footprint(layout, columns[i]).may_overlap(Footprint(layout, columns[j]))) return false;
+    }
+  }
+  return true;
+}
+
+bool overlap(Operand a, Operand b, bool same_column_is_fine) {
+  if (lie_apart(*a.layout, *b.layout)) return false;
+  if (a.layout == b.layout) return !same_column_is_fine;
+  for (std::size_t i = 0; i < a.layout->width; ++i) {
+    for (std::size_t j = 0; j < b.layout->width; ++j) {
+      const Footprint one(*a.layout, a.columns[i]), other(*b.layout, b.columns[j]);
+      if (!(same_column_is_fine && one == other) && one.may_overlap(other)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+void detail::survey(Layout& layout, std::byte* const* columns) {
+  if (layout.size == 0) return;
+  std::ptrdiff_t reach = 0;
+  if (layout.size > PTRDIFF_MAX || __builtin_mul_overflow(layout.size, layout.stride, &reach)) {
+    fail("A view of ", layout.size, " rows, ", layout.stride, " bytes apart, is larger than any memory.");
+  }
+  layout.adjacent = true;
+  layout.begin = UINTPTR_MAX;
+  for (std::size_t k = 0; k < layout.width; ++k) {
+    if (columns[k] == nullptr) fail("Column ", k, " of a view of ", layout.size, " rows is a null pointer.");
+    const Footprint column(layout, columns[k]);
+    layout.adjacent &= column.first == reinterpret_cast<std::uintptr_t>(columns[0]) + k * column.size;
+    layout.begin = std::min(layout.begin, column.begin);
+    layout.end = std::max(layout.end, column.end);
+  }
+  layout.distinct = columns_are_distinct(layout, columns);
+}
+
+void detail::throw_out_of_range(const char* what, std::size_t index, std::size_t limit) {
+  fail("Asked for ", what, " ", index, ", but there are only ", limit, ".");
+}
+
+void detail::throw_wrong_width(std::size_t given, std::size_t needed) {
+  fail("A view of this kind has ", needed, " columns, but ", given, " were given.");
+}
+
+std::size_t check_arguments(const char* call, std::span<const Argument> inputs, std::span<const Argument> outputs) {
+  const Argument& measure = outputs.empty() ? inputs.front() : outputs.front();
+  const std::size_t rows = measure.data.layout->size;
+  for (const auto& arguments : {inputs, outputs}) {
+    for (const Argument& argument : arguments) {
+      const std::size_t size = argument.data.layout->size;
+      if (size != rows && size != detail::any_size) {
+        fail(call, ": `", argument.name, "` has ", size, " rows, but `", measure.name, "` has ", rows, ".");
+      }
+    }
+  }
+  for (const Argument& out : outputs) {
+    if (!out.data.layout->distinct) {
+      fail(call, ": rows or columns of `", out.name, "` overlap each other. Check its strides, which are in bytes.");
+    }
+    for (const Argument& in : inputs) {
+      if (overlap(in.data, out.data, true)) {
+        fail(call, ": `", out.name, "` partly overlaps `", in.name, "`. Pass the very same rows, or separate memory.");
+      }
+    }
+    for (const Argument& earlier : outputs.first(static_cast<std::size_t>(&out - outputs.data()))) {
+      if (overlap(earlier.data, out.data, false)) fail(call, ": `", out.name, "` overlaps `", earlier.name, "`.");
+    }
+  }
+  return rows;
+}
+
+}  // namespace torsor

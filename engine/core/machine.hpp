@@ -1,0 +1,25 @@
+// What the process may use of the machine.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+
+namespace torsor {
+
+/// The processors that the calling thread's affinity and the container's quota allow.
+unsigned allowed_processors();
+
+/// The tightest CPU quota on the way from a process's control group to the root, in whole processors, rounded up.
+std::optional<unsigned> quota_processors(const std::filesystem::path& membership, const std::filesystem::path& mount);
+
+struct CacheSizes {
+  std::size_t level1;
+  std::size_t level2;
+  /// The part of the last level that this process can count on. A virtual machine reports a cache that it shares.
+  std::size_t share_of_last_level;
+};
+
+const CacheSizes& cache_sizes();
+
+}  // namespace torsor

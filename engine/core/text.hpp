@@ -1,0 +1,62 @@
+// Building messages. Numbers are written so that they read back the same, whatever the locale.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <string>
+#include <string_view>
+
+#include "torsor/error.hpp"
+
+namespace torsor {
+
+template <class Part>
+void append(std::string& to, const Part& part) {
+  if constexpr (std::is_arithmetic_v<Part> && !std::is_same_v<Part, char>) {
+    std::array<char, 48> digits{};
+    to.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), part).ptr);
+  } else {
+    to += part;
+  }
+}
+
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  std::string joined;
+  (append(joined, parts), ...);
+  return joined;
+}
+
+/// A figure to a few significant digits.
+inline std::string roughly(double value, int digits = 3) {
+  std::array<char, 48> buffer{};
+  char* const begin = buffer.data();
+  return {begin, std::to_chars(begin, begin + buffer.size(), value, std::chars_format::general, digits).ptr};
+}
+
+template <class Range>
+std::string join(const Range& parts, std::string_view separator = ", ") {
+  std::string joined;
+  std::string_view gap;
+  for (const auto& part : parts) {
+    joined += gap;
+    append(joined, part);
+    gap = separator;
+  }
+  return joined;
+}
+
+/// ASCII only, so that the locale plays no part.
+inline std::string lower_case(std::string_view mixed) {
+  std::string lower(mixed);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+template <class... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void fail(const Parts&... parts) {
+  throw Error(text(parts...));
+}
+
+}  // namespace torsor

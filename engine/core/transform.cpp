@@ -1,0 +1,76 @@
+#include "torsor/transform.hpp"
+
+#include <cfloat>
+#include <cmath>
+
+#include "engine/core/affine_access.hpp"
+#include "engine/core/backend.hpp"
+#include "engine/core/execute.hpp"
+
+namespace torsor {
+namespace {
+
+bool has_record_kernel(const detail::Layout& in, const detail::Layout& out, const kernels::KernelSet& kernels) {
+  return in.adjacent && out.adjacent && in.scalar == out.scalar && kernels.transform_records != nullptr;
+}
+
+[[gnu::noinline]] void transform_any(const char* call, const double* map, Operand in, Operand out,
+                                     const Options& options) {
+  const kernels::KernelSet& kernels = BackendAccess::kernels_of(options.backend).in(out.layout->scalar);
+  if (!has_record_kernel(*in.layout, *out.layout, kernels)) {
+    execute(call, {Op::transform_points, map}, {{"in", in}}, {{"out", out}}, options);
+    return;
+  }
+  const Plan plan(call, std::array{Argument{"in", in}}, std::array{Argument{"out", out}}, out.layout->scalar, 0,
+                  options);
+  plan.for_each_range([&](std::size_t first, std::size_t rows) {
+    const std::ptrdiff_t in_stride = in.layout->stride, out_stride = out.layout->stride;
+    const auto row = static_cast<std::ptrdiff_t>(first);
+    kernels.transform_records({in.columns[0] + row * in_stride, out.columns[0] + row * out_stride, in_stride,
+                               out_stride, rows, map, plan.traffic()});
+  });
+}
+
+/// A small call whose arguments are plainly fine goes straight to its kernel: planning would take longer than the work.
+void transform(const char* call, const double* map, Operand in, Operand out, const Options& options) {
+  const detail::Layout &from = *in.layout, &to = *out.layout;
+  const bool plain = from.size == to.size && from.size - 1 < Plan::small_bytes / (6 * sizeof(double)) &&
+                     from.scalar == to.scalar && to.distinct && (&from == &to || lie_apart(from, to));
+  if (plain) [[likely]] {
+    const kernels::KernelSet& kernels = BackendAccess::kernels_of(options.backend).in(to.scalar);
+    if (is_dense(from) && is_dense(to)) return kernels[Op::transform_points]({in.columns, out.columns, to.size, map});
+    if (has_record_kernel(from, to, kernels)) {
+      return kernels.transform_records(
+          {in.columns[0], out.columns[0], from.stride, to.stride, to.size, map, kernels::Traffic::cached});
+    }
+  }
+  transform_any(call, map, in, out, options);
+}
+
+void transform_linearly(const char* call, const Affine& map, Operand in, Operand out, const Options& options) {
+  const Affine linear(map.linear(), {-0.0, -0.0, -0.0});
+  transform(call, AffineAccess::entries(linear).data(), in, out, options);
+}
+
+}  // namespace
+
+void detail::transform_points(const Affine& map, Operand in, Operand out, const Options& options) {
+  transform("transform_points", AffineAccess::entries(map).data(), in, out, options);
+}
+
+void detail::transform_directions(const Affine& map, Operand in, Operand out, const Options& options) {
+  transform_linearly("transform_directions", map, in, out, options);
+}
+
+void detail::transform_normals(const Affine& map, Operand in, Operand out, const Options& options) {
+  constexpr const char* call = "transform_normals";
+  if (orthogonality_error(map.linear()) <= 4 * DBL_EPSILON) return transform_linearly(call, map, in, out, options);
+  Matrix3 inverse_transpose = Affine(map.linear()).inverse().linear(Order::column_major);
+  // Only its direction matters, and at this size it suits float too.
+  const int exponent =
+      std::ilogb(std::ranges::max(inverse_transpose, {}, [](double entry) { return std::abs(entry); }));
+  for (double& entry : inverse_transpose) entry = std::ldexp(entry, -exponent);
+  execute(call, {Op::transform_normals, inverse_transpose.data()}, {{"in", in}}, {{"out", out}}, options);
+}
+
+}  // namespace torsor

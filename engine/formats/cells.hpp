@@ -1,0 +1,48 @@
+// Lines, cells and numbers of text files.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "torsor/scalar.hpp"
+
+namespace torsor::io {
+
+inline constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
+
+struct Dialect {
+  char delimiter = ' ';  ///< A space stands for any run of white space.
+  bool decimal_comma = false;
+  char newline = '\n';
+};
+
+/// Line feeds, unless the text has only carriage returns.
+char newline_of(std::string_view sample);
+/// Removes the first line from `rest` and returns it, without its ending.
+std::string_view take_line(std::string_view& rest, char newline);
+
+std::string_view trimmed(std::string_view cell);
+/// Trimmed, and with the quoting of CSV undone.
+std::string unquoted(std::string_view cell);
+bool is_comment(std::string_view line);
+/// Neither a comment nor blank. A row of empty cells is blank.
+bool holds_data(std::string_view line);
+
+/// Appends the trimmed cells of a line, up to any comment. Quotes stay on.
+void split(std::string_view line, char delimiter, std::vector<std::string_view>& cells);
+std::vector<std::string_view> split(std::string_view line, char delimiter = ' ');
+
+/// Empty, or a word that spreadsheets and statistics packages write for no value.
+bool is_missing(std::string_view cell);
+std::optional<double> parse_number(std::string_view cell, bool decimal_comma = false);
+std::optional<std::uint64_t> parse_count(std::string_view cell);
+/// Stores the cell at `to` as this type. False if it is no number, or one that the type cannot hold.
+bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to);
+
+/// The shortest text that reads back as the same value.
+void print_number(std::string& to, Scalar type, const char* stored);
+void print_number(std::string& to, double value);
+
+}  // namespace torsor::io

@@ -1,0 +1,88 @@
+#include <cmath>
+#include <numbers>
+
+#include "engine/cloud/output.hpp"
+#include "engine/formats/number_table.hpp"
+#include "torsor/io.hpp"
+
+namespace torsor::io {
+namespace {
+
+struct RotationTable {
+  std::vector<double> numbers;
+  std::vector<std::uint64_t> lines;  ///< Of each row, for text.
+};
+
+RotationTable read_rows(Input& input, Form form) {
+  RotationTable table;
+  const auto preamble = for_each_row(read_text(input), 1, input.name(), [&](const NumberRow& row) {
+    if (row.numbers.size() != width_of(form)) {
+      input.fail_at(row.line, "there are ", row.numbers.size(), " numbers, but each row of ", to_string(form), " has ",
+                    width_of(form), ".");
+    }
+    table.numbers.insert(table.numbers.end(), row.numbers.begin(), row.numbers.end());
+    table.lines.push_back(row.line);
+  });
+  if (table.lines.empty() && !preamble.empty()) input.fail("no line is a row of numbers.");
+  return table;
+}
+
+void write_rows(Output& output, std::span<const double> numbers, std::size_t width, char delimiter) {
+  constexpr std::size_t bytes_per_write = std::size_t{1} << 16;
+  std::string lines;
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    print_number(lines, numbers[i] + 0.0);  // No −0.
+    lines += (i + 1) % width == 0 ? '\n' : delimiter;
+    if (lines.size() >= bytes_per_write) output.write(std::exchange(lines, {}));
+  }
+  output.write(lines);
+}
+
+bool is_angle(Form form, std::size_t column) {
+  return form == Form::rotvec || (form == Form::axis_angle && column == 3);
+}
+
+void scale_angles(std::span<double> numbers, Form form, double multiplier, double divisor) {
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    if (is_angle(form, i % width_of(form))) numbers[i] = numbers[i] / divisor * multiplier;
+  }
+}
+
+/// A single value says more than a report does, such as the determinant.
+std::string cause_of(const Report& report, Form form, std::span<const double> row) {
+  try {
+    (void)Rotation::from(form, row);
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return std::string(to_string(report.reason));
+}
+
+}  // namespace
+
+std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input_path,
+                                  const std::filesystem::path& output_path, const RotationFileOptions& options) {
+  Input input(input_path);
+  RotationTable table = read_rows(input, from);
+  const std::size_t rows = table.numbers.size() / width_of(from);
+  std::vector<double> converted(rows * width_of(to));
+
+  if (options.degrees) scale_angles(table.numbers, from, std::numbers::pi, 180);
+  const Report report = convert(AnyRotations<double>::ConstView::packed(table.numbers.data(), rows, from),
+                                AnyRotations<double>::View::packed(converted.data(), rows, to), options.compute);
+  if (!report.ok()) {
+    const std::size_t row = report.first_bad_row;
+    fail(input.name(), table.lines.empty() ? text(", row ", row) : text(", line ", table.lines[row]), ": ",
+         cause_of(report, from, std::span(table.numbers).subspan(row * width_of(from), width_of(from))),
+         report.bad_rows > 1 ? text(". It is the first of ", report.bad_rows, " bad rows.") : ".");
+  }
+  if (options.degrees) scale_angles(converted, to, 180, std::numbers::pi);
+
+  Output output(output_path);
+  const std::string extension = lower_case(output_path.extension().string());
+  write_rows(output, converted, width_of(to), extension == ".csv" ? ',' : ' ');
+  output.commit(input.is_same_file(output_path));
+  return rows;
+}
+
+}  // namespace torsor::io

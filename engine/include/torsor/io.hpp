@@ -1,0 +1,89 @@
+// Point-cloud files, streamed. Link torsor::io. docs/files.md says what is kept, and how.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "torsor/torsor.hpp"
+
+namespace torsor::io {
+
+/// `automatic` goes by the content where a format marks it, and otherwise by the extension.
+enum class Format : std::uint8_t { automatic, ply, pcd, las, xyz, csv, txt, pts, bin, npy };
+
+/// For PLY and PCD. `automatic` keeps the input's within a format, and is `binary` across formats.
+enum class Encoding : std::uint8_t { automatic, ascii, binary, binary_big_endian, binary_compressed };
+
+/// The type of written coordinates. `automatic` keeps the input's, unless that would lose millimetres.
+enum class Precision : std::uint8_t { automatic, keep, float32, float64 };
+
+TORSOR_API std::string_view to_string(Format format);
+TORSOR_API std::string_view to_string(Encoding encoding);
+TORSOR_API std::string_view to_string(Scalar type);
+TORSOR_API Format format_named(std::string_view name);
+TORSOR_API Encoding encoding_named(std::string_view name);
+TORSOR_API Precision precision_named(std::string_view name);
+
+struct ReadOptions {
+  Format format = Format::automatic;
+  /// For .bin files, which do not say.
+  std::size_t floats_per_point = 4;
+  /// Names for the columns of text, .bin and plain .npy files, from the first on.
+  std::vector<std::string> columns{};
+};
+
+using FieldNames = std::array<std::string, 3>;
+
+struct FileOptions {
+  ReadOptions input{};
+  Format output_format = Format::automatic;
+  Encoding encoding = Encoding::automatic;
+  Precision precision = Precision::automatic;
+  std::optional<Vector3> las_scale{};
+  /// Fields that move with the cloud, beyond those found by their usual names.
+  std::vector<FieldNames> point_fields{};
+  std::vector<FieldNames> direction_fields{};
+  std::vector<FieldNames> normal_fields{};
+  /// Leaves points at exactly (0, 0, 0), which mean "no return", where they are.
+  bool keep_zero_points = false;
+  /// Also runs the reference backend, and reports the largest difference.
+  bool verify = false;
+  Options compute{};
+  /// Called with the share done, from any thread but one at a time. To cancel, throw from it.
+  std::function<void(double)> progress{};
+};
+
+struct Summary {
+  std::uint64_t points = 0;
+  Format input_format = Format::automatic;
+  Format output_format = Format::automatic;
+  /// What a user should know: dropped attributes, widened types, a moved offset.
+  std::vector<std::string> notes{};
+  std::optional<double> largest_difference{};
+};
+
+/// Reads, transforms and writes a cloud. "-" is standard input or output, and `output` may be `input`.
+/// The output appears whole or not at all.
+TORSOR_API Summary transform_file(const Affine& map, const std::filesystem::path& input,
+                                  const std::filesystem::path& output, const FileOptions& options = {});
+
+/// 9, 12 or 16 numbers, row by row, as people type and paste them.
+TORSOR_API Affine parse_matrix(std::string_view numbers);
+TORSOR_API Affine read_matrix(const std::filesystem::path& file);
+
+struct RotationFileOptions {
+  /// Angles, and the length of a rotation vector, are in degrees in both files.
+  bool degrees = false;
+  Options compute{};
+};
+
+/// Converts a table with a rotation in each row, as text or .npy. Returns the rows. A bad row is an Error.
+TORSOR_API std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input,
+                                             const std::filesystem::path& output,
+                                             const RotationFileOptions& options = {});
+
+}  // namespace torsor::io

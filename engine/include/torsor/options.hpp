@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "torsor/error.hpp"
+
+namespace torsor {
+
+namespace kernels {
+struct Backend;
+}
+
+/// A set of kernels that this CPU can run.
+class TORSOR_API Backend {
+ public:
+  /// The one that the environment variable TORSOR_BACKEND names on first use, or else the best.
+  Backend() = default;
+
+  /// One of "avx512", "avx2", "sse2", "neon" and "reference". Throws if this CPU cannot run it.
+  static Backend named(std::string_view name);
+  /// Best first.
+  static std::vector<Backend> usable();
+
+  [[nodiscard]] std::string_view name() const;
+
+ private:
+  friend struct BackendAccess;
+  explicit Backend(const kernels::Backend* kernels) : kernels_(kernels) {}
+
+  const kernels::Backend* kernels_ = nullptr;
+};
+
+/// The last, optional argument of every batch call.
+struct Options {
+  /// At most this many threads; 0 for all that the caller's TBB arena, CPU affinity and container quota allow.
+  unsigned threads = 0;
+  Backend backend{};
+};
+
+/// How many threads a large call made here, with these options, would use.
+TORSOR_API unsigned thread_count(const Options& options = {});
+
+/// Such as "0.1.0".
+TORSOR_API std::string_view version();
+
+}  // namespace torsor

@@ -1,0 +1,31 @@
+# Only xsimd's headers are needed. Its CMake target would also ask for xtl.
+torsor_find(xsimd libxsimd-dev CONFIG)
+get_target_property(xsimd_headers xsimd INTERFACE_INCLUDE_DIRECTORIES)
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  set(instruction_sets sse2 avx2 avx512)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  set(instruction_sets neon)
+else()
+  message(FATAL_ERROR "Torsor runs on x86-64 and AArch64, not on ${CMAKE_SYSTEM_PROCESSOR}.")
+endif()
+set(flags_avx2 -mavx2 -mfma)
+set(flags_avx512 ${flags_avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl -mprefer-vector-width=512)
+
+add_library(torsor_portable_kernels OBJECT backend.cpp job.cpp reference/backend.cpp)
+torsor_configure(torsor_portable_kernels)
+
+foreach(isa IN LISTS instruction_sets)
+  string(TOUPPER ${isa} upper_isa)
+  add_library(torsor_${isa} OBJECT simd/backend.cpp)
+  torsor_configure(torsor_${isa})
+  target_include_directories(torsor_${isa} SYSTEM PRIVATE ${xsimd_headers})
+  target_compile_definitions(torsor_${isa} PRIVATE
+    TORSOR_${upper_isa} TORSOR_BACKEND_SYMBOL=${isa}_backend TORSOR_BACKEND_NAME="${isa}")
+  # Optimised in every build type: inlining is what keeps one set's instructions out of the others' functions.
+  target_compile_options(torsor_${isa} PRIVATE ${flags_${isa}} -O2 -fno-exceptions -Wno-psabi)
+  list(APPEND simd_objects $<TARGET_OBJECTS:torsor_${isa}>)
+endforeach()
+
+set(TORSOR_SIMD_OBJECTS ${simd_objects} PARENT_SCOPE)
+set(TORSOR_KERNEL_OBJECTS ${simd_objects} $<TARGET_OBJECTS:torsor_portable_kernels> PARENT_SCOPE)

@@ -1,0 +1,76 @@
+// What is handed to a kernel. Plain data: code compiled for one instruction set must not leak inline functions.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "torsor/fault.hpp"
+#include "torsor/scalar.hpp"
+
+namespace torsor::kernels {
+
+inline constexpr std::size_t cache_line = 64;
+
+/// Where the data is expected to be, which decides how it is best moved.
+enum class Traffic : std::uint8_t {
+  cached,      ///< In a near cache: plain loads and stores.
+  prefetched,  ///< Further off: ask for lines ahead of their use.
+  streamed,    ///< Too large for any cache: also write past the caches, where alignment allows.
+};
+
+/// Streamed stores are weakly ordered: a thread calls this before others may read what it wrote.
+void finish_streaming();
+
+/// The fewest rows, up to 15, after which a row starts a cache line; zero if there is no such number.
+std::size_t rows_to_line(const std::byte* first, std::ptrdiff_t stride);
+
+struct FaultLog {
+  std::size_t count = 0;
+  std::size_t first = 0;
+  Fault reason = Fault::none;
+  /// If set, a flag for each row, so that a row that fails in two kernels of a chain counts once.
+  bool* counted = nullptr;
+};
+
+void record_fault(FaultLog& log, std::size_t row, Fault reason);
+
+/// Rows of numbers, in the job's own precision, that a formula looks up.
+struct Table {
+  const void* data = nullptr;
+  std::size_t rows = 0;
+};
+
+/// Dense columns at any alignment. An output column may be an input column, but not a part of one.
+struct Job {
+  std::byte* const* in = nullptr;
+  std::byte* const* out = nullptr;
+  std::size_t count = 0;
+  const double* parameters = nullptr;
+  Table table{};
+  FaultLog* faults = nullptr;
+  Traffic traffic = Traffic::cached;
+};
+
+/// Records that begin with x, y and z side by side, and the affine map to apply to them.
+struct RecordJob {
+  const std::byte* in;
+  std::byte* out;
+  std::ptrdiff_t in_stride;
+  std::ptrdiff_t out_stride;
+  std::size_t count;
+  const double* parameters;
+  Traffic traffic;
+};
+
+/// A copy between columns of any type and stride and the dense float or double columns of a tile.
+struct Move {
+  std::byte* const* strided;
+  std::ptrdiff_t stride;
+  Scalar scalar;
+  std::byte* const* dense;
+  std::size_t width;
+  std::size_t count;
+  Traffic traffic = Traffic::cached;
+};
+
+}  // namespace torsor::kernels

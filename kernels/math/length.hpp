@@ -1,0 +1,80 @@
+// Lengths and directions that neither overflow nor underflow.
+#pragma once
+
+#include "kernels/math/vector.hpp"
+#include "torsor/fault.hpp"
+
+namespace torsor::kernels::math {
+
+/// A vector times a power of two, chosen so that its squared length can be trusted.
+template <class L, std::size_t n>
+struct Rescaled {
+  Vec<L, n> vector;
+  L squared_length;
+  L undo;  ///< The factor that leads back to the original.
+};
+
+template <class L, std::size_t n>
+Rescaled<L, n> rescaled(const Vec<L, n>& v) {
+  constexpr bool single = sizeof(typename L::Scalar) == 4;
+  constexpr double limit = single ? 0x1p60 : 0x1p500, step = single ? 0x1p90 : 0x1p750;
+  const L squared = dot(v, v);
+  const Mask<L> small = squared<1 / limit, large = squared> limit;
+  if (!any(small | large)) [[likely]]
+    return {v, squared, 1};
+  const Vec<L, n> scaled = select(small, L(step), select(large, L(1 / step), L(1))) * v;
+  return {scaled, dot(scaled, scaled), select(small, L(1 / step), select(large, L(step), L(1)))};
+}
+
+/// Rejects a vector that has no direction.
+template <class L, std::size_t n>
+Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
+  const Rescaled<L, n> safe = rescaled(v);
+  verdict.reject(equal(safe.squared_length, 0), Fault::zero_length);
+  verdict.reject(safe.squared_length > L::largest, Fault::infinite);
+  return safe;
+}
+
+/// v / |v|. Most input is of unit length but for rounding, and then a series saves the root and the division.
+template <class L, std::size_t n>
+Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
+  constexpr double nearly_unit = sizeof(typename L::Scalar) == 4 ? 0x1p-13 : 0x1p-28;
+  const L excess = dot(v, v, -1);
+  const Vec<L, n> corrected = fma(L(-0.5) * excess, v, v);
+  const Mask<L> far = abs(excess) > nearly_unit;
+  if (!any(far)) [[likely]]
+    return corrected;
+  const Rescaled<L, n> safe = checked_direction(v, verdict);
+  const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
+  return select(far, fma(L(-0.5) * dot(unit, unit, -1), unit, unit), corrected);
+}
+
+/// a b − product, exactly, where product is the rounded a b.
+template <class L>
+L product_error(L a, L b, L product) {
+  if constexpr (L::has_fma) {
+    return fma(a, b, -product);
+  } else {  // Dekker: halves of the operands multiply without rounding.
+    const auto upper_half = [](L x) {
+      const L spread = x * (sizeof(typename L::Scalar) == 4 ? 0x1p12 + 1 : 0x1p27 + 1);
+      return spread - (spread - x);
+    };
+    const L a1 = upper_half(a), a0 = a - a1, b1 = upper_half(b), b0 = b - b1;
+    return a1 * b1 - product + a1 * b0 + a0 * b1 + a0 * b0;
+  }
+}
+
+/// |v|² − guess², without the rounding of the products and sums.
+template <class L, std::size_t n>
+L squared_length_excess(const Vec<L, n>& v, L guess) {
+  L sum = -(guess * guess);
+  L error = -product_error(guess, guess, -sum);
+  unrolled<n>([&](std::size_t i) {
+    const L square = v[i] * v[i], next = sum + square, added = next - sum;
+    error = error + product_error(v[i], v[i], square) + ((sum - (next - added)) + (square - added));
+    sum = next;
+  });
+  return sum + error;
+}
+
+}  // namespace torsor::kernels::math

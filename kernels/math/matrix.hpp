@@ -1,0 +1,116 @@
+// Rotation matrices: the check that users' matrices pass, and the way to and from the quaternion.
+#pragma once
+
+#include "kernels/math/quaternion.hpp"
+
+namespace torsor::kernels::math {
+
+/// M Mᵀ − I.
+template <class L, std::size_t n>
+Mat<L, n> orthogonality_defect(const Mat<L, n>& m) {
+  return generate<n>([&](std::size_t i) {
+    return generate<n>(
+        [&](std::size_t j) { return i == j ? dot(m[i], m[i], -1) : dot(m[i < j ? i : j], m[i < j ? j : i]); });
+  });
+}
+
+/// Rejects what is no rotation, even allowing for rounded digits. A matrix that holds NaN passes.
+template <class L, std::size_t n>
+void reject_unless_rotation(const Mat<L, n>& m, L determinant, Verdict<L>& verdict) {
+  L size = 0;
+  unrolled<n>([&](std::size_t i) { size = dot(m[i], m[i], size); });
+  const L worst = largest_magnitude(orthogonality_defect(m));
+  verdict.reject(is_number(size) & (largest_magnitude(m) > L::largest), Fault::infinite);
+  verdict.reject(determinant < 0, Fault::reflection);
+  verdict.reject((size > n + 1.0) | (is_number(size) & (worst > orthogonality_tolerance)), Fault::not_orthogonal);
+}
+
+/// A Newton–Schulz step towards the nearest orthogonal matrix: it squares the defect.
+template <class L>
+Mat3<L> straightened(const Mat3<L>& m) {
+  return fma(L(-0.5), orthogonality_defect(m) * m, m);
+}
+
+template <class L>
+struct CheckedRotation {
+  Mat3<L> matrix;
+  Mask<L> is_whole;  ///< False where any entry is NaN.
+};
+
+/// The rotation that a user's matrix stands for: itself, or the nearest one if its digits were rounded.
+template <class L>
+CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
+  // Two orthonormal rows and their cross product: cheaper to ask for than M Mᵀ and the determinant.
+  constexpr double noise = 16 * L::epsilon;
+  const Vec3<L> rows{dot(m[0], m[0], -1), dot(m[1], m[1], -1), dot(m[0], m[1])};
+  const Vec3<L> third = cross(m[0], m[1], -m[2]);
+  const L defect = dot(third, third, dot(rows, rows));
+  // An infinity can turn that sum into NaN, but not the one of squared lengths.
+  const Mask<L> crooked = (defect > noise * noise) | (dot(m[2], m[2], rows[0] + rows[1]) > 2);
+  if (!any(crooked)) [[likely]]
+    return {m, is_number(defect)};
+
+  reject_unless_rotation(m, determinant(m), verdict);
+  constexpr int steps = sizeof(typename L::Scalar) == 4 ? 2 : 3;
+  Mat3<L> nearest = m;
+#pragma GCC unroll 1
+  for (int step = 0; step < steps; ++step) nearest = straightened(nearest);
+  return {select(crooked, nearest, m), is_number(defect)};
+}
+
+template <class L>
+Mat3<L> matrix_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  const CheckedRotation<L> checked = checked_rotation(m, verdict);
+  const Vec3<L> missing{L::missing, L::missing, L::missing};
+  return select(checked.is_whole, checked.matrix, Mat3<L>{missing, missing, missing});
+}
+
+/// For a unit quaternion. With all four squares on the diagonal, an error in its length counts half as much as in the
+/// usual 1 − 2(y² + z²).
+template <class L>
+Mat3<L> to_matrix(const Quaternion<L>& q) {
+  const auto& [x, y, z] = q.v.elements;
+  const L w = q.w, xx = x * x, zz = z * z, x2 = x + x, y2 = y + y, w2 = w + w;
+  const L ww_less_xx = fma(w, w, -xx), yy_less_zz = fma(y, y, -zz);
+  const L wx = w2 * x, wy = w2 * y, wz = w2 * z;
+  return {{{fma(w, w, xx) - fma(y, y, zz), fma(x2, y, -wz), fma(x2, z, wy)},
+           {fma(x2, y, wz), ww_less_xx + yy_less_zz, fma(y2, z, -wx)},
+           {fma(x2, z, -wy), fma(y2, z, wx), ww_less_xx - yy_less_zz}}};
+}
+
+/// A multiple of the rotation's quaternion, of length 2 to 4: the column of 4 q qᵀ with the largest diagonal entry.
+/// It keeps its digits at every angle, which the skew part alone does not.
+template <class L>
+Quaternion<L> to_scaled_quaternion(const Mat3<L>& m) {
+  const L sum = m[0][0] + m[1][1], difference = m[0][0] - m[1][1], above = 1 + m[2][2], below = 1 - m[2][2];
+  const L xy = m[0][1] + m[1][0], xz = m[0][2] + m[2][0], yz = m[1][2] + m[2][1];
+  const L wx = m[2][1] - m[1][2], wy = m[0][2] - m[2][0], wz = m[1][0] - m[0][1];
+  const L xx_or_yy = below + abs(difference), ww_or_zz = above + abs(sum);
+  const Vec4<L> x_or_y = select(difference < 0, Vec4<L>{xy, xx_or_yy, yz, wy}, Vec4<L>{xx_or_yy, xy, xz, wx});
+  const Vec4<L> w_or_z = select(sum < 0, Vec4<L>{xz, yz, ww_or_zz, wz}, Vec4<L>{wx, wy, wz, ww_or_zz});
+  return Quaternion<L>::from(select(xx_or_yy > ww_or_zz, x_or_y, w_or_z));
+}
+
+/// The same for a user's matrix. A NaN anywhere in it reaches the quaternion.
+template <class L>
+Quaternion<L> to_scaled_quaternion(const Mat3<L>& m, Verdict<L>& verdict) {
+  return to_scaled_quaternion(checked_rotation(m, verdict).matrix);
+}
+
+/// For a quaternion that is known to be of moderate length.
+template <class L>
+Quaternion<L> to_unit(const Quaternion<L>& q) {
+  return Quaternion<L>::from((1 / sqrt(dot(q.xyzw(), q.xyzw()))) * q.xyzw());
+}
+
+template <class L>
+Quaternion<L> quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  return to_unit(canonical(to_scaled_quaternion(m, verdict)));
+}
+
+template <class L>
+Mat3<L> matrix_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return to_matrix(normalised(q, verdict));
+}
+
+}  // namespace torsor::kernels::math

@@ -1,0 +1,49 @@
+// The quaternion is the hub that every form of rotation converts through.
+#pragma once
+
+#include "kernels/math/length.hpp"
+
+namespace torsor::kernels::math {
+
+template <class L>
+struct Quaternion {
+  Vec3<L> v;
+  L w;
+
+  static Quaternion from(const Vec4<L>& xyzw) { return {{xyzw[0], xyzw[1], xyzw[2]}, xyzw[3]}; }
+  Vec4<L> xyzw() const { return {v[0], v[1], v[2], w}; }
+};
+
+template <class L>
+Quaternion<L> normalised(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return Quaternion<L>::from(normalised(q.xyzw(), verdict));
+}
+
+/// A multiple of q of length near 1, for formulas that only need its direction. Unit input is not rounded again.
+template <class L>
+Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
+  const L excess = dot(q.xyzw(), q.xyzw(), -1);
+  const Vec4<L> same = fma(0 * excess, q.xyzw(), q.xyzw());  // Spreads a NaN to all four parts.
+  const Mask<L> far = abs(excess) > 0.5;
+  if (!any(far)) [[likely]]
+    return Quaternion<L>::from(same);
+  return Quaternion<L>::from(select(far, normalised(q.xyzw(), verdict), same));
+}
+
+/// Of q and −q, the one with w > 0; at w = 0, the one whose first non-zero part is positive.
+template <class L>
+Quaternion<L> canonical(const Quaternion<L>& q) {
+  const Mask<L> half_turn = equal(q.w, 0);
+  L sign = q.w;
+  if (any(half_turn)) [[unlikely]] {
+    sign = select(half_turn, select(equal(q.v[0], 0), select(equal(q.v[1], 0), q.v[2], q.v[1]), q.v[0]), sign);
+  }
+  return {times_sign(q.v, sign), abs(q.w)};
+}
+
+template <class L>
+Quaternion<L> quaternion_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return normalised(q, verdict);
+}
+
+}  // namespace torsor::kernels::math

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "kernels/math/length.hpp"
+
+namespace torsor::kernels::math {
+
+template <class L>
+struct Affine {
+  Mat3<L> linear;
+  Vec3<L> translation;
+};
+
+template <class L>
+struct AffineRow {
+  Vec3<L> weights;
+  L offset;
+};
+
+template <class L>
+L apply(const AffineRow<L>& row, const Vec3<L>& point) {
+  return dot(row.weights, point, row.offset);
+}
+
+/// Directions take this too, with a translation of −0, which changes no sum.
+template <class L>
+Vec3<L> transform_points(const Affine<L>& map, const Vec3<L>& point) {
+  return generate<3>([&](std::size_t i) { return apply(AffineRow<L>{map.linear[i], map.translation[i]}, point); });
+}
+
+/// The direction of M⁻ᵀ n, at the length of n. A zero normal stays zero.
+template <class L>
+Vec3<L> transform_normals(const Mat3<L>& inverse_transpose, const Vec3<L>& normal) {
+  const Rescaled<L, 3> before = rescaled(normal);
+  const Rescaled<L, 3> after = rescaled(inverse_transpose * before.vector);
+  const L stretch = sqrt(before.squared_length) / sqrt(select(equal(after.squared_length, 0), 1, after.squared_length));
+  return before.undo * (stretch * after.vector);
+}
+
+}  // namespace torsor::kernels::math

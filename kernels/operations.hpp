@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "kernels/operation_list.hpp"
+#include "kernels/shapes.hpp"
+
+namespace torsor::kernels {
+
+/// How the driver runs a formula. All but `map` and `wide` exist in double alone.
+enum class Loop : std::uint8_t {
+  map,         ///< A row of output for each row of input.
+  wide,        ///< The same, for a number of columns that is known at run time.
+  map_double,  ///< The same, for integers and times, which float cannot hold.
+  sum,         ///< One row of output: the sum over all rows.
+  least,       ///< One row of output: the minimum over all rows.
+};
+
+enum class Op : std::uint8_t {
+#define TORSOR_NAME(name, ...) name,
+  TORSOR_OPERATIONS(TORSOR_NAME)
+#undef TORSOR_NAME
+};
+
+struct Operation {
+  Op op;
+  std::string_view name;
+  Loop loop;
+  Shapes parameters;
+  Shapes inputs;
+  Shapes outputs;
+  double bound;
+
+  constexpr bool has_float() const { return loop == Loop::map || loop == Loop::wide; }
+  constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }
+};
+
+inline constexpr auto operations = [] {
+  using enum Shape;
+#define TORSOR_SHAPES(...) \
+  Shapes { __VA_ARGS__ }
+#define TORSOR_DESCRIBE(name, loop, parameters, inputs, outputs, bound) \
+  Operation{Op::name, #name, Loop::loop, TORSOR_SHAPES parameters, TORSOR_SHAPES inputs, TORSOR_SHAPES outputs, bound},
+  return std::array{TORSOR_OPERATIONS(TORSOR_DESCRIBE)};
+#undef TORSOR_DESCRIBE
+#undef TORSOR_SHAPES
+}();
+
+constexpr const Operation& describe(Op op) { return operations[static_cast<std::size_t>(op)]; }
+
+}  // namespace torsor::kernels

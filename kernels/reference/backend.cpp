@@ -1,0 +1,77 @@
+// The reference as a backend. It computes one step wider than the data: float in double, double in long double.
+#include "kernels/backend.hpp"
+
+#include "kernels/reference/axis_angle.hpp"
+#include "kernels/reference/evaluate.hpp"
+#include "kernels/reference/transform.hpp"
+#include "kernels/strided_copy.hpp"
+
+namespace torsor::kernels {
+namespace reference {
+namespace {
+
+std::size_t columns_of(const Operation& operation, const Shapes& shapes, const Table& table) {
+  return operation.loop == Loop::wide ? table.rows : width_of(shapes);
+}
+
+template <class Real>
+Fault evaluate_row(Op op, Row<Real> row) {
+#define TORSOR_TEXTBOOK(name, ...) &reference::name<Real>,
+  static constexpr std::array textbook{TORSOR_OPERATIONS(TORSOR_TEXTBOOK)};
+#undef TORSOR_TEXTBOOK
+  Real* const out = row.out;
+  textbook[static_cast<std::size_t>(op)](row);
+  if (row.fault != Fault::none) std::fill(out, row.out, not_a_number<Real>);
+  return row.fault;
+}
+
+template <class T>
+void run(Op op, const Job& job) {
+  using Real = std::conditional_t<sizeof(T) == 4, double, long double>;
+  const Operation& operation = describe(op);
+  const std::size_t parameters = width_of(operation.parameters);
+  const std::size_t inputs = columns_of(operation, operation.inputs, job.table);
+  const std::size_t outputs = columns_of(operation, operation.outputs, job.table);
+  std::array<Real, max_columns> in{}, out{};
+  std::copy_n(job.parameters, parameters, in.begin());
+  const auto store = [&](const auto& values, std::size_t row) {
+    for (std::size_t k = 0; k < outputs; ++k) {
+      const T value = static_cast<T>(values[k]);
+      std::memcpy(job.out[k] + row * sizeof(T), &value, sizeof(T));
+    }
+  };
+
+  for (std::size_t row = 0; row < job.count; ++row) {
+    for (std::size_t k = 0; k < inputs; ++k) {
+      T value;
+      std::memcpy(&value, job.in[k] + row * sizeof(T), sizeof(T));
+      in[parameters + k] = value;
+    }
+    const Fault fault = evaluate_row<Real>(op, {in.data(), out.data(), scalar_of<T>, job.table});
+    if (fault != Fault::none) record_fault(*job.faults, row, fault);
+    store(out, row);
+  }
+}
+
+template <class T>
+constexpr KernelSet make_kernel_set() {
+#define TORSOR_KERNEL(name, ...) [](const Job& job) { run<T>(Op::name, job); },
+  return {{TORSOR_OPERATIONS(TORSOR_KERNEL)},
+          [](const Move& move) { gather_rows<T>(move, 0, move.count); },
+          [](const Move& move) { scatter_rows<T>(move, 0, move.count); },
+          nullptr};
+#undef TORSOR_KERNEL
+}
+
+}  // namespace
+
+Fault evaluate(Op op, const long double* in, long double* out, Scalar precision, Table table) {
+  return evaluate_row<long double>(op, {in, out, precision, table});
+}
+
+}  // namespace reference
+
+constinit const Backend reference_backend{"reference", reference::make_kernel_set<float>(),
+                                          reference::make_kernel_set<double>()};
+
+}  // namespace torsor::kernels

@@ -1,0 +1,41 @@
+// Fills a formula's typed arguments from a flat run of lanes, and flattens its result.
+#pragma once
+
+#include <tuple>
+
+#include "kernels/simd/lookup.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// Calls `formula` with the lanes that `next` yields in turn. It may also ask for the lookup and the verdict.
+template <class L, class Result, class... Arguments, class Next>
+Result call(Result (*formula)(Arguments...), Next next, Lookup<L>& lookup, Verdict& verdict) {
+  const auto argument = [&]<class Argument>(std::type_identity<Argument>) -> decltype(auto) {
+    if constexpr (std::is_same_v<Argument, Verdict>) {
+      return (verdict);
+    } else if constexpr (std::is_same_v<Argument, Lookup<L>>) {
+      return (lookup);
+    } else {
+      Argument filled;
+      math::for_each_number(filled, [&](L& lanes) { lanes = next(); });
+      return filled;
+    }
+  };
+  // Braces evaluate from left to right; the parentheses of a call need not.
+  std::tuple<decltype(argument(std::type_identity<std::remove_cvref_t<Arguments>>{}))...> arguments{
+      argument(std::type_identity<std::remove_cvref_t<Arguments>>{})...};
+  return std::apply(formula, arguments);
+}
+
+/// The numbers that a formula takes and gives, to be checked against the list of operations.
+template <class L, class Result, class... Arguments>
+constexpr std::pair<std::size_t, std::size_t> widths(Result (*)(Arguments...)) {
+  constexpr auto width = []<class X>(std::type_identity<X>) {
+    return std::is_same_v<X, Verdict> || std::is_same_v<X, Lookup<L>> ? 0 : sizeof(X) / sizeof(L);
+  };
+  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), sizeof(Result) / sizeof(L)};
+}
+
+}  // namespace
+}  // namespace torsor::kernels

@@ -1,0 +1,140 @@
+// The instruction set of this translation unit, and all that xsimd 8.1 lacks or gets wrong on it.
+//
+// Everything under simd/ has internal linkage: the linker may otherwise keep the AVX-512 copy of an inline function
+// for all callers. tests/kernels/check_linkage.cmake holds the objects to that.
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+
+// GCC 12 takes the deliberately undefined operands inside its own AVX-512 intrinsics for mistakes.
+#pragma GCC diagnostic push
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+#include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
+
+namespace torsor::kernels {
+namespace {
+
+#if defined(TORSOR_AVX512)
+using Isa = xsimd::avx512dq;
+#elif defined(TORSOR_AVX2)
+using Isa = xsimd::fma3<xsimd::avx2>;
+#elif defined(TORSOR_SSE2)
+using Isa = xsimd::sse2;
+#else
+using Isa = xsimd::neon64;
+#endif
+
+/// The instruction set whose registers hold one x, y, z record, where there is one.
+#if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
+template <class T>
+using QuadIsa = std::conditional_t<sizeof(T) == 4, xsimd::sse2, xsimd::fma3<xsimd::avx2>>;
+#else
+template <class T>
+using QuadIsa = Isa;
+#endif
+
+#if defined(TORSOR_SSE2)
+inline constexpr bool isa_has_fma = false;
+#else
+inline constexpr bool isa_has_fma = true;
+#endif
+
+namespace isa {
+
+template <class T, class A>
+using Register = xsimd::batch<T, A>;
+
+/// a b + c. xsimd leaves it unfused on AVX-512, and has no fused 128-bit registers beside AVX.
+template <class T, class A>
+Register<T, A> fused(Register<T, A> a, Register<T, A> b, Register<T, A> c) {
+#if defined(TORSOR_AVX512)
+  if constexpr (sizeof(a) == 64 && sizeof(T) == 4) return _mm512_fmadd_ps(a, b, c);
+  if constexpr (sizeof(a) == 64 && sizeof(T) == 8) return _mm512_fmadd_pd(a, b, c);
+#endif
+#if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
+  if constexpr (sizeof(a) == 16) return _mm_fmadd_ps(a, b, c);
+#endif
+  return xsimd::fma(a, b, c);
+}
+
+/// xsimd computes 0 − a on AVX-512, which loses the sign of zero.
+template <class T, class A>
+Register<T, A> negated(Register<T, A> a) {
+  return -a.data;
+}
+
+/// Bit i is set where lane i is true.
+template <class T, class A>
+unsigned bits(xsimd::batch_bool<T, A> mask) {
+#if defined(TORSOR_AVX512)
+  return mask.data;
+#elif defined(TORSOR_AVX2)
+  if constexpr (sizeof(T) == 4) return static_cast<unsigned>(_mm256_movemask_ps(mask));
+  if constexpr (sizeof(T) == 8) return static_cast<unsigned>(_mm256_movemask_pd(mask));
+#elif defined(TORSOR_SSE2)
+  if constexpr (sizeof(T) == 4) return static_cast<unsigned>(_mm_movemask_ps(mask));
+  if constexpr (sizeof(T) == 8) return static_cast<unsigned>(_mm_movemask_pd(mask));
+#else
+  if constexpr (sizeof(T) == 4) return vaddvq_u32(mask.data & uint32x4_t{1, 2, 4, 8});
+  if constexpr (sizeof(T) == 8) return static_cast<unsigned>(vaddvq_u64(mask.data & uint64x2_t{1, 2}));
+#endif
+}
+
+/// A store that bypasses the caches, to an aligned address. AArch64 cores detect such streams by themselves.
+template <class T, class A>
+void stream(std::byte* to, Register<T, A> value) {
+#if defined(TORSOR_AVX512)
+  _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(value.data));
+#elif defined(TORSOR_AVX2)
+  _mm256_stream_si256(reinterpret_cast<__m256i*>(to), reinterpret_cast<__m256i>(value.data));
+#elif defined(TORSOR_SSE2)
+  _mm_stream_si128(reinterpret_cast<__m128i*>(to), reinterpret_cast<__m128i>(value.data));
+#else
+  std::memcpy(to, &value, sizeof value);
+#endif
+}
+
+/// Copies fewer bytes than a register holds, touching no others.
+inline void copy_part(std::byte* to, const std::byte* from, std::size_t bytes) {
+#if defined(TORSOR_AVX512)
+  const __mmask64 wanted = (__mmask64{1} << bytes) - 1;
+  _mm512_mask_storeu_epi8(to, wanted, _mm512_maskz_loadu_epi8(wanted, from));
+#else
+  for (std::size_t i = 0; i < bytes; i += 4) std::memcpy(to + i, from + i, 4);
+#endif
+}
+
+/// Fills a register's worth of `to` with `bytes` bytes, then with ones, which read as NaN.
+inline void copy_padded(std::byte* to, const std::byte* from, std::size_t bytes) {
+#if defined(TORSOR_AVX512)
+  _mm512_storeu_si512(to, _mm512_mask_loadu_epi8(_mm512_set1_epi32(-1), (__mmask64{1} << bytes) - 1, from));
+#else
+  std::memset(to, 0xFF, sizeof(Register<float, Isa>));
+  copy_part(to, from, bytes);
+#endif
+}
+
+/// Stores three of every four lanes.
+template <class T, class A>
+void store_xyz(std::byte* to, Register<T, A> value) {
+#if defined(TORSOR_AVX512)
+  constexpr __mmask16 xyz = sizeof(T) == 4 ? 0x7777 : 0x3F3F;
+  if constexpr (sizeof(value) == 64) _mm512_mask_storeu_ps(to, xyz, reinterpret_cast<__m512>(value.data));
+  if constexpr (sizeof(value) == 32) _mm256_mask_storeu_pd(to, 7, value);
+  if constexpr (sizeof(value) == 16) _mm_mask_storeu_ps(to, 7, value);
+#else
+  const auto xy = __builtin_shufflevector(value.data, value.data, 0, 1);
+  const T z = value.data[2];
+  std::memcpy(to, &xy, sizeof xy);
+  std::memcpy(to + sizeof xy, &z, sizeof z);
+#endif
+}
+
+}  // namespace isa
+}  // namespace
+}  // namespace torsor::kernels

@@ -1,0 +1,95 @@
+// The lane type that the formulas in math/ are written on.
+#pragma once
+
+#include <bit>
+#include <limits>
+
+#include "kernels/simd/isa.hpp"
+#include "torsor/fault.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+template <class T, class A>
+struct Mask {
+  xsimd::batch_bool<T, A> lanes;
+
+  friend Mask operator&(Mask a, Mask b) { return {a.lanes & b.lanes}; }
+  friend Mask operator|(Mask a, Mask b) { return {a.lanes | b.lanes}; }
+  friend Mask operator!(Mask a) { return {~a.lanes}; }
+  friend unsigned bits(Mask a) { return isa::bits(a.lanes); }
+  friend bool any(Mask a) { return bits(a) != 0; }
+};
+
+/// The lanes that a formula has no result for, and the reason for the lowest of them.
+struct Verdict {
+  unsigned rejected = 0;
+  Fault reason = Fault::none;
+
+  template <class M>
+  void reject(M lanes, Fault fault) {
+    const unsigned more = bits(lanes);
+    if (more == 0) [[likely]]
+      return;
+    if (std::countr_zero(more) < std::countr_zero(rejected)) reason = fault;
+    rejected |= more;
+  }
+};
+
+template <class T, class A = Isa>
+struct Lanes {
+  using Scalar = T;
+  using Register = isa::Register<T, A>;
+  using Mask = kernels::Mask<T, A>;
+  using Verdict = kernels::Verdict;
+  static constexpr std::size_t size = Register::size;
+  static constexpr bool has_fma = isa_has_fma;
+  static constexpr double epsilon = std::numeric_limits<T>::epsilon();
+  static constexpr double largest = std::numeric_limits<T>::max();
+  static constexpr double smallest = std::numeric_limits<T>::min();
+  static constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+
+  Register value;
+
+  Lanes() = default;
+  Lanes(Register lanes) : value(lanes) {}
+  Lanes(double constant) : value(static_cast<T>(constant)) {}
+
+  static Lanes load(const std::byte* from) { return Register::load_unaligned(reinterpret_cast<const T*>(from)); }
+  void store(std::byte* to) const { value.store_unaligned(reinterpret_cast<T*>(to)); }
+  void stream(std::byte* to) const { isa::stream(to, value); }
+  T operator[](std::size_t lane) const { return value.data[lane]; }
+
+  friend Lanes operator+(Lanes a, Lanes b) { return a.value + b.value; }
+  friend Lanes operator-(Lanes a, Lanes b) { return a.value - b.value; }
+  friend Lanes operator*(Lanes a, Lanes b) { return a.value * b.value; }
+  friend Lanes operator/(Lanes a, Lanes b) { return a.value / b.value; }
+  friend Lanes operator-(Lanes a) { return isa::negated(a.value); }
+  friend Lanes fma(Lanes a, Lanes b, Lanes c) { return isa::fused(a.value, b.value, c.value); }
+  friend Lanes sqrt(Lanes a) { return xsimd::sqrt(a.value); }
+  friend Lanes abs(Lanes a) { return xsimd::abs(a.value); }
+  /// Instruction sets differ on NaN here, so no result may depend on which operand comes back.
+  friend Lanes min(Lanes a, Lanes b) { return xsimd::min(a.value, b.value); }
+  friend Lanes max(Lanes a, Lanes b) { return xsimd::max(a.value, b.value); }
+  /// a, negated where the sign bit of `sign` is set.
+  friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
+
+  // All are false for NaN. There is no !=, which xsimd gets wrong for it.
+  friend Mask operator<(Lanes a, Lanes b) { return {a.value < b.value}; }
+  friend Mask operator<=(Lanes a, Lanes b) { return {a.value <= b.value}; }
+  friend Mask operator>(Lanes a, Lanes b) { return b < a; }
+  friend Mask operator>=(Lanes a, Lanes b) { return b <= a; }
+  friend Mask equal(Lanes a, Lanes b) { return {a.value == b.value}; }
+  friend Mask is_number(Lanes a) { return equal(a, a); }
+  friend Lanes select(Mask where, Lanes yes, Lanes no) { return xsimd::select(where.lanes, yes.value, no.value); }
+
+  /// A scalar function of each lane, for cases too rare to deserve vector code.
+  template <class Function>
+  friend Lanes each_lane(Lanes a, Function function) {
+    for (std::size_t lane = 0; lane < size; ++lane) a.value.data[lane] = static_cast<T>(function(a[lane]));
+    return a;
+  }
+};
+
+}  // namespace
+}  // namespace torsor::kernels

@@ -1,0 +1,64 @@
+// Copies between strided columns and a tile, one number at a time. Each backend compiles its own.
+#pragma once
+
+#include <cstring>
+#include <limits>
+
+#include "kernels/job.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// Integers have no NaN; their lowest value stands in for it.
+template <class To, class From>
+To converted(From value) {
+  if constexpr (std::is_integral_v<To>) {
+    constexpr To missing = std::numeric_limits<To>::min();
+    if (__builtin_isnan(value)) return missing;
+  }
+  return static_cast<To>(value);
+}
+
+template <class To, class From>
+[[gnu::noinline]] void copy_numbers(std::byte* to, std::ptrdiff_t to_stride, const std::byte* from,
+                                    std::ptrdiff_t from_stride, std::size_t count) {
+  const auto copy = [=](std::ptrdiff_t to_step, std::ptrdiff_t from_step) {
+#pragma GCC unroll 4
+    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); ++i) {
+      From value;
+      std::memcpy(&value, from + i * from_step, sizeof value);
+      const To result = converted<To>(value);
+      std::memcpy(to + i * to_step, &result, sizeof result);
+    }
+  };
+  // Constant strides let the compiler vectorise.
+  if (to_stride == sizeof(To) && from_stride == sizeof(From)) return copy(sizeof(To), sizeof(From));
+  if (to_stride == sizeof(To) && from_stride == 0) return copy(sizeof(To), 0);
+  copy(to_stride, from_stride);
+}
+
+template <class T>
+void gather_rows(const Move& move, std::size_t begin, std::size_t end) {
+  detail::with_type(move.scalar, [&]<class Stored>(Stored) {
+    for (std::size_t k = 0; begin != end && k < move.width; ++k) {
+      copy_numbers<T, Stored>(move.dense[k] + begin * sizeof(T), sizeof(T),
+                              move.strided[k] + static_cast<std::ptrdiff_t>(begin) * move.stride, move.stride,
+                              end - begin);
+    }
+  });
+}
+
+/// Results are float, double or int32.
+template <class T>
+void scatter_rows(const Move& move, std::size_t begin, std::size_t end) {
+  const auto copy = move.scalar == Scalar::f32   ? copy_numbers<float, T>
+                    : move.scalar == Scalar::f64 ? copy_numbers<double, T>
+                                                 : copy_numbers<std::int32_t, T>;
+  for (std::size_t k = 0; begin != end && k < move.width; ++k) {
+    copy(move.strided[k] + static_cast<std::ptrdiff_t>(begin) * move.stride, move.stride,
+         move.dense[k] + begin * sizeof(T), sizeof(T), end - begin);
+  }
+}
+
+}  // namespace
+}  // namespace torsor::kernels

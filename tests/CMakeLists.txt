@@ -1,0 +1,34 @@
+if(CMAKE_CROSSCOMPILING)
+  # Debian's package has only the host's libraries, but it also brings the source.
+  add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL)
+  set_target_properties(gtest PROPERTIES INTERFACE_SYSTEM_INCLUDE_DIRECTORIES /usr/src/googletest/googletest/include)
+else()
+  torsor_find(GTest libgtest-dev)
+endif()
+include(GoogleTest)
+
+# One program for each folder of tests.
+function(torsor_tests folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  add_executable(${folder}_test ${sources})
+  torsor_configure(${folder}_test)
+  target_compile_options(${folder}_test PRIVATE -O1)  # Quicker to build, and the code under test is elsewhere.
+  target_link_libraries(${folder}_test PRIVATE GTest::gtest_main ${ARGN})
+  gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS ${folder})
+endfunction()
+
+torsor_tests(kernels torsor_samples)
+target_sources(kernels_test PRIVATE ${TORSOR_KERNEL_OBJECTS})
+add_test(NAME Kernels.ShareNoFunctionBetweenInstructionSets
+  COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=${TORSOR_SIMD_OBJECTS}"
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/kernels/check_linkage.cmake)
+if(TORSOR_KERNELS_ONLY)
+  return()
+endif()
+
+add_executable(torsor_accuracy accuracy.cpp)
+torsor_configure(torsor_accuracy)
+target_link_libraries(torsor_accuracy PRIVATE torsor_samples torsor)
+
+torsor_find(TBB libtbb-dev CONFIG)
+torsor_tests(core torsor_samples torsor TBB::tbb)

@@ -1,0 +1,27 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def corpus():
+    folder = os.environ.get("TORSOR_CORPUS")
+    if not folder:
+        pytest.skip("TORSOR_CORPUS does not name a folder of real files")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the torsor command in the test's own folder, and checks its exit status."""
+
+    def run(*arguments, status=0, stdin=b"", **options):
+        command = ["torsor", *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, cwd=tmp_path, timeout=120, **options)
+        done.stderr = done.stderr.decode()
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run

@@ -1,0 +1,182 @@
+// Every operation in the list, on every backend that this CPU runs, in every precision that it has.
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstring>
+
+#include "tests/support/guarded.hpp"
+#include "tests/support/measure.hpp"
+
+namespace torsor::testing {
+namespace {
+
+using kernels::Backend;
+using kernels::FaultLog;
+using kernels::Traffic;
+
+class EveryOperation : public ::testing::TestWithParam<Op> {
+ protected:
+  static const Operation& operation() { return describe(GetParam()); }
+
+  template <class Check>
+  static void on_every_backend(Check check) {
+    for (const Backend* backend : kernels::usable_backends()) {
+      SCOPED_TRACE(backend->name);
+      if (operation().has_float()) check(*backend, float{});
+      check(*backend, double{});
+    }
+  }
+};
+
+template <class T>
+bool same_bits(T a, T b) {
+  return (std::isnan(a) && std::isnan(b)) || (a == b && std::signbit(a) == std::signbit(b));
+}
+
+struct Placement {
+  std::size_t rows;
+  std::size_t misalignment;
+  bool in_place;
+  Traffic traffic = Traffic::cached;
+};
+
+/// Runs the first rows of a sample between guards, and compares them with the same rows of `whole`.
+template <class T>
+bool matches_when_placed(const Backend& backend, const Sample<T>& sample, const Columns<T>& whole, Placement place) {
+  const std::size_t bytes = place.rows * sizeof(T), inputs = sample.columns.size();
+  const std::size_t first_output = place.in_place ? 0 : inputs;
+  std::vector<Guarded> memory;
+  std::vector<std::byte*> columns;
+  for (std::size_t k = 0; k < std::max(inputs, first_output + sample.outputs); ++k) {
+    const bool is_output = k >= first_output && k < first_output + sample.outputs;
+    columns.push_back(memory.emplace_back(bytes, place.misalignment + (is_output ? 0 : 4 * k)).data());
+    if (k < inputs) std::memcpy(columns[k], sample.columns[k].data(), bytes);
+  }
+  FaultLog faults;
+  backend.in(scalar_of<T>)[sample.op]({columns.data(), &columns[first_output], place.rows, sample.parameters.data(),
+                                       sample.table(), &faults, place.traffic});
+  bool matches = std::ranges::all_of(memory, &Guarded::guards_hold);
+  for (std::size_t k = 0; k < sample.outputs; ++k)
+    matches &= std::memcmp(columns[first_output + k], whole[k].data(), bytes) == 0;
+  for (std::size_t k = 0; k < first_output; ++k)
+    matches &= std::memcmp(columns[k], sample.columns[k].data(), bytes) == 0;
+  return matches;
+}
+
+TEST_P(EveryOperation, StaysWithinItsErrorBound) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    for (const Spread spread : {Spread::typical, Spread::hard}) {
+      const Sample<T> sample(operation(), 1500, 1, spread);
+      FaultLog faults;
+      const Worst worst = worst_error(sample, run_kernel(backend, sample, faults));
+      EXPECT_LE(worst.epsilons, operation().bound)
+          << sizeof(T) << "-byte " << ::testing::PrintToString(sample.arguments(worst.row));
+      if (spread == Spread::typical) {
+        EXPECT_EQ(faults.count, 0U);
+      }
+    }
+  });
+}
+
+TEST_P(EveryOperation, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
+  if (operation().reduces()) return;
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    // The reference has no registers or alignment to go wrong at, and is slow.
+    const bool is_reference = &backend == &kernels::reference_backend;
+    constexpr std::size_t lanes = kernels::cache_line / sizeof(T);
+    const Sample<T> sample(operation(), is_reference ? 3 : 33 * lanes + 3, 2, Spread::hard);
+    FaultLog faults;
+    const Columns<T> whole = run_kernel(backend, sample, faults);
+    ASSERT_LE(worst_error(sample, whole).epsilons, operation().bound);
+    const auto check = [&](Placement place) {
+      EXPECT_TRUE(matches_when_placed(backend, sample, whole, place))
+          << place.rows << " rows of " << sizeof(T) << " bytes at offset " << place.misalignment << ", in place "
+          << place.in_place;
+    };
+    for (std::size_t offset = 0; offset < kernels::cache_line; ++offset) {
+      // Whole-number offsets meet every length; the others share the lengths out among them.
+      const bool whole_numbers = offset % sizeof(T) == 0;
+      for (std::size_t rows = whole_numbers ? 0 : offset % 16; rows <= std::min(sample.rows, 4 * lanes + 2);
+           rows += whole_numbers ? 1 : 16) {
+        check({rows, offset, false});
+        check({rows, offset, true});
+      }
+      if (whole_numbers || offset == 1) {
+        check({sample.rows, offset, false, Traffic::streamed});
+        check({sample.rows, offset, true, Traffic::prefetched});
+      }
+    }
+  });
+}
+
+TEST_P(EveryOperation, GivesTheSameBitsOnEveryBackendWithFma) {
+  const auto backends = kernels::usable_backends();
+  if (std::string_view(backends[0]->name) != "avx512") GTEST_SKIP() << "This CPU has only one backend with FMA.";
+  if (operation().reduces()) return;
+  const auto check = [&]<class T>(T) {
+    const Sample<T> sample(operation(), 4000, 3, Spread::hard);
+    FaultLog faults;
+    const Columns<T> wide = run_kernel(*backends[0], sample, faults), narrow = run_kernel(*backends[1], sample, faults);
+    for (std::size_t k = 0; k < wide.size(); ++k) EXPECT_TRUE(std::ranges::equal(wide[k], narrow[k], same_bits<T>));
+  };
+  if (operation().has_float()) check(float{});
+  check(double{});
+}
+
+TEST_P(EveryOperation, KeepsNanToItsOwnRowAndReportsNothing) {
+  if (operation().reduces()) return;
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    Sample<T> sample(operation(), 3 * kernels::max_columns, 4, Spread::typical);
+    FaultLog faults;
+    const Columns<T> clean = run_kernel(backend, sample, faults);
+    const std::size_t inputs = sample.columns.size();
+    for (std::size_t k = 0; k < inputs; ++k) sample.columns[k][3 * k] = std::numeric_limits<T>::quiet_NaN();
+    const Columns<T> result = run_kernel(backend, sample, faults);
+    EXPECT_EQ(faults.count, 0U);
+    for (std::size_t row = 0; row < sample.rows; ++row) {
+      const bool is_missing = row % 3 == 0 && row / 3 < inputs;
+      const Numbers expected = sample.expected(row);
+      for (std::size_t k = 0; k < result.size(); ++k) {
+        ASSERT_TRUE(is_missing ? std::isnan(result[k][row]) == std::isnan(expected[k])
+                               : same_bits(result[k][row], clean[k][row]))
+            << "row " << row << ", column " << k;
+      }
+      EXPECT_EQ(std::ranges::any_of(expected, [](long double x) { return std::isnan(x); }), is_missing);
+    }
+  });
+}
+
+/// Zeros, negations, gross lengths and infinities make most kinds of bad row.
+TEST_P(EveryOperation, RejectsTheRowsThatTheReferenceRejects) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    for (const T factor : {T(0), T(-1), T(3), std::numeric_limits<T>::infinity()}) {
+      Sample<T> sample(operation(), 41, 5, Spread::typical);
+      std::size_t bad = 0, first = 0;
+      Fault reason = Fault::none;
+      for (const std::size_t row : {40U, 19U, 7U, 6U}) {
+        for (auto& column : sample.columns) column[row] *= factor;
+        Fault fault = Fault::none;
+        (void)sample.expected(row, &fault);
+        if (fault != Fault::none) std::tie(bad, first, reason) = std::tuple(bad + 1, row, fault);
+      }
+      FaultLog faults;
+      const Columns<T> result = run_kernel(backend, sample, faults);
+      EXPECT_EQ(std::tuple(faults.count, faults.first, faults.reason), std::tuple(bad, first, reason))
+          << "times " << factor;
+      if (bad == 0 || operation().reduces()) continue;
+      for (const auto& column : result) EXPECT_TRUE(std::isnan(column[first]) && !std::isnan(column[5]));
+    }
+  });
+}
+
+std::vector<Op> all_ops() {
+  std::vector<Op> ops;
+  for (const Operation& operation : kernels::operations) ops.push_back(operation.op);
+  return ops;
+}
+
+INSTANTIATE_TEST_SUITE_P(Kernels, EveryOperation, ::testing::ValuesIn(all_ops()),
+                         [](const auto& test) { return std::string(describe(test.param).name); });
+
+}  // namespace
+}  // namespace torsor::testing

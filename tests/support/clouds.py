@@ -1,0 +1,41 @@
+"""Small clouds to test on, and the double-precision computation to compare with."""
+
+import numpy as np
+from plyfile import PlyData, PlyElement
+from scipy.spatial.transform import Rotation
+
+TURN = Rotation.from_rotvec([0.2, -0.3, 0.9]).as_matrix()
+SHIFT = np.array([10.5, -20.25, 3.0])
+STEPS = ["--rotvec", "0.2,-0.3,0.9", "--translate", "10.5,-20.25,3"]
+
+
+def moved(points):
+    return points @ TURN.T + SHIFT
+
+
+def columns(records, names="xyz"):
+    return np.column_stack([np.asarray(records[name], dtype=float) for name in names])
+
+
+def make_records(count, seed=0, **other_types):
+    random = np.random.default_rng(seed)
+    types = {"x": "f4", "y": "f4", "z": "f4"} | other_types
+    records = np.zeros(count, list(types.items()))
+    for name in types:
+        records[name] = random.uniform(0 if types[name][0] == "u" else -100, 100, count)
+    return records
+
+
+def write_ply(path, records, *other_elements, **options):
+    PlyData([PlyElement.describe(records, "vertex"), *other_elements], **options).write(path)
+    return path
+
+
+def read_ply(path, element="vertex"):
+    return PlyData.read(path, mmap=False)[element].data
+
+
+def assert_rounded_once(actual, expected, dtype):
+    """Each value is the expected double, rounded to dtype."""
+    noise = 8 * np.finfo(float).eps * np.nanmax(np.abs(expected), initial=1)
+    np.testing.assert_allclose(actual, expected, rtol=np.finfo(dtype).eps / 2, atol=noise)

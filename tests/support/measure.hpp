@@ -1,0 +1,29 @@
+// How far a result is from the right one. docs/accuracy.md describes the measure.
+#pragma once
+
+#include "tests/support/samples.hpp"
+
+namespace torsor::testing {
+
+/// Infinite if only one of the two is NaN.
+long double distance(Shape shape, const Numbers& expected, const Numbers& actual);
+long double distance(const Operation& operation, const Numbers& parameters, const Numbers& expected,
+                     const Numbers& actual);
+
+template <class T>
+using Columns = std::vector<std::vector<T>>;
+
+/// Runs a backend's kernel on a sample's own columns.
+template <class T>
+Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults);
+
+struct Worst {
+  double epsilons = 0;
+  std::size_t row = 0;
+};
+
+/// The worst error of a result against the reference in long double.
+template <class T>
+Worst worst_error(const Sample<T>& sample, const Columns<T>& result);
+
+}  // namespace torsor::testing

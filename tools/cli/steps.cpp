@@ -1,0 +1,78 @@
+#include "tools/cli/steps.hpp"
+
+#include <cfloat>
+#include <cmath>
+
+#include "tools/cli/usage.hpp"
+#include "torsor/io.hpp"
+
+namespace torsor::cli {
+namespace {
+
+Vector3 vector_from(const std::string& value) {
+  const auto v = parse_numbers(value, {3});
+  return {v[0], v[1], v[2]};
+}
+
+/// 90deg has no exact radians. Where degrees were typed, entries that miss a whole number only by that are made whole.
+Affine rotation_from(Form form, const std::string& value, std::size_t first_angle = SIZE_MAX) {
+  Matrix3 m = Rotation::from(form, parse_numbers(value, {width_of(form)}, first_angle)).matrix();
+  const bool in_degrees = lower_case(value).find("deg") != std::string::npos;
+  const auto is_whole = [](double entry) { return std::abs(entry - std::round(entry)) <= 2 * DBL_EPSILON; };
+  if (in_degrees && std::ranges::all_of(m, is_whole)) {
+    for (double& entry : m) entry = std::round(entry) + 0.0;
+  }
+  return Affine(m);
+}
+
+Affine scaling_from(const std::string& value) {
+  const auto s = parse_numbers(value, {1, 3});
+  if (std::ranges::count(s, 0.0) != 0) fail("a factor of zero would flatten the cloud; use --matrix if that is meant");
+  return Affine::scaling({s.front(), s[s.size() / 2], s.back()});
+}
+
+constexpr std::array kinds{
+    StepKind{"--translate", "X,Y,Z", "Move by this vector",
+             [](const std::string& v) { return Affine(Rigid::from_translation(vector_from(v))); }},
+    StepKind{"--axis-angle", "X,Y,Z,ANGLE", "Turn about an axis; angles are radians, or degrees as in 30deg",
+             [](const std::string& v) { return rotation_from(Form::axis_angle, v, 3); }},
+    StepKind{"--rotvec", "X,Y,Z", "Turn by a rotation vector",
+             [](const std::string& v) { return rotation_from(Form::rotvec, v, 0); }},
+    StepKind{"--matrix", "FILE|NUMBERS", "Apply 9, 12 or 16 numbers, row by row, exactly as given", matrix_from},
+    StepKind{"--scale", "S|X,Y,Z", "Scale by one factor, or one for each axis", scaling_from},
+    StepKind{"--pivot", "X,Y,Z", "Make later steps act about this point", nullptr},
+    StepKind{"--invert", nullptr, "Invert all steps so far", nullptr},
+};
+
+}  // namespace
+
+std::span<const StepKind> step_kinds() { return kinds; }
+
+Affine matrix_from(const std::string& file_or_numbers) {
+  std::error_code ignored;
+  const bool is_list =
+      file_or_numbers.find('[') != std::string::npos ||
+      std::ranges::count_if(file_or_numbers, [](char c) { return c == ',' || c == ' ' || c == ';'; }) >= 2;
+  const bool is_file = std::filesystem::exists(file_or_numbers, ignored) || !is_list;
+  return is_file ? io::read_matrix(file_or_numbers) : io::parse_matrix(file_or_numbers);
+}
+
+Affine fold(std::span<const Step> steps) {
+  Affine all;
+  Vector3 pivot{};
+  for (const Step& step : steps) {
+    const std::string_view option = step.kind->option;
+    if (option == "--invert") {
+      all = all.inverse();
+    } else if (option == "--pivot") {
+      pivot = as_usage(option, [&] { return vector_from(step.value); });
+    } else {
+      // A matrix is data, and the rest are usage: their errors end in different exit statuses.
+      const auto make = [&] { return step.kind->make(step.value); };
+      all = (option == "--matrix" ? make() : as_usage(option, make)).about(pivot) * all;
+    }
+  }
+  return all;
+}
+
+}  // namespace torsor::cli

@@ -1,0 +1,31 @@
+# How every target of the project is built.
+
+# find_package, with a message that says what to install.
+macro(torsor_find package debian_package)
+  find_package(${package} QUIET ${ARGN})
+  if(NOT ${package}_FOUND)
+    message(FATAL_ERROR
+      "Torsor needs ${package}. On Debian or Ubuntu: apt-get install ${debian_package}\n"
+      "tools/setup installs everything that the build needs.")
+  endif()
+endmacro()
+
+function(torsor_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/kernels/include)
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  # The same bits everywhere: only the operations that are written as fused are fused, whatever flags a host adds.
+  target_compile_options(${target} PRIVATE
+    -fno-fast-math -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+    $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
+    $<$<BOOL:${TORSOR_WERROR}>:-Werror>)
+endfunction()
+
+# A library that is installed, and known to users as torsor::<name>.
+function(torsor_library target name)
+  torsor_configure(${target})
+  add_library(torsor::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES
+    EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endfunction()
