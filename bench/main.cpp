@@ -3,7 +3,11 @@
 // CASES and CONTENDERS are regular expressions for whole names, such as transform_points/float/columns/apart/1024 and
 // eigen/one. Within a case the contenders take turns, round after round, so that drift in the machine hits all alike.
 #include <benchmark/benchmark.h>
+#include <sched.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_scheduler_observer.h>
 
+#include <future>
 #include <iostream>
 #include <regex>
 #include <span>
@@ -45,6 +49,32 @@ std::string name_of(const Contender& contender) {
   return text(contender.name, contender.all_threads ? "/all" : "/one");
 }
 
+/// Gives each TBB thread a processor of its own. Left alone, a system may keep two on one for whole rounds.
+class Pinning : public tbb::task_scheduler_observer {
+ public:
+  Pinning() {
+    sched_getaffinity(0, sizeof allowed_, &allowed_);
+    move_to(0);
+    observe(true);
+  }
+  ~Pinning() override { observe(false); }
+
+  void on_scheduler_entry(bool is_worker) override {
+    if (is_worker) move_to(tbb::this_task_arena::current_thread_index());
+  }
+
+ private:
+  void move_to(int index) const {
+    cpu_set_t one{};
+    for (std::size_t cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+      if (CPU_ISSET(cpu, &allowed_) && index-- == 0) CPU_SET(cpu, &one);
+    }
+    sched_setaffinity(0, sizeof one, &one);
+  }
+
+  cpu_set_t allowed_{};
+};
+
 /// Holds the data of one case at a time, from its first contender's turn until the next case begins.
 class Arena {
  public:
@@ -62,6 +92,7 @@ class Arena {
       all_right = false;
       return state.SkipWithError(error.what());
     }
+
     const Run& run = runs_[contender];
     for ([[maybe_unused]] const auto iteration : state) run();
     state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(work.rows));
@@ -109,7 +140,12 @@ int main(int argc, char** argv) try {
   benchmark::AddCustomContext("compiler", __VERSION__);
   benchmark::AddCustomContext("backend", std::string(torsor::Backend().name()));
   benchmark::AddCustomContext("threads", torsor::text(torsor::thread_count()));
-  return benchmark::RunSpecifiedBenchmarks() != 0 && arena.all_right ? 0 : 1;
+  // Not on the main thread, whose affinity is taken for the whole process's.
+  auto ran = std::async(std::launch::async, [] {
+    const Pinning pinning;
+    return benchmark::RunSpecifiedBenchmarks();
+  });
+  return ran.get() != 0 && arena.all_right ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 2;

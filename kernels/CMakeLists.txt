@@ -23,7 +23,10 @@ foreach(isa IN LISTS instruction_sets)
   target_compile_definitions(torsor_${isa} PRIVATE
     TORSOR_${upper_isa} TORSOR_BACKEND_SYMBOL=${isa}_backend TORSOR_BACKEND_NAME="${isa}")
   # Optimised in every build type: inlining is what keeps one set's instructions out of the others' functions.
-  target_compile_options(torsor_${isa} PRIVATE ${flags_${isa}} -O2 -fno-exceptions -Wno-psabi)
+  target_compile_options(torsor_${isa} PRIVATE ${flags_${isa}} -O2 -fno-exceptions -Wno-psabi
+    # By default GCC keeps no struct of more than a few registers out of memory.
+    "$<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096;--param=dse-max-object-size=4096>"
+    "$<$<CXX_COMPILER_ID:Clang>:SHELL:-mllvm -inline-threshold=4000>")  # Its `flatten` goes only one level down.
   list(APPEND simd_objects $<TARGET_OBJECTS:torsor_${isa}>)
 endforeach()
 

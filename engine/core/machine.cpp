@@ -49,7 +49,7 @@ std::optional<unsigned> quota_processors(const std::filesystem::path& membership
 unsigned allowed_processors() {
   static const unsigned quota = quota_processors("/proc/self/cgroup", "/sys/fs/cgroup").value_or(UINT_MAX);
   cpu_set_t affinity;
-  if (sched_getaffinity(0, sizeof affinity, &affinity) != 0) return quota;
+  if (sched_getaffinity(getpid(), sizeof affinity, &affinity) != 0) return quota;
   return std::min(quota, static_cast<unsigned>(CPU_COUNT(&affinity)));
 }
 

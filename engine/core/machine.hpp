@@ -7,7 +7,7 @@
 
 namespace torsor {
 
-/// The processors that the calling thread's affinity and the container's quota allow.
+/// The processors that the process's affinity and the container's quota allow.
 unsigned allowed_processors();
 
 /// The tightest CPU quota on the way from a process's control group to the root, in whole processors, rounded up.

@@ -19,10 +19,11 @@ Quaternion<L> to_quaternion(const AxisAngle<L>& turn, Verdict<L>& verdict) {
   return {half.sin * axis, spoiled_by(axis[0], half.cos)};
 }
 
-/// The quaternion of a rotation vector past π. Rounding its length θ would cost θ epsilons, so θ is kept in two parts.
+/// The quaternion of a rotation vector past π, from half of it. Rounding the angle θ would cost θ epsilons, so it is
+/// kept in two parts.
 template <class L>
-Quaternion<L> exp_of_long(const Vec3<L>& rotvec, Verdict<L>& verdict) {
-  const Rescaled<L, 3> half = rescaled(L(0.5) * rotvec);
+TORSOR_RARE Quaternion<L> exp_of_long(L x, L y, L z, Verdict<L>& verdict) {
+  const Rescaled<L, 3> half = rescaled(Vec3<L>{x, y, z});
   const L length = sqrt(half.squared_length);
   const L remainder = squared_length_excess(half.vector, length) / (length + length);
   const SinCos<L> a = sincos(half.undo * length, verdict), b = sincos(half.undo * remainder, verdict);
@@ -40,7 +41,7 @@ Quaternion<L> exp(const Vec3<L>& rotvec, Verdict<L>& verdict) {
   const Mask<L> past_half_turn = squared > series_reach * series_reach;
   if (!any(past_half_turn)) [[likely]]
     return q;
-  return Quaternion<L>::from(select(past_half_turn, exp_of_long(rotvec, verdict).xyzw(), q.xyzw()));
+  return Quaternion<L>::from(select(past_half_turn, exp_of_long(half[0], half[1], half[2], verdict).xyzw(), q.xyzw()));
 }
 
 /// The rotation vector, of length up to π, of a quaternion of moderate length.

@@ -35,6 +35,13 @@ Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
   return safe;
 }
 
+template <class L, std::size_t n>
+TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L>& verdict) {
+  const Rescaled<L, n> safe = checked_direction(v, verdict);
+  const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
+  return fma(L(-0.5) * dot(unit, unit, -1), unit, unit);
+}
+
 /// v / |v|. Most input is of unit length but for rounding, and then a series saves the root and the division.
 template <class L, std::size_t n>
 Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
@@ -44,9 +51,7 @@ Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
   const Mask<L> far = abs(excess) > nearly_unit;
   if (!any(far)) [[likely]]
     return corrected;
-  const Rescaled<L, n> safe = checked_direction(v, verdict);
-  const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
-  return select(far, fma(L(-0.5) * dot(unit, unit, -1), unit, unit), corrected);
+  return select(far, normalised_from_any_length(L(1) * v, verdict), corrected);
 }
 
 /// a b − product, exactly, where product is the rounded a b.

@@ -32,6 +32,15 @@ Mat3<L> straightened(const Mat3<L>& m) {
 }
 
 template <class L>
+TORSOR_RARE Mat3<L> nearest_to_rounded(Mat3<L> m, Verdict<L>& verdict) {
+  reject_unless_rotation(m, determinant(m), verdict);
+  constexpr int steps = sizeof(typename L::Scalar) == 4 ? 2 : 3;
+#pragma GCC unroll 1
+  for (int step = 0; step < steps; ++step) m = straightened(m);
+  return m;
+}
+
+template <class L>
 struct CheckedRotation {
   Mat3<L> matrix;
   Mask<L> is_whole;  ///< False where any entry is NaN.
@@ -49,12 +58,7 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
   const Mask<L> crooked = (defect > noise * noise) | (dot(m[2], m[2], rows[0] + rows[1]) > 2);
   if (!any(crooked)) [[likely]]
     return {m, is_number(defect)};
-
-  reject_unless_rotation(m, determinant(m), verdict);
-  constexpr int steps = sizeof(typename L::Scalar) == 4 ? 2 : 3;
-  Mat3<L> nearest = m;
-#pragma GCC unroll 1
-  for (int step = 0; step < steps; ++step) nearest = straightened(nearest);
+  const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
   return {select(crooked, nearest, m), is_number(defect)};
 }
 

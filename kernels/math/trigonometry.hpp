@@ -69,6 +69,13 @@ SinCos<L> sincos_within_reach(L angle) {
   return {fma(angle, sinc_minus_one(squared), angle), cosine(squared)};
 }
 
+/// Reducing these takes π to a thousand bits, which the C library has.
+template <class L>
+TORSOR_RARE SinCos<L> sincos_of_huge(L angle) {
+  return {each_lane(angle, [](double a) { return __builtin_sin(a); }),
+          each_lane(angle, [](double a) { return __builtin_cos(a); })};
+}
+
 template <class L>
 SinCos<L> sincos(L angle, Verdict<L>& verdict) {
   const Mask<L> beyond = abs(angle) > series_reach;
@@ -86,9 +93,8 @@ SinCos<L> sincos(L angle, Verdict<L>& verdict) {
   if (!any(huge)) [[likely]]
     return result;
   verdict.reject(abs(angle) > L::largest, Fault::infinite);
-  // Reducing these takes π to a thousand bits, which the C library has.
-  return {select(huge, each_lane(angle, [](double a) { return __builtin_sin(a); }), result.sin),
-          select(huge, each_lane(angle, [](double a) { return __builtin_cos(a); }), result.cos)};
+  const SinCos<L> exact = sincos_of_huge(angle);
+  return {select(huge, exact.sin, result.sin), select(huge, exact.cos, result.cos)};
 }
 
 /// π/2 − angle, with the part of π/2 that one number cannot hold.

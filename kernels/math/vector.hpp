@@ -6,6 +6,9 @@
 #include <type_traits>
 #include <utility>
 
+/// For the long code of a rare case: one copy serves all kernels, and leaves their registers to the common case.
+#define TORSOR_RARE [[gnu::noinline, gnu::flatten]]
+
 namespace torsor::kernels::math {
 
 template <class L>

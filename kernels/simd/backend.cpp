@@ -2,15 +2,24 @@
 #include "kernels/math/formulas.hpp"
 #include "kernels/simd/driver.hpp"
 #include "kernels/simd/moves.hpp"
+#include "kernels/simd/paired.hpp"
 #include "kernels/simd/records.hpp"
 
 namespace torsor::kernels {
 namespace {
 
+/// The formulas that wait longer than they work. Only AVX-512 has the registers to run two at once.
+constexpr bool is_paired(Op op) {
+  using enum Op;
+  const bool waits = op == rotvec_from_matrix || op == axis_angle_from_matrix || op == matrix_from_rotvec ||
+                     op == matrix_from_axis_angle;
+  return waits && sizeof(Lanes<float>) == cache_line;
+}
+
 /// `formula_for` is asked for a formula only in the precisions that the operation has.
 template <class T, Op op, class FormulaFor>
 constexpr Kernel make_kernel(FormulaFor) {
-  using L = Lanes<T>;
+  using L = std::conditional_t<is_paired(op), Paired<Lanes<T>>, Lanes<T>>;
   if constexpr (sizeof(T) == 4 && !describe(op).has_float()) {
     return nullptr;
   } else {

@@ -8,9 +8,19 @@
 namespace torsor::kernels {
 namespace {
 
+/// Each number in every lane. Through memory this takes only loads; in registers it would queue for the shuffle unit,
+/// which shows in a call on a few rows.
+template <class L, std::size_t count>
+math::Vec<L, count> broadcast(const double* numbers) {
+  typename L::Scalar narrowed[count];
+  math::unrolled<count>([&](std::size_t k) { narrowed[k] = static_cast<typename L::Scalar>(numbers[k]); });
+  if constexpr (sizeof narrowed[0] == 4) asm("" : "+m"(narrowed));
+  return math::generate<count>([&](std::size_t k) { return L(narrowed[k]); });
+}
+
 /// Calls `formula` with the lanes that `next` yields in turn. It may also ask for the lookup and the verdict.
-template <class L, class Result, class... Arguments, class Next>
-Result call(Result (*formula)(Arguments...), Next next, Lookup<L>& lookup, Verdict& verdict) {
+template <auto formula, class L, class Result, class... Arguments, class Next>
+Result call(Result (*)(Arguments...), Next next, Lookup<L>& lookup, Verdict& verdict) {
   const auto argument = [&]<class Argument>(std::type_identity<Argument>) -> decltype(auto) {
     if constexpr (std::is_same_v<Argument, Verdict>) {
       return (verdict);
@@ -25,7 +35,8 @@ Result call(Result (*formula)(Arguments...), Next next, Lookup<L>& lookup, Verdi
   // Braces evaluate from left to right; the parentheses of a call need not.
   std::tuple<decltype(argument(std::type_identity<std::remove_cvref_t<Arguments>>{}))...> arguments{
       argument(std::type_identity<std::remove_cvref_t<Arguments>>{})...};
-  return std::apply(formula, arguments);
+  // By name, not through the pointer, which GCC would not flatten.
+  return std::apply([](auto&... filled) { return formula(filled...); }, arguments);
 }
 
 /// The numbers that a formula takes and gives, to be checked against the list of operations.

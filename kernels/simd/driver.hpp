@@ -32,12 +32,12 @@ class Evaluator {
   static_assert(widths<L>(formula) == std::pair{uniforms + inputs, outputs}, "the list and the formula disagree");
 
   explicit Evaluator(const Job& job) : lookup_(job.table) {
-    math::unrolled<uniforms>([&](std::size_t k) { parameters_[k] = job.parameters[k]; });
+    if constexpr (uniforms != 0) parameters_ = broadcast<L, uniforms>(job.parameters);
     math::unrolled<inputs>([&](std::size_t k) { in_[k] = job.in[k]; });
   }
 
   void prefetch_inputs(std::size_t offset) const {
-    math::unrolled<inputs>([&](std::size_t k) { prefetch(in_[k] + offset); });
+    math::unrolled<inputs>([&](std::size_t k) { prefetch_lanes<L>(in_[k] + offset); });
   }
 
   auto operator()(std::size_t offset, Verdict& verdict) {
@@ -46,11 +46,11 @@ class Evaluator {
       const std::size_t k = taken++;
       return k < uniforms ? parameters_[k] : L::load(in_[k - uniforms] + offset);
     };
-    return call(formula, next, lookup_, verdict);
+    return call<formula>(formula, next, lookup_, verdict);
   }
 
  private:
-  L parameters_[uniforms + 1];
+  math::Vec<L, uniforms == 0 ? 1 : uniforms> parameters_;
   const std::byte* in_[inputs];
   Lookup<L> lookup_;
 };
@@ -65,18 +65,20 @@ template <class L, Op op, auto formula>
   const Traffic traffic = job.traffic;
 
   for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
+    asm("" : "+r"(offset));  // One counter for all columns; GCC would otherwise step a pointer for each.
     Verdict verdict;
     auto result = evaluate(offset, verdict);
-    std::size_t column = 0;
-    if (traffic == Traffic::streamed) {
-      evaluate.prefetch_inputs(offset);
-      math::for_each_number(result, [&](L lanes) { lanes.stream(out[column++] + offset); });
+    const auto store_with = [&](auto store) {
+      std::size_t column = 0;
+      math::for_each_number(result, [&](L lanes) { store(lanes, out[column++] + offset); });
+    };
+    if (traffic == Traffic::cached) [[likely]] {
+      store_with([](L lanes, std::byte* to) { lanes.store(to); });
     } else {
-      math::for_each_number(result, [&](L lanes) { lanes.store(out[column++] + offset); });
-      if (traffic == Traffic::prefetched) {
-        evaluate.prefetch_inputs(offset);
-        math::unrolled<outputs>([&](std::size_t k) { prefetch(out[k] + offset); });
-      }
+      evaluate.prefetch_inputs(offset);
+      if (traffic == Traffic::streamed) store_with([](L lanes, std::byte* to) { lanes.stream(to); });
+      if (traffic != Traffic::streamed)
+        store_with([](L lanes, std::byte* to) { lanes.store(to), prefetch_lanes<L>(to); });
     }
     if (verdict.rejected != 0) [[unlikely]]
       spoil_rows<T>(job, outputs, offset / sizeof(T), verdict);
@@ -91,7 +93,8 @@ void run_padded(const Job& job, Body body, std::size_t inputs, std::size_t outpu
   alignas(L) std::byte buffer[max_columns][sizeof(L)];
   std::byte* columns[max_columns];
   for (std::size_t k = 0; k < inputs || k < outputs; ++k) columns[k] = buffer[k];
-  for (std::size_t k = 0; k < inputs; ++k) isa::copy_padded(buffer[k], job.in[k] + first * scalar, count * scalar);
+  for (std::size_t k = 0; k < inputs; ++k)
+    isa::copy_padded<sizeof(L)>(buffer[k], job.in[k] + first * scalar, count * scalar);
 
   bool rejected[L::size] = {};
   FaultLog faults{.counted = rejected};
@@ -108,14 +111,14 @@ template <class L>
 [[gnu::noinline]] void run_with_edges(Job job, Body body, std::size_t inputs, std::size_t outputs) {
   constexpr std::size_t scalar = sizeof(typename L::Scalar);
   constexpr std::size_t worth_aligning = 32 * L::size;
-  const std::size_t gap = bytes_to_line(job.out[0]) % sizeof(L);
+  const std::size_t gap = bytes_to_line(job.out[0]) % sizeof(Lanes<float>);
   const bool aligns = gap % scalar == 0 && job.count >= worth_aligning;
   const std::size_t begin = aligns ? gap / scalar : 0;
   const std::size_t end = job.count - (job.count - begin) % L::size;
 
   // Registers narrower than a line leave lines half written, and a core has only a few buffers to hold those.
-  bool can_stream = aligns && (sizeof(L) == cache_line || outputs <= 4);
-  for (std::size_t k = 1; k < outputs; ++k) can_stream &= bytes_to_line(job.out[k]) % sizeof(L) == gap;
+  bool can_stream = aligns && (sizeof(L) >= cache_line || outputs <= 4);
+  for (std::size_t k = 1; k < outputs; ++k) can_stream &= bytes_to_line(job.out[k]) % sizeof(Lanes<float>) == gap;
   if (job.traffic == Traffic::streamed && !can_stream) job.traffic = Traffic::prefetched;
 
   if (begin != 0) run_padded<L>(job, body, inputs, outputs, 0, begin);

@@ -68,6 +68,15 @@ Register<T, A> negated(Register<T, A> a) {
   return -a.data;
 }
 
+/// Keeps GCC from loading the same value again for each instruction that uses it.
+template <class T, class A>
+Register<T, A> in_register(Register<T, A> a) {
+#if !defined(TORSOR_NEON)
+  asm("" : "+v"(a.data));
+#endif
+  return a;
+}
+
 /// Bit i is set where lane i is true.
 template <class T, class A>
 unsigned bits(xsimd::batch_bool<T, A> mask) {
@@ -99,22 +108,32 @@ void stream(std::byte* to, Register<T, A> value) {
 #endif
 }
 
-/// Copies fewer bytes than a register holds, touching no others.
+#if defined(TORSOR_AVX512)
+/// Of the 64 bytes from `first` on, those that are among the first `bytes`.
+inline __mmask64 bytes_before(std::size_t first, std::size_t bytes) {
+  if (bytes <= first) return 0;
+  return bytes - first >= 64 ? ~__mmask64{0} : (__mmask64{1} << (bytes - first)) - 1;
+}
+#endif
+
+/// Copies a few numbers out of whole registers, and writes no other byte.
 inline void copy_part(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(TORSOR_AVX512)
-  const __mmask64 wanted = (__mmask64{1} << bytes) - 1;
-  _mm512_mask_storeu_epi8(to, wanted, _mm512_maskz_loadu_epi8(wanted, from));
+  for (std::size_t i = 0; i < bytes; i += 64)
+    _mm512_mask_storeu_epi8(to + i, bytes_before(i, bytes), _mm512_loadu_si512(from + i));
 #else
   for (std::size_t i = 0; i < bytes; i += 4) std::memcpy(to + i, from + i, 4);
 #endif
 }
 
-/// Fills a register's worth of `to` with `bytes` bytes, then with ones, which read as NaN.
-inline void copy_padded(std::byte* to, const std::byte* from, std::size_t bytes) {
+/// Fills `size` bytes with those of a few numbers, and then with ones, which read as NaN.
+template <std::size_t size>
+void copy_padded(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(TORSOR_AVX512)
-  _mm512_storeu_si512(to, _mm512_mask_loadu_epi8(_mm512_set1_epi32(-1), (__mmask64{1} << bytes) - 1, from));
+  for (std::size_t i = 0; i < size; i += 64)
+    _mm512_storeu_si512(to + i, _mm512_mask_loadu_epi8(_mm512_set1_epi32(-1), bytes_before(i, bytes), from + i));
 #else
-  std::memset(to, 0xFF, sizeof(Register<float, Isa>));
+  std::memset(to, 0xFF, size);
   copy_part(to, from, bytes);
 #endif
 }

@@ -36,18 +36,27 @@ struct Verdict {
   }
 };
 
-template <class T, class A = Isa>
-struct Lanes {
+/// `Self` keeps the bases of nested lane types distinct, so that none takes room.
+template <class T, class Self>
+struct LaneConstants {
   using Scalar = T;
-  using Register = isa::Register<T, A>;
-  using Mask = kernels::Mask<T, A>;
   using Verdict = kernels::Verdict;
-  static constexpr std::size_t size = Register::size;
   static constexpr bool has_fma = isa_has_fma;
   static constexpr double epsilon = std::numeric_limits<T>::epsilon();
   static constexpr double largest = std::numeric_limits<T>::max();
   static constexpr double smallest = std::numeric_limits<T>::min();
   static constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+};
+
+template <class L>
+class Lookup;
+
+template <class T, class A = Isa>
+struct Lanes : LaneConstants<T, Lanes<T, A>> {
+  using Register = isa::Register<T, A>;
+  using Mask = kernels::Mask<T, A>;
+  using Lookup = kernels::Lookup<Lanes>;
+  static constexpr std::size_t size = Register::size;
 
   Register value;
 
@@ -55,7 +64,9 @@ struct Lanes {
   Lanes(Register lanes) : value(lanes) {}
   Lanes(double constant) : value(static_cast<T>(constant)) {}
 
-  static Lanes load(const std::byte* from) { return Register::load_unaligned(reinterpret_cast<const T*>(from)); }
+  static Lanes load(const std::byte* from) {
+    return isa::in_register(Register::load_unaligned(reinterpret_cast<const T*>(from)));
+  }
   void store(std::byte* to) const { value.store_unaligned(reinterpret_cast<T*>(to)); }
   void stream(std::byte* to) const { isa::stream(to, value); }
   T operator[](std::size_t lane) const { return value.data[lane]; }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/math/transform.hpp"
+#include "kernels/simd/binding.hpp"
 #include "kernels/simd/interleave.hpp"
 
 namespace torsor::kernels {
@@ -67,8 +68,9 @@ template <class L>
 std::size_t transform_packed(const RecordJob job, std::size_t row) {
   constexpr std::size_t record = 3 * sizeof(typename L::Scalar);
   math::Affine<L> map;
-  const double* parameter = job.parameters;
-  math::for_each_number(map, [&](L& lanes) { lanes = *parameter++; });
+  const auto parameters = broadcast<L, 12>(job.parameters);
+  std::size_t k = 0;
+  math::for_each_number(map, [&](L& lanes) { lanes = parameters[k++]; });
   const Traffic traffic = possible_traffic(job.traffic, job.out + row * record);
   for (; row + L::size <= job.count; row += L::size) {
     const auto points = load_packed<L, 3>(job.in + row * record, traffic);
