@@ -40,7 +40,9 @@ Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, 
             to = out.view(work.rows, kind::AnyRotation(*to_form)), options] { convert(from, to, options); };
   }
   const Stage stage{operation.op, work.sample.parameters.data(), work.sample.table()};
-  const auto from = in.view(work.rows, AnyKind{in.width()}), to = out.view(work.result_rows(), AnyKind{out.width()});
+  const auto from = in.view(work.rows, kind::VectorN(in.width())),
+             to = out.view(work.result_rows(), kind::VectorN(out.width()));
+  if (operation.reduces()) return [=] { reduce("benchmark", stage, {{"in", operand(from)}}, options); };
   return [=] { execute("benchmark", stage, {{"in", operand(from)}}, {{"out", operand(to)}}, options); };
 }
 

@@ -17,13 +17,6 @@ enum class Layout : std::uint8_t {
   padded,   ///< The same, with one spare number in each record: PCL's 16-byte point.
 };
 
-/// Columns that are counted at run time.
-struct AnyKind {
-  static constexpr std::size_t max_width = kernels::max_columns;
-  [[nodiscard]] std::size_t width() const { return count; }
-  std::size_t count;
-};
-
 /// The inputs or the outputs of an operation. All contenders get Torsor's allocator, and so the same huge pages.
 template <class T>
 class Side {

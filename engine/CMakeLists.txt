@@ -13,7 +13,8 @@ set_source_files_properties(core/backend.cpp PROPERTIES COMPILE_DEFINITIONS TORS
 # Under a name of our own, Eigen's inline functions cannot be mixed up with a host's copies, built with other flags.
 target_compile_definitions(torsor PRIVATE Eigen=TorsorEigen)
 # These handle single values, so -O3 would buy only a slower build.
-set_source_files_properties(core/affine.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(core/affine.cpp core/decompositions.cpp core/rotation.cpp core/rotation_n.cpp
+  PROPERTIES COMPILE_OPTIONS -O1)
 
 if(TORSOR_BUILD_IO)
   file(GLOB io_sources CONFIGURE_DEPENDS cloud/*.cpp formats/*.cpp)

@@ -14,6 +14,7 @@ struct KernelSet {
   Kernel kernels[operations.size()];
   void (*gather)(const Move&);
   void (*scatter)(const Move&);
+  void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
 

@@ -41,7 +41,7 @@ enum class Shape : std::uint8_t {
   twist,  ///< Angular, then linear.
   grid2,
   grid3,
-  grid_turn,  ///< See grid_turn.hpp.
+  grid_turn,  ///< See math/plane.hpp.
   row_index,  ///< Of the job's table.
   time,       ///< Within the job's table.
 };

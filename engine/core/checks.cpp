@@ -64,6 +64,7 @@ bool overlap(Operand a, Operand b, bool same_column_is_fine) {
 }  // namespace
 
 void detail::survey(Layout& layout, std::byte* const* columns) {
+  layout.dense = layout.stride == static_cast<std::ptrdiff_t>(size_of(layout.scalar));
   if (layout.size == 0) return;
   std::ptrdiff_t reach = 0;
   if (layout.size > PTRDIFF_MAX || __builtin_mul_overflow(layout.size, layout.stride, &reach)) {

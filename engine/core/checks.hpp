@@ -14,10 +14,6 @@ struct Argument {
   Operand data;
 };
 
-inline bool is_dense(const detail::Layout& layout) {
-  return layout.stride == static_cast<std::ptrdiff_t>(size_of(layout.scalar));
-}
-
 inline bool lie_apart(const detail::Layout& a, const detail::Layout& b) { return a.end <= b.begin || b.end <= a.begin; }
 
 /// Returns the number of rows. Throws if sizes differ, or if an output overlaps anything but the same row of an input.

@@ -1,7 +1,8 @@
-// The program that most calls run: read each input, run one kernel, write each output.
+// The programs that most calls run: read each input, run one kernel, and write each output or sum the rows.
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "engine/core/plan.hpp"
 
@@ -14,7 +15,15 @@ struct Port {
   std::optional<Stage> adapter{};
 };
 
-Report execute(const char* call, const Stage& stage, std::initializer_list<Port> inputs,
-               std::initializer_list<Port> outputs, const Options& options);
+/// Up to four ports, in braces or in an array.
+struct Ports : std::span<const Port> {
+  Ports(std::span<const Port> ports) : span(ports) {}
+  Ports(std::initializer_list<Port> ports) : span(ports.begin(), ports.size()) {}
+};
+
+Report execute(const char* call, const Stage& stage, Ports inputs, Ports outputs, const Options& options);
+
+/// Runs a reduction in double, in an order that the thread count does not change. A bad row is an Error.
+std::vector<double> reduce(const char* call, const Stage& stage, Ports inputs, const Options& options);
 
 }  // namespace torsor

@@ -13,4 +13,8 @@ struct Route {
 
 Route route(Form from, Form to);
 
+// Rotations in any form, for a kernel that works on quaternions.
+Port into_hub(const char* name, Operand rotations);
+Port out_of_hub(Operand rotations);
+
 }  // namespace torsor

@@ -18,7 +18,7 @@ constexpr std::size_t chunk_step = 512;
 /// A row costs its whole stride in cache lines, up to a line for each number.
 std::size_t bytes_per_row(const detail::Layout& layout) {
   const auto stride = static_cast<std::size_t>(std::abs(layout.stride));
-  if (is_dense(layout)) return stride * layout.width;
+  if (layout.dense) return stride * layout.width;
   return std::min(stride, kernels::cache_line * layout.width);
 }
 
@@ -46,7 +46,7 @@ Plan::Plan(const char* call, std::span<const Argument> inputs, std::span<const A
     : backend_(BackendAccess::kernels_of(options.backend)),
       precision_(precision),
       rows_(check_arguments(call, inputs, outputs)),
-      chunk_rows_(rows_) {
+      chunk_rows_(outputs.empty() ? reduction_rows : rows_) {
   std::size_t row_bytes = 0;
   for (const auto& arguments : {inputs, outputs}) {
     for (const Argument& argument : arguments) {
@@ -61,7 +61,8 @@ Plan::Plan(const char* call, std::span<const Argument> inputs, std::span<const A
   if (bytes >= 2 * bytes_per_thread) {
     threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), bytes / bytes_per_thread));
   }
-  if (threads_ > 1) chunk_rows_ = (rows_ / (threads_ * chunks_per_thread) / chunk_step + 1) * chunk_step;
+  if (threads_ > 1 && !outputs.empty())
+    chunk_rows_ = (rows_ / (threads_ * chunks_per_thread) / chunk_step + 1) * chunk_step;
 
   // Streaming saves fetching the lines that are about to be overwritten. In place, they have just been read.
   const bool in_place = !outputs.empty() && std::ranges::any_of(inputs, [&](const Argument& in) {

@@ -16,6 +16,9 @@ class Plan {
   /// Calls that move fewer bytes than this stay on the calling thread, with plain loads and stores.
   static constexpr std::size_t small_bytes = std::size_t{256} * 1024;
 
+  /// A call with no outputs has chunks of this size on any number of threads.
+  static constexpr std::size_t reduction_rows = 16384;
+
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] kernels::Traffic traffic() const { return traffic_; }
   [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
@@ -35,6 +38,13 @@ class Plan {
   unsigned threads_ = 1;
   kernels::Traffic traffic_ = kernels::Traffic::cached;
 };
+
+/// Whether a call from one batch to another is small, and its arguments plainly fine.
+inline bool is_small_and_plain(const detail::Layout& in, const detail::Layout& out) {
+  return in.size == out.size && in.size - 1 < Plan::small_bytes &&
+         in.size * (in.width + out.width) * sizeof(double) < Plan::small_bytes && in.scalar == out.scalar &&
+         out.distinct && (&in == &out || lie_apart(in, out));
+}
 
 /// float if every batch is, and otherwise double. Single values go with either.
 Scalar precision_of(std::span<const Argument> inputs, std::span<const Argument> outputs);

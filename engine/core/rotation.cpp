@@ -1,6 +1,9 @@
 #include "torsor/rotation.hpp"
 
+#include <Eigen/Geometry>
+
 #include "engine/core/forms.hpp"
+#include "engine/core/matrices.hpp"
 #include "engine/core/single.hpp"
 #include "engine/core/text.hpp"
 
@@ -23,6 +26,33 @@ Rotation Rotation::from_matrix(const Matrix3& matrix, Order order) {
 
 Rotation Rotation::from_axis_angle(const Vector3& axis, double angle) {
   return from(Form::axis_angle, std::array{axis[0], axis[1], axis[2], angle});
+}
+
+Rotation Rotation::from_vector_pairs(const Vector3& u, const Vector3& v, const Vector3& a, const Vector3& b) {
+  return from(Form::vector_pairs, std::array{u[0], u[1], u[2], v[0], v[1], v[2], a[0], a[1], a[2], b[0], b[1], b[2]});
+}
+
+Rotation Rotation::between(const Vector3& from, const Vector3& to) {
+  const auto direction = [](const Vector3& v) {
+    if (!to_eigen(v).allFinite() || v == Vector3{}) fail("between: both vectors must be finite and not zero.");
+    return to_eigen(v).stableNormalized();
+  };
+  const Eigen::Vector3d a = direction(from), b = direction(to);
+  // Both are a × b, without its cancellation when the two are nearly parallel or opposite.
+  const Eigen::Vector3d axis = a.cross(a.dot(b) < 0 ? Eigen::Vector3d(a + b) : Eigen::Vector3d(b - a));
+  const Eigen::Vector3d square = a.cross(axis).cross(a);
+  return from_axis_angle(to_vector(square.isZero(0) ? a.unitOrthogonal() : square), std::atan2(axis.norm(), a.dot(b)));
+}
+
+Rotation Rotation::nearest(const Matrix3& matrix, Order order) {
+  Matrix3 rotation{};
+  evaluate_single("matrix", {Stage{Op::nearest_rotation}}, Affine(matrix, {}, order).linear(), rotation);
+  return Rotation(Affine(rotation));
+}
+
+Form Rotation::require_euler(Form convention) {
+  if (!is_euler(convention)) fail(to_string(convention), " is not a convention of Euler angles.");
+  return convention;
 }
 
 void Rotation::write(Form form, std::span<double> numbers) const {

@@ -20,7 +20,7 @@ std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
 }
 
 bool Tile::is_direct(Operand operand, Scalar precision) {
-  return operand.layout->scalar == precision && is_dense(*operand.layout);
+  return operand.layout->scalar == precision && operand.layout->dense;
 }
 
 Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity)
@@ -74,7 +74,7 @@ Block Tile::read(Operand input) {
   Block block = locate(input);
   if (!is_direct(input, precision_)) {
     const Block dense = scratch(layout.width);
-    const bool filled_already = layout.stride == 0 && rows_ <= rows_before_;
+    const bool filled_already = layout.stride == 0 && keeps_constants();
     if (!filled_already) {
       kernels_.gather({block.data(), layout.stride, layout.scalar, dense.data(), layout.width, rows_, traffic_});
     }

@@ -36,6 +36,8 @@ class Tile {
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
   [[nodiscard]] Scalar precision() const { return precision_; }
+  /// Whether scratch that is the same on every tile has been filled for these rows already.
+  [[nodiscard]] bool keeps_constants() const { return rows_ <= rows_before_; }
   /// Counted from `first()`.
   [[nodiscard]] const kernels::FaultLog& faults() const { return faults_; }
 

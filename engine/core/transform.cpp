@@ -6,6 +6,8 @@
 #include "engine/core/affine_access.hpp"
 #include "engine/core/backend.hpp"
 #include "engine/core/execute.hpp"
+#include "engine/core/text.hpp"
+#include "torsor/rotation_n.hpp"
 
 namespace torsor {
 namespace {
@@ -34,11 +36,9 @@ bool has_record_kernel(const detail::Layout& in, const detail::Layout& out, cons
 /// A small call whose arguments are plainly fine goes straight to its kernel: planning would take longer than the work.
 void transform(const char* call, const double* map, Operand in, Operand out, const Options& options) {
   const detail::Layout &from = *in.layout, &to = *out.layout;
-  const bool plain = from.size == to.size && from.size - 1 < Plan::small_bytes / (6 * sizeof(double)) &&
-                     from.scalar == to.scalar && to.distinct && (&from == &to || lie_apart(from, to));
-  if (plain) [[likely]] {
+  if (is_small_and_plain(from, to)) [[likely]] {
     const kernels::KernelSet& kernels = BackendAccess::kernels_of(options.backend).in(to.scalar);
-    if (is_dense(from) && is_dense(to)) return kernels[Op::transform_points]({in.columns, out.columns, to.size, map});
+    if (from.dense && to.dense) return kernels[Op::transform_points]({in.columns, out.columns, to.size, map});
     if (has_record_kernel(from, to, kernels)) {
       return kernels.transform_records(
           {in.columns[0], out.columns[0], from.stride, to.stride, to.size, map, kernels::Traffic::cached});
@@ -71,6 +71,18 @@ void detail::transform_normals(const Affine& map, Operand in, Operand out, const
       std::ilogb(std::ranges::max(inverse_transpose, {}, [](double entry) { return std::abs(entry); }));
   for (double& entry : inverse_transpose) entry = std::ldexp(entry, -exponent);
   execute(call, {Op::transform_normals, inverse_transpose.data()}, {{"in", in}}, {{"out", out}}, options);
+}
+
+void detail::transform_columns(std::span<const double> matrix, Operand in, Operand out, const Options& options) {
+  const std::size_t n = out.layout->width;
+  if (in.layout->width != n || matrix.size() != n * n) {
+    fail("rotate: the rotation has ", std::sqrt(static_cast<double>(matrix.size())), " dimensions, `in` has ",
+         in.layout->width, " and `out` has ", n, ".");
+  }
+  const bool in_float = in.layout->scalar == Scalar::f32 && out.layout->scalar == Scalar::f32;
+  const std::vector<float> narrow(matrix.begin(), in_float ? matrix.end() : matrix.begin());
+  const kernels::Table table{in_float ? static_cast<const void*>(narrow.data()) : matrix.data(), n};
+  execute("rotate", {Op::transform_columns, nullptr, table}, {{"in", in}}, {{"out", out}}, options);
 }
 
 }  // namespace torsor

@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "engine/cloud/output.hpp"
+#include "engine/formats/npy.hpp"
 #include "engine/formats/number_table.hpp"
 #include "torsor/io.hpp"
 
@@ -11,7 +12,31 @@ namespace {
 struct RotationTable {
   std::vector<double> numbers;
   std::vector<std::uint64_t> lines;  ///< Of each row, for text.
+  bool is_float = false;
 };
+
+RotationTable read_array(const Input& input, Form form) {
+  const npy::Header header = npy::parse_header(input);
+  const auto& shape = header.shape;
+  const auto ends_with = [&](std::initializer_list<std::uint64_t> last) {
+    return shape.size() >= last.size() && std::ranges::equal(std::span(shape).last(last.size()), last);
+  };
+  if (!ends_with({width_of(form)}) && !(width_of(form) >= 9 && ends_with({width_of(form) / 3, 3}))) {
+    input.fail("the array has the shape ", npy::shape_text(shape), ", but each row of ", to_string(form), " has ",
+               width_of(form), " numbers.");
+  }
+  return {npy::read_numbers(input, header), {}, header.members[0].type == Scalar::f32};
+}
+
+void write_array(Output& output, std::span<const double> numbers, Form form, bool as_float) {
+  npy::Header header{.members = {npy::plain_member(as_float ? Scalar::f32 : Scalar::f64)},
+                     .shape = {numbers.size() / width_of(form), width_of(form)}};
+  if (form == Form::matrix) header.shape = {header.shape[0], 3, 3};
+  output.write(npy::print_header(header));
+  const std::vector<float> narrow(numbers.begin(), as_float ? numbers.end() : numbers.begin());
+  const auto bytes = as_float ? std::as_bytes(std::span(narrow)) : std::as_bytes(numbers);
+  output.write({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+}
 
 RotationTable read_rows(Input& input, Form form) {
   RotationTable table;
@@ -39,7 +64,7 @@ void write_rows(Output& output, std::span<const double> numbers, std::size_t wid
 }
 
 bool is_angle(Form form, std::size_t column) {
-  return form == Form::rotvec || (form == Form::axis_angle && column == 3);
+  return is_euler(form) || form == Form::rotvec || (form == Form::axis_angle && column == 3);
 }
 
 void scale_angles(std::span<double> numbers, Form form, double multiplier, double divisor) {
@@ -63,7 +88,8 @@ std::string cause_of(const Report& report, Form form, std::span<const double> ro
 std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input_path,
                                   const std::filesystem::path& output_path, const RotationFileOptions& options) {
   Input input(input_path);
-  RotationTable table = read_rows(input, from);
+  RotationTable table =
+      input.bytes(0, npy::magic.size()) == npy::magic ? read_array(input, from) : read_rows(input, from);
   const std::size_t rows = table.numbers.size() / width_of(from);
   std::vector<double> converted(rows * width_of(to));
 
@@ -80,7 +106,11 @@ std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::pat
 
   Output output(output_path);
   const std::string extension = lower_case(output_path.extension().string());
-  write_rows(output, converted, width_of(to), extension == ".csv" ? ',' : ' ');
+  if (extension == ".npy") {
+    write_array(output, converted, to, table.is_float);
+  } else {
+    write_rows(output, converted, width_of(to), extension == ".csv" ? ',' : ' ');
+  }
   output.commit(input.is_same_file(output_path));
   return rows;
 }

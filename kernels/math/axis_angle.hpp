@@ -44,11 +44,17 @@ Quaternion<L> exp(const Vec3<L>& rotvec, Verdict<L>& verdict) {
   return Quaternion<L>::from(select(past_half_turn, exp_of_long(half[0], half[1], half[2], verdict).xyzw(), q.xyzw()));
 }
 
+/// (θ/2) / |v|, for w ≥ 0.
+template <class L>
+L half_log_factor(const Quaternion<L>& q) {
+  return first_quadrant_angle_over_y(sqrt(dot(q.v, q.v)), q.w);
+}
+
 /// The rotation vector, of length up to π, of a quaternion of moderate length.
 template <class L>
 Vec3<L> log(const Quaternion<L>& any_sign) {
   const Quaternion<L> q = canonical(any_sign);
-  const L half_factor = first_quadrant_angle_over_y(sqrt(dot(q.v, q.v)), q.w);
+  const L half_factor = half_log_factor(q);
   return (half_factor + half_factor) * q.v;
 }
 

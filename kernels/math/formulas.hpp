@@ -1,5 +1,11 @@
 // Every formula that the list of operations names.
 #pragma once
 
-#include "kernels/math/axis_angle.hpp"
+#include "kernels/math/columns.hpp"
+#include "kernels/math/euler.hpp"
+#include "kernels/math/plane.hpp"
+#include "kernels/math/pose.hpp"
+#include "kernels/math/projection.hpp"
+#include "kernels/math/repair.hpp"
 #include "kernels/math/transform.hpp"
+#include "kernels/math/vector_forms.hpp"

@@ -11,7 +11,9 @@ template <class L, std::size_t n>
 struct Rescaled {
   Vec<L, n> vector;
   L squared_length;
-  L undo;  ///< The factor that leads back to the original.
+  L factor;
+  L undo;                    ///< 1 / factor.
+  bool was_extreme = false;  ///< In some lane.
 };
 
 template <class L, std::size_t n>
@@ -21,17 +23,20 @@ Rescaled<L, n> rescaled(const Vec<L, n>& v) {
   const L squared = dot(v, v);
   const Mask<L> small = squared<1 / limit, large = squared> limit;
   if (!any(small | large)) [[likely]]
-    return {v, squared, 1};
-  const Vec<L, n> scaled = select(small, L(step), select(large, L(1 / step), L(1))) * v;
-  return {scaled, dot(scaled, scaled), select(small, L(1 / step), select(large, L(step), L(1)))};
+    return {v, squared, 1, 1};
+  const L factor = select(small, L(step), select(large, L(1 / step), L(1)));
+  const Vec<L, n> scaled = factor * v;
+  return {scaled, dot(scaled, scaled), factor, select(small, L(1 / step), select(large, L(step), L(1))), true};
 }
 
 /// Rejects a vector that has no direction.
 template <class L, std::size_t n>
 Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
   const Rescaled<L, n> safe = rescaled(v);
-  verdict.reject(equal(safe.squared_length, 0), Fault::zero_length);
-  verdict.reject(safe.squared_length > L::largest, Fault::infinite);
+  if (safe.was_extreme) [[unlikely]] {
+    verdict.reject(equal(safe.squared_length, 0), Fault::zero_length);
+    verdict.reject(safe.squared_length > L::largest, Fault::infinite);
+  }
   return safe;
 }
 

@@ -1,8 +1,12 @@
 // The reference as a backend. It computes one step wider than the data: float in double, double in long double.
 #include "kernels/backend.hpp"
 
-#include "kernels/reference/axis_angle.hpp"
+#include "kernels/random_fractions.hpp"
 #include "kernels/reference/evaluate.hpp"
+#include "kernels/reference/forms.hpp"
+#include "kernels/reference/plane.hpp"
+#include "kernels/reference/pose.hpp"
+#include "kernels/reference/repair.hpp"
 #include "kernels/reference/transform.hpp"
 #include "kernels/strided_copy.hpp"
 
@@ -32,7 +36,8 @@ void run(Op op, const Job& job) {
   const std::size_t parameters = width_of(operation.parameters);
   const std::size_t inputs = columns_of(operation, operation.inputs, job.table);
   const std::size_t outputs = columns_of(operation, operation.outputs, job.table);
-  std::array<Real, max_columns> in{}, out{};
+  std::array<Real, max_columns> in{}, out{}, totals{};
+  if (operation.loop == Loop::least) totals.fill(std::numeric_limits<Real>::infinity());
   std::copy_n(job.parameters, parameters, in.begin());
   const auto store = [&](const auto& values, std::size_t row) {
     for (std::size_t k = 0; k < outputs; ++k) {
@@ -49,8 +54,12 @@ void run(Op op, const Job& job) {
     }
     const Fault fault = evaluate_row<Real>(op, {in.data(), out.data(), scalar_of<T>, job.table});
     if (fault != Fault::none) record_fault(*job.faults, row, fault);
-    store(out, row);
+    if (!operation.reduces()) store(out, row);
+    for (std::size_t k = 0; operation.reduces() && k < outputs; ++k) {
+      totals[k] = operation.loop == Loop::sum ? totals[k] + out[k] : std::min(totals[k], out[k]);
+    }
   }
+  if (operation.reduces()) store(totals, 0);
 }
 
 template <class T>
@@ -59,6 +68,7 @@ constexpr KernelSet make_kernel_set() {
   return {{TORSOR_OPERATIONS(TORSOR_KERNEL)},
           [](const Move& move) { gather_rows<T>(move, 0, move.count); },
           [](const Move& move) { scatter_rows<T>(move, 0, move.count); },
+          fill_random<T>,
           nullptr};
 #undef TORSOR_KERNEL
 }

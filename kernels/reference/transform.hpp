@@ -19,4 +19,30 @@ void transform_normals(Row<Real>& row) {
   row.put(norm(turned) == 0 ? turned : (norm(normal) / norm(turned)) * turned);
 }
 
+template <class Real>
+void transform_columns(Row<Real>& row) {
+  const std::size_t n = row.table.rows;
+  for (std::size_t i = 0; i < n; ++i) {
+    Real sum = 0;
+    for (std::size_t j = 0; j < n; ++j) sum += row.table_entry(i * n + j) * row.in[j];
+    row.put(sum);
+  }
+}
+
+/// Householder's matrix, about the plane's point nearest to the origin.
+template <class Real>
+void reflect(Row<Real>& row) {
+  const auto given = row.vector(), normal = unit(given, row);
+  const auto foot = (row.number() / norm(given)) * normal;
+  const Matrix<Real> outer{normal[0] * normal, normal[1] * normal, normal[2] * normal};
+  row.put((identity<Real>() - Real(2) * outer) * (row.vector() - foot) + foot);
+}
+
+template <class Real>
+void split_along(Row<Real>& row) {
+  const auto axis = unit(row.vector(), row), v = row.vector();
+  row.put(inner(axis, v) * axis);
+  row.put(skew(skew(axis) * v) * axis);
+}
+
 }  // namespace torsor::kernels::reference

@@ -1,7 +1,8 @@
 // Compiled once for each instruction set: every operation in the list, as that set's table of kernels.
 #include "kernels/math/formulas.hpp"
-#include "kernels/simd/driver.hpp"
+#include "kernels/random_fractions.hpp"
 #include "kernels/simd/moves.hpp"
+#include "kernels/simd/other_loops.hpp"
 #include "kernels/simd/paired.hpp"
 #include "kernels/simd/records.hpp"
 
@@ -22,6 +23,10 @@ constexpr Kernel make_kernel(FormulaFor) {
   using L = std::conditional_t<is_paired(op), Paired<Lanes<T>>, Lanes<T>>;
   if constexpr (sizeof(T) == 4 && !describe(op).has_float()) {
     return nullptr;
+  } else if constexpr (describe(op).reduces()) {
+    return fold_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>;
+  } else if constexpr (describe(op).loop == Loop::wide) {
+    return wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>;
   } else {
     return map_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>;
   }
@@ -31,7 +36,7 @@ template <class T>
 constexpr KernelSet make_kernel_set() {
 #define TORSOR_KERNEL(name, ...) \
   make_kernel<T, Op::name>([]<class L>(std::type_identity<L>) { return &math::name<L>; }),
-  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNEL)}, gather<T>, scatter<T>, nullptr};
+  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNEL)}, gather<T>, scatter<T>, fill_random<T>, nullptr};
 #undef TORSOR_KERNEL
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
   return set;

@@ -86,6 +86,7 @@ template <class L, Op op, auto formula>
 }
 
 /// Fewer rows than a register holds. The spare lanes are NaN, which no formula rejects or slows down for.
+/// A reduction passes no outputs, and keeps its own.
 template <class L>
 void run_padded(const Job& job, Body body, std::size_t inputs, std::size_t outputs, std::size_t first,
                 std::size_t count) {
@@ -98,7 +99,8 @@ void run_padded(const Job& job, Body body, std::size_t inputs, std::size_t outpu
 
   bool rejected[L::size] = {};
   FaultLog faults{.counted = rejected};
-  body({columns, columns, L::size, job.parameters, job.table, &faults, Traffic::cached}, 0, L::size);
+  body({columns, outputs == 0 ? job.out : columns, L::size, job.parameters, job.table, &faults, Traffic::cached}, 0,
+       L::size);
 
   for (std::size_t k = 0; k < outputs; ++k) isa::copy_part(job.out[k] + first * scalar, buffer[k], count * scalar);
   for (std::size_t lane = 0; faults.count != 0 && lane < count; ++lane) {

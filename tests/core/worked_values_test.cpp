@@ -58,6 +58,25 @@ TEST(WorkedValues, AtAndNearAHalfTurn) {
   expect_converts(Form::matrix, {-1, 0, 0, 0, -0.28, -0.96, 0, -0.96, 0.28}, Form::quat_xyzw, {0, 0.6, -0.8, 0});
 }
 
+TEST(WorkedValues, CayleyVectors) {
+  expect_converts(Form::matrix, three_four_five, Form::cayley, {0.25, -0.5, -0.5});
+  expect_converts(Form::cayley, {1, 0, 0}, Form::axis_angle, {1, 0, 0, pi / 2});
+}
+
+TEST(WorkedValues, AReflection) {
+  const Row mirror = over({3, -6, 2, -6, -2, 3, 2, 3, 6}, 7);
+  EXPECT_TRUE(near(Affine::reflection({2, 3, -1}).linear(), mirror, 3e-16));
+  auto axes = batch_of<Vectors<double>>({{1, 0, 0}, {0, 1, 0}, {0, 0, 1}});
+  reflect(Plane{{2, 3, -1}}, axes, axes);
+  for (std::size_t k = 0; k < 3; ++k) EXPECT_TRUE(near(axes.column(k), std::span(mirror).subspan(3 * k, 3), 3e-16));
+}
+
+TEST(WorkedValues, GimbalLock) {
+  const Matrix3 locked = Rotation::from_euler(Form::intrinsic_zyx, {0.3, -pi / 2, -0.7}).matrix();
+  expect_converts(Form::matrix, Row(locked.begin(), locked.end()), Form::intrinsic_zyx, {-0.4, -pi / 2, 0});
+  expect_converts(Form::intrinsic_zyx, {0.3, 0.2, 0.1}, Form::extrinsic_xyz, {0.1, 0.2, 0.3});
+}
+
 TEST(WorkedValues, RoundedInputIsAccepted) {
   expect_converts(Form::matrix, {0.33638, -0.01749, 0.94156, -0.02078, -0.99972, -0.01114, 0.94150, -0.01582, -0.33665},
                   Form::rotvec, {-2.56568926, 0.03673581, -1.80763064}, 1e-8);

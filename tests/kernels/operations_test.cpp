@@ -28,6 +28,9 @@ class EveryOperation : public ::testing::TestWithParam<Op> {
   }
 };
 
+class EveryMap : public EveryOperation {};
+class EveryReduction : public EveryOperation {};
+
 template <class T>
 bool same_bits(T a, T b) {
   return (std::isnan(a) && std::isnan(b)) || (a == b && std::signbit(a) == std::signbit(b));
@@ -44,21 +47,25 @@ struct Placement {
 template <class T>
 bool matches_when_placed(const Backend& backend, const Sample<T>& sample, const Columns<T>& whole, Placement place) {
   const std::size_t bytes = place.rows * sizeof(T), inputs = sample.columns.size();
+  const std::size_t out_bytes = describe(sample.op).reduces() ? sizeof(T) : bytes;
   const std::size_t first_output = place.in_place ? 0 : inputs;
   std::vector<Guarded> memory;
   std::vector<std::byte*> columns;
   for (std::size_t k = 0; k < std::max(inputs, first_output + sample.outputs); ++k) {
     const bool is_output = k >= first_output && k < first_output + sample.outputs;
-    columns.push_back(memory.emplace_back(bytes, place.misalignment + (is_output ? 0 : 4 * k)).data());
-    if (k < inputs) std::memcpy(columns[k], sample.columns[k].data(), bytes);
+    columns.push_back(memory
+                          .emplace_back(is_output && !place.in_place ? out_bytes : bytes,
+                                        place.misalignment + (is_output ? 0 : 4 * k))
+                          .data());
+    if (k < inputs && bytes != 0) std::memcpy(columns[k], sample.columns[k].data(), bytes);
   }
   FaultLog faults;
   backend.in(scalar_of<T>)[sample.op]({columns.data(), &columns[first_output], place.rows, sample.parameters.data(),
                                        sample.table(), &faults, place.traffic});
   bool matches = std::ranges::all_of(memory, &Guarded::guards_hold);
   for (std::size_t k = 0; k < sample.outputs; ++k)
-    matches &= std::memcmp(columns[first_output + k], whole[k].data(), bytes) == 0;
-  for (std::size_t k = 0; k < first_output; ++k)
+    matches &= std::memcmp(columns[first_output + k], whole[k].data(), out_bytes) == 0;
+  for (std::size_t k = 0; bytes != 0 && k < first_output; ++k)
     matches &= std::memcmp(columns[k], sample.columns[k].data(), bytes) == 0;
   return matches;
 }
@@ -78,8 +85,7 @@ TEST_P(EveryOperation, StaysWithinItsErrorBound) {
   });
 }
 
-TEST_P(EveryOperation, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
-  if (operation().reduces()) return;
+TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     // The reference has no registers or alignment to go wrong at, and is slow.
     const bool is_reference = &backend == &kernels::reference_backend;
@@ -109,10 +115,9 @@ TEST_P(EveryOperation, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
   });
 }
 
-TEST_P(EveryOperation, GivesTheSameBitsOnEveryBackendWithFma) {
+TEST_P(EveryMap, GivesTheSameBitsOnEveryBackendWithFma) {
   const auto backends = kernels::usable_backends();
   if (std::string_view(backends[0]->name) != "avx512") GTEST_SKIP() << "This CPU has only one backend with FMA.";
-  if (operation().reduces()) return;
   const auto check = [&]<class T>(T) {
     const Sample<T> sample(operation(), 4000, 3, Spread::hard);
     FaultLog faults;
@@ -123,8 +128,7 @@ TEST_P(EveryOperation, GivesTheSameBitsOnEveryBackendWithFma) {
   check(double{});
 }
 
-TEST_P(EveryOperation, KeepsNanToItsOwnRowAndReportsNothing) {
-  if (operation().reduces()) return;
+TEST_P(EveryMap, KeepsNanToItsOwnRowAndReportsNothing) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     Sample<T> sample(operation(), 3 * kernels::max_columns, 4, Spread::typical);
     FaultLog faults;
@@ -169,14 +173,35 @@ TEST_P(EveryOperation, RejectsTheRowsThatTheReferenceRejects) {
   });
 }
 
-std::vector<Op> all_ops() {
-  std::vector<Op> ops;
-  for (const Operation& operation : kernels::operations) ops.push_back(operation.op);
-  return ops;
+TEST_P(EveryReduction, SkipsNanAndMatchesTheReferenceAtEveryLengthAndAlignment) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    for (std::size_t rows = 0; rows <= 34; ++rows) {
+      Sample<T> sample(operation(), rows, rows, Spread::hard);
+      if (rows > 2) sample.columns[rows % sample.columns.size()][rows / 2] = std::numeric_limits<T>::quiet_NaN();
+      FaultLog faults;
+      const Columns<T> whole = run_kernel(backend, sample, faults);
+      EXPECT_LE(worst_error(sample, whole).epsilons, operation().bound) << rows << " rows";
+      for (std::size_t offset = rows % 2; offset < kernels::cache_line; offset += 2) {
+        EXPECT_TRUE(matches_when_placed(backend, sample, whole, {rows, offset, false}))
+            << rows << " rows at offset " << offset;
+      }
+    }
+  });
 }
 
-INSTANTIATE_TEST_SUITE_P(Kernels, EveryOperation, ::testing::ValuesIn(all_ops()),
-                         [](const auto& test) { return std::string(describe(test.param).name); });
+auto operations_that(bool map, bool reduce) {
+  std::vector<Op> ops;
+  for (const Operation& operation : kernels::operations) {
+    if (operation.reduces() ? reduce : map) ops.push_back(operation.op);
+  }
+  return ::testing::ValuesIn(ops);
+}
+
+std::string name_of(const ::testing::TestParamInfo<Op>& test) { return std::string(describe(test.param).name); }
+
+INSTANTIATE_TEST_SUITE_P(Kernels, EveryOperation, operations_that(true, true), name_of);
+INSTANTIATE_TEST_SUITE_P(Kernels, EveryMap, operations_that(true, false), name_of);
+INSTANTIATE_TEST_SUITE_P(Kernels, EveryReduction, operations_that(false, true), name_of);
 
 }  // namespace
 }  // namespace torsor::testing

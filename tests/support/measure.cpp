@@ -39,6 +39,26 @@ Numbers product_of(const Numbers& axis_angle) {
   return {axis_angle[0] * axis_angle[3], axis_angle[1] * axis_angle[3], axis_angle[2] * axis_angle[3]};
 }
 
+/// Relative to the sum of the terms' magnitudes.
+template <class T>
+double reduction_error(const Sample<T>& sample, const Columns<T>& result) {
+  const bool sums = describe(sample.op).loop == kernels::Loop::sum;
+  Numbers totals(sample.outputs, sums ? 0 : infinity), scales(sample.outputs, 1);
+  for (std::size_t row = 0; row < sample.rows; ++row) {
+    const Numbers terms = sample.expected(row);
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      totals[k] = sums ? totals[k] + terms[k] : std::min(totals[k], terms[k]);
+      if (sums) scales[k] += std::abs(terms[k]);
+    }
+  }
+  long double worst = 0;
+  for (std::size_t k = 0; k < totals.size(); ++k) {
+    if (totals[k] != result[k][0])
+      worst = std::max(worst, distance(Shape::number, {0}, {(totals[k] - result[k][0]) / scales[k]}));
+  }
+  return static_cast<double>(worst / std::numeric_limits<T>::epsilon());
+}
+
 }  // namespace
 
 long double distance(Shape shape, const Numbers& expected, const Numbers& actual) {
@@ -53,11 +73,28 @@ long double distance(Shape shape, const Numbers& expected, const Numbers& actual
     case Shape::pose:  // The sign must match, unless w is so near zero that rounding decides it.
       return std::min(largest_difference(expected, actual),
                       std::abs(expected[3]) < 1e-5L ? largest_difference(negated(expected, 4), actual) : infinity);
+    case Shape::cayley:
+      return distance(Shape::quaternion, reference_of(Op::quaternion_from_cayley, expected),
+                      reference_of(Op::quaternion_from_cayley, actual));
+    case Shape::mrp:
+      return distance(Shape::quaternion, reference_of(Op::quaternion_from_mrp, expected),
+                      reference_of(Op::quaternion_from_mrp, actual));
+    case Shape::angle:
+      return std::abs(std::remainder(expected[0] - actual[0], 2 * std::numbers::pi_v<long double>)) /
+             std::max(1.0L, std::abs(expected[0]));
     default: return largest_difference(expected, actual);
   }
 }
 
-long double distance(const Operation& operation, const Numbers&, const Numbers& expected, const Numbers& actual) {
+long double distance(const Operation& operation, const Numbers& parameters, const Numbers& expected,
+                     const Numbers& actual) {
+  if (operation.outputs[0] == Shape::euler) {  // Beside a pole, very different angles are the same rotation.
+    const auto matrix_of = [&](Numbers angles) {
+      angles.insert(angles.begin(), parameters.begin(), parameters.end());
+      return reference_of(Op::matrix_from_euler, angles);
+    };
+    return distance(Shape::rotation, matrix_of(expected), matrix_of(actual));
+  }
   if (operation.loop == kernels::Loop::wide) return distance(Shape::vector_n, expected, actual);
   long double worst = 0;
   std::ptrdiff_t at = 0;
@@ -86,6 +123,7 @@ Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, 
 template <class T>
 Worst worst_error(const Sample<T>& sample, const Columns<T>& result) {
   const Operation& operation = describe(sample.op);
+  if (operation.reduces()) return {reduction_error(sample, result)};
   const Numbers parameters(sample.parameters.begin(), sample.parameters.end());
   Worst worst;
   for (std::size_t row = 0; row < sample.rows; ++row) {

@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
+#include "kernels/euler_frame.hpp"
 #include "kernels/reference/evaluate.hpp"
 
 namespace torsor::testing {
@@ -18,6 +20,23 @@ Numbers scaled(Numbers numbers, long double factor) {
 Numbers joined(Numbers first, const Numbers& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
+}
+
+/// False for input that is outside an operation's domain, or so near a jump in its answer that rounding decides.
+bool has_clear_answer(Op op, const Numbers& in) {
+  const auto dot = [&](std::size_t a, std::size_t b) { return std::inner_product(&in[a], &in[a] + 4, &in[b], 0.0L); };
+  const auto cosine = [&](std::size_t b) { return std::abs(dot(0, b)) / std::sqrt(dot(0, 0) * dot(b, b)); };
+  const auto w = [&] { return std::abs(in[3]) / std::sqrt(dot(0, 0)); };
+  switch (op) {
+    case Op::cayley_from_quaternion:
+    case Op::twist_from_pose: return w() > 1e-6L;
+    case Op::sine_vector_from_quaternion: return w() > 0.7072L;
+    case Op::slerp: return cosine(4) > 1e-5L;
+    case Op::interpolate_poses: return cosine(7) > 1e-5L;
+    case Op::three_shears: return std::abs(std::cos(2 * static_cast<float>(in[0]))) > 1e-4L;
+    case Op::shears_and_squeeze: return std::abs(in[0]) < 1e5L && std::abs(std::cos(in[0])) > 0.2L;
+    default: return true;
+  }
 }
 
 }  // namespace
@@ -78,6 +97,57 @@ Numbers Sampler::draw(Shape shape) {
     case quaternion:
       return scaled(rotation_as(Op::quaternion_from_rotvec, turn_angle()),
                     any_length() * (random_() % 2 == 0 ? 1 : -1));
+    case euler: {
+      const long double beside_pole = sometimes() ? 0 : uniform(-1, 1) * std::pow(10.0L, uniform(-18, 0));
+      return {draw(angle)[0], sometimes() ? std::round(uniform(-2, 2)) * pi / 2 + beside_pole : uniform(-pi, pi),
+              draw(angle)[0]};
+    }
+    case euler_frame: {
+      const std::size_t first = random_() % 3, second = (first + 1 + random_() % 2) % 3, bits = random_();
+      const auto frame = spread_ == Spread::hard ? kernels::euler_frame(first, second, (bits & 1) != 0, (bits & 2) != 0)
+                                                 : kernels::euler_frame(2, 1, false, true);
+      return {frame.begin(), frame.end()};
+    }
+    case cayley: return scaled(direction(3), std::tan(turn_angle() / 2));
+    case mrp: return scaled(direction(3), std::tan(turn_angle() / 4) * any_length());
+    case sine_vector:
+      return scaled(direction(3), std::sin(turn_angle() * 0.4L));  // Near 90° it barely fixes the angle.
+    case vector_pairs: {
+      Numbers vectors;
+      for (int pair = 0; pair < 2; ++pair) {
+        Numbers frame = draw(rotation);
+        const long double slant = uniform(-1, 1);
+        for (std::size_t k = 0; k < 3; ++k) frame[3 + k] += slant * frame[k];
+        frame.resize(6);
+        vectors = joined(vectors, scaled(frame, any_length()));
+      }
+      return vectors;
+    }
+    case matrix3: {  // Of either handedness, with a clear nearest rotation.
+      Numbers m = draw(rotation);
+      const Numbers right = draw(rotation),
+                    factors{1, uniform(0.7L, 1), uniform(0.01L, 0.3L) * (random_() % 2 == 0 ? 1 : -1)};
+      Numbers product(9);
+      for (std::size_t k = 0; k < 27; ++k)
+        product[k / 3] += m[k / 9 * 3 + k % 3] * factors[k % 3] * right[k % 3 * 3 + k / 3 % 3];
+      return product;
+    }
+    case orthogonal: return scaled(draw(rotation), random_() % 2 == 0 ? 1 : -1);
+    case rotation2: return reference_of(Op::plane_matrix_from_angle, draw(angle));
+    case plane: return scaled(joined(direction(3), draw(number)), any_length());
+    case pose: return joined(draw(quaternion), draw(vector3));
+    case pose_matrix: return reference_of(Op::matrix_from_pose, draw(pose));
+    case twist: return joined(draw(rotvec), draw(vector3));
+    case grid2:
+    case grid3: {
+      Numbers cell(width_of(shape));
+      for (long double& coordinate : cell) coordinate = std::round(uniform(-1, 1) * (sometimes() ? 1e2L : 1e9L));
+      return cell;
+    }
+    case grid_turn: {
+      const long double rest = uniform(-pi / 4, pi / 4);
+      return {0, -1, std::tan(rest / 2), std::sin(rest), -1, 0};
+    }
     default: {
       Numbers numbers(width_of(shape));
       for (long double& entry : numbers) entry = uniform(-1, 1);
@@ -86,7 +156,13 @@ Numbers Sampler::draw(Shape shape) {
   }
 }
 
-std::pair<Numbers, std::size_t> Sampler::table_for(const Operation&) { return {}; }
+std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
+  if (operation.loop != kernels::Loop::wide) return {};
+  const std::size_t dimension = spread_ == Spread::hard ? 1 + random_() % kernels::max_columns : 11;
+  Numbers entries(dimension * dimension);
+  for (long double& entry : entries) entry = uniform(-1, 1) / std::sqrt(static_cast<long double>(dimension));
+  return {entries, dimension};
+}
 
 template <class T>
 Sample<T>::Sample(const Operation& operation, std::size_t count, std::uint64_t seed, Spread spread)
@@ -103,7 +179,16 @@ Sample<T>::Sample(const Operation& operation, std::size_t count, std::uint64_t s
   columns.resize(wide ? table_rows : width_of(operation.inputs));
   for (std::size_t row = 0; row < rows; ++row) {
     Numbers numbers;
-    for (const Shape shape : operation.inputs) sampler.draw(shape, numbers);
+    while (numbers.empty() || !has_clear_answer(op, numbers)) {
+      numbers.clear();
+      for (const Shape shape : operation.inputs) sampler.draw(shape, numbers);
+      if (wide) sampler.draw(Shape::number, numbers);
+      if (operation.outputs[0] == Shape::euler && spread == Spread::hard && row % 3 == 0) {  // At and beside the poles.
+        const Op from_euler = op == Op::euler_from_matrix ? Op::matrix_from_euler : Op::quaternion_from_euler;
+        numbers =
+            reference_of(from_euler, joined(Numbers(parameters.begin(), parameters.end()), sampler.draw(Shape::euler)));
+      }
+    }
     while (numbers.size() < columns.size()) sampler.draw(Shape::number, numbers);
     for (std::size_t k = 0; k < columns.size(); ++k) columns[k].push_back(static_cast<T>(numbers[k]));
   }

@@ -95,7 +95,9 @@ void add_rotations(CLI::App& app) {
   command.add_option("OUT", given.output, "Text or .npy; standard output if left out")->type_name("");
   command.add_flag("--degrees", given.options.degrees, "Angles, and the lengths of rotation vectors, are in degrees");
   add_threads(command, given.options.compute);
-  command.footer(R"(Forms: matrix, axis-angle, rotvec, quat-xyzw, quat-wxyz
+  command.footer(R"(Forms: matrix, axis-angle, rotvec, quat-xyzw, quat-wxyz, cayley, mrp, sine-vector,
+  vector-pairs (u v a b; input only), and intrinsic- or extrinsic- with any of
+  xyz xzy yxz yzx zxy zyx xyx xzx yxy yzy zxz zyz
 
 Example:
   echo 0 0 1 90 | torsor rotations --from axis-angle --to matrix --degrees)");

@@ -25,6 +25,19 @@ Affine rotation_from(Form form, const std::string& value, std::size_t first_angl
   return Affine(m);
 }
 
+Affine euler_from(const std::string& value) {
+  const std::size_t colon = value.find(':');
+  if (colon == std::string::npos) fail("name the convention first, as in intrinsic-zyx:", value);
+  const Form convention = form_named(value.substr(0, colon));
+  if (!is_euler(convention)) fail(to_string(convention), " is not a convention of Euler angles");
+  return rotation_from(convention, value.substr(colon + 1), 0);
+}
+
+Affine reflection_from(const std::string& value) {
+  const auto plane = parse_numbers(value, {3, 4});
+  return Affine::reflection({plane[0], plane[1], plane[2]}, plane.size() == 4 ? plane[3] : 0);
+}
+
 Affine scaling_from(const std::string& value) {
   const auto s = parse_numbers(value, {1, 3});
   if (std::ranges::count(s, 0.0) != 0) fail("a factor of zero would flatten the cloud; use --matrix if that is meant");
@@ -38,6 +51,12 @@ constexpr std::array kinds{
              [](const std::string& v) { return rotation_from(Form::axis_angle, v, 3); }},
     StepKind{"--rotvec", "X,Y,Z", "Turn by a rotation vector",
              [](const std::string& v) { return rotation_from(Form::rotvec, v, 0); }},
+    StepKind{"--quat-xyzw", "X,Y,Z,W", "Turn by a quaternion",
+             [](const std::string& v) { return rotation_from(Form::quat_xyzw, v); }},
+    StepKind{"--quat-wxyz", "W,X,Y,Z", "Turn by a quaternion with w first",
+             [](const std::string& v) { return rotation_from(Form::quat_wxyz, v); }},
+    StepKind{"--euler", "CONVENTION:A,B,C", "Turn by Euler angles, as in intrinsic-zyx:30deg,0,5deg", euler_from},
+    StepKind{"--reflect", "A,B,C[,D]", "Mirror in the plane Ax + By + Cz = D", reflection_from},
     StepKind{"--matrix", "FILE|NUMBERS", "Apply 9, 12 or 16 numbers, row by row, exactly as given", matrix_from},
     StepKind{"--scale", "S|X,Y,Z", "Scale by one factor, or one for each axis", scaling_from},
     StepKind{"--pivot", "X,Y,Z", "Make later steps act about this point", nullptr},

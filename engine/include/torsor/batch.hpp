@@ -74,8 +74,47 @@ template <class T>
 using QuaternionsXyzw = Batch<kind::Rotation<Form::quat_xyzw>, T>;
 template <class T>
 using QuaternionsWxyz = Batch<kind::Rotation<Form::quat_wxyz>, T>;
+template <class T>
+using CayleyVectors = Batch<kind::Rotation<Form::cayley>, T>;
+template <class T>
+using ModifiedRodrigues = Batch<kind::Rotation<Form::mrp>, T>;
+template <class T>
+using SineVectors = Batch<kind::Rotation<Form::sine_vector>, T>;
+template <class T>
+using VectorPairs = Batch<kind::Rotation<Form::vector_pairs>, T>;
+template <class T, Form convention>
+  requires(is_euler(convention))
+using EulerAngles = Batch<kind::Rotation<convention>, T>;
 /// `AnyRotations<float> batch(n, Form::rotvec)`.
 template <class T>
 using AnyRotations = Batch<kind::AnyRotation, T>;
+
+template <class T>
+using Scalars = Batch<kind::Scalar, T>;
+template <class T>
+using Vectors2 = Batch<kind::Vector2, T>;
+template <class T>
+using Vectors4 = Batch<kind::Vector4, T>;
+/// `VectorsN<float> batch(n, dimension)`.
+template <class T>
+using VectorsN = Batch<kind::VectorN, T>;
+template <class T>
+using Planes = Batch<kind::Plane, T>;
+template <class T>
+using Matrices3 = Batch<kind::Matrix3, T>;
+template <class T>
+using Matrices4 = Batch<kind::Matrix4, T>;
+template <class T>
+using RotationMatrices2 = Batch<kind::Rotation2, T>;
+template <class T>
+using Poses = Batch<kind::Pose, T>;
+template <class T>
+using Twists = Batch<kind::Twist, T>;
+template <class T>
+using ThreeShears = Batch<kind::ThreeShears, T>;
+template <class T>
+using ShearsAndSqueezes = Batch<kind::ShearsAndSqueeze, T>;
+template <std::size_t dimension>
+using GridPoints = Batch<kind::GridPoint<dimension>, std::int32_t>;
 
 }  // namespace torsor

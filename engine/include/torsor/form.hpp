@@ -16,11 +16,42 @@ enum class Form : std::uint8_t {
   rotvec,      ///< The axis times the angle.
   quat_xyzw,
   quat_wxyz,
+  cayley,        ///< The axis times tan(θ/2).
+  mrp,           ///< Modified Rodrigues parameters: the axis times tan(θ/4).
+  sine_vector,   ///< The axis times sin θ.
+  vector_pairs,  ///< u, v, a, b, for the turn that takes u to a and v to b. It can only be read.
+  intrinsic_xyz,
+  intrinsic_xzy,
+  intrinsic_yxz,
+  intrinsic_yzx,
+  intrinsic_zxy,
+  intrinsic_zyx,
+  intrinsic_xyx,
+  intrinsic_xzx,
+  intrinsic_yxy,
+  intrinsic_yzy,
+  intrinsic_zxz,
+  intrinsic_zyz,
+  extrinsic_xyz,
+  extrinsic_xzy,
+  extrinsic_yxz,
+  extrinsic_yzx,
+  extrinsic_zxy,
+  extrinsic_zyx,
+  extrinsic_xyx,
+  extrinsic_xzx,
+  extrinsic_yxy,
+  extrinsic_yzy,
+  extrinsic_zxz,
+  extrinsic_zyz,
 };
+
+constexpr bool is_euler(Form form) { return form >= Form::intrinsic_xyz && form <= Form::extrinsic_zyz; }
 
 /// How many numbers a rotation takes in this form.
 constexpr std::size_t width_of(Form form) {
   switch (form) {
+    case Form::vector_pairs: return 12;
     case Form::matrix: return 9;
     case Form::axis_angle:
     case Form::quat_xyzw:

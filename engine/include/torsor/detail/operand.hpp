@@ -20,6 +20,7 @@ struct Layout {
   Scalar scalar = Scalar::f64;
   Form form = Form::matrix;  ///< For rotations.
   // Found once by `survey`, so that a call need not look at every column.
+  bool dense = false;     ///< Each column is an array.
   bool adjacent = false;  ///< The numbers of a row lie side by side, in order.
   bool distinct = true;   ///< No two numbers share a byte.
   std::uintptr_t begin = 0;

@@ -1,0 +1,33 @@
+#include "torsor/grid.hpp"
+
+#include <cmath>
+
+#include "engine/core/execute.hpp"
+#include "engine/core/single.hpp"
+
+namespace torsor {
+
+detail::GridTurn detail::grid_turn(double angle) {
+  std::array<double, 3> shears{};
+  evaluate_single("The angle", {Stage{Op::three_shears}}, {&angle, 1}, shears);
+  const auto [quarters, tangent, sine] = shears;
+  // Far finer than a cell, and coarse enough that the last bits of the C library's sine do not reach the grid.
+  const auto coarse = [](double factor) { return std::round(factor * 0x1p40) / 0x1p40; };
+  const bool is_odd = std::abs(quarters) == 1;
+  return {is_odd ? 0 : 1 - quarters, is_odd ? quarters : 0, coarse(tangent), coarse(sine), 1, 0};
+}
+
+std::array<detail::GridTurn, 3> detail::grid_turns(const Rotation& rotation) {
+  const auto [first, second, third] = rotation.euler(Form::extrinsic_zxz);
+  return {grid_turn(first), grid_turn(second), grid_turn(third)};
+}
+
+Report detail::rotate_grid(std::span<const GridTurn> turns, Operand in, Operand out, const Options& options) {
+  std::array<double, 3 * GridTurn().size()> parameters{};
+  auto* next = parameters.data();
+  for (const GridTurn& turn : turns) next = std::ranges::copy(turn, next).out;
+  const Op op = turns.size() == 1 ? Op::turn_grid_2d : Op::turn_grid_3d;
+  return execute("rotate_grid", {op, parameters.data()}, {{"in", in}}, {{"out", out}}, options);
+}
+
+}  // namespace torsor

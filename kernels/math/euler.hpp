@@ -1,0 +1,72 @@
+// Euler angles, for the turns x-y-z and x-y-x. kernels/euler_frame.hpp maps every convention onto these.
+#pragma once
+
+#include "kernels/math/matrix.hpp"
+#include "kernels/math/trigonometry.hpp"
+
+namespace torsor::kernels::math {
+
+template <class L>
+struct EulerFrame {
+  Mat3<L> axes;
+  Vec2<L> options;
+
+  L middle_sign() const { return options[0]; }
+  bool repeats() const { return any(options[1] > 0); }
+};
+
+template <class L>
+Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  const SinCos<L> a = sincos(0.5 * angles[0], verdict);
+  const SinCos<L> b = sincos(0.5 * frame.middle_sign() * angles[1], verdict);
+  const SinCos<L> c = sincos(0.5 * angles[2], verdict);
+  const L w = a.cos * b.cos, x = a.sin * b.cos, y = a.cos * b.sin, z = a.sin * b.sin;  // The first two turns.
+  const Vec4<L> times_third_axis = frame.repeats() ? Vec4<L>{w, z, -y, -x} : Vec4<L>{y, -x, w, -z};
+  const auto q = Quaternion<L>::from(fma(c.sin, times_third_axis, c.cos * Vec4<L>{x, y, z, w}));
+  return {dot(q.v, frame.axes), q.w};
+}
+
+/// After Bernardes and Viollet: the quaternion holds two complex numbers whose arguments are half the sum and half the
+/// difference of the outer angles. Their products give those angles already wrapped, and accurately beside a pole.
+template <class L>
+Vec3<L> to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q) {
+  const auto [x, y, z] = (frame.axes * q.v).elements;
+  const bool repeats = frame.repeats();
+  const Vec2<L> sum = repeats ? Vec2<L>{q.w, x} : Vec2<L>{q.w + y, x + z};
+  const Vec2<L> difference = repeats ? Vec2<L>{y, z} : Vec2<L>{q.w - y, x - z};
+  const L sum_size = dot(sum, sum), difference_size = dot(difference, difference);
+
+  // In gimbal lock one of them is only noise. Taking the other for both gives the first angle the whole turn.
+  constexpr double lock = 9 * L::epsilon * L::epsilon;
+  const Mask<L> no_sum = sum_size < lock * difference_size, no_difference = difference_size < lock * sum_size;
+  const Vec2<L> s = select(no_sum, difference, sum), d = select(no_difference, sum, difference);
+  const L first = atan2(fma(s[1], d[0], s[0] * d[1]), fma(s[0], d[0], -(s[1] * d[1])));
+  const L third = atan2(fma(s[1], d[0], -(s[0] * d[1])), dot(s, d));
+
+  const Mask<L> locked = no_sum | no_difference;
+  const L both = select(locked, 0, sqrt(sum_size * difference_size));
+  const L middle = atan2(repeats ? both + both : 2 * fma(q.w, y, x * z), repeats ? sum_size - difference_size : both);
+  return {first, frame.middle_sign() * middle, select(locked, 0, third)};
+}
+
+template <class L>
+Quaternion<L> quaternion_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  return canonical(to_quaternion(frame, angles, verdict));
+}
+
+template <class L>
+Mat3<L> matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  return to_matrix(to_quaternion(frame, angles, verdict));
+}
+
+template <class L>
+Vec3<L> euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
+  return to_euler(frame, moderated(q, verdict));
+}
+
+template <class L>
+Vec3<L> euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
+  return to_euler(frame, to_scaled_quaternion(m, verdict));
+}
+
+}  // namespace torsor::kernels::math

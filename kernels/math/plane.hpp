@@ -1,0 +1,101 @@
+// Rotations of the plane, and their factors as shears.
+#pragma once
+
+#include "kernels/math/matrix.hpp"
+#include "kernels/math/trigonometry.hpp"
+
+namespace torsor::kernels::math {
+
+template <class L>
+Mat<L, 2> plane_matrix(L cos, L sin) {
+  return {{{cos, -sin}, {sin, cos}}};
+}
+
+template <class L>
+Mat<L, 2> plane_matrix_from_angle(L angle, Verdict<L>& verdict) {
+  const SinCos<L> turn = sincos(angle, verdict);
+  return plane_matrix(turn.cos, turn.sin);
+}
+
+template <class L>
+Vec2<L> rotate_in_plane(L angle, const Vec2<L>& p, Verdict<L>& verdict) {
+  return plane_matrix_from_angle(angle, verdict) * p;
+}
+
+template <class L>
+L perpendicular_dot(const Vec2<L>& a, const Vec2<L>& b) {
+  return fma(a[0], b[1], -(a[1] * b[0]));
+}
+
+/// The angle of the nearest rotation.
+template <class L>
+L angle_from_plane_matrix(const Mat<L, 2>& m, Verdict<L>& verdict) {
+  reject_unless_rotation(m, perpendicular_dot(m[0], m[1]), verdict);
+  return atan2(m[1][0] - m[0][1], m[0][0] + m[1][1]);
+}
+
+/// The signed turn from the direction of a to that of b.
+template <class L>
+L plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict) {
+  const Vec2<L> from = checked_direction(a, verdict).vector, to = checked_direction(b, verdict).vector;
+  return atan2(perpendicular_dot(from, to), dot(from, to));
+}
+
+/// Quarter turns from −1 to 2, then tan(θ/2) and sin θ of the rest, which is within 45°.
+template <class L>
+Vec3<L> three_shears(L angle, Verdict<L>& verdict) {
+  const SinCos<L> turn = sincos(angle, verdict);
+  const Mask<L> steep = abs(turn.sin) > abs(turn.cos);
+  const L quarters = select(steep, times_sign(L(1), turn.sin), select(turn.cos < 0, 2, L(0)));
+  const L sine = select(steep, times_sign(-turn.cos, turn.sin), times_sign(turn.sin, turn.cos));
+  const L cosine = abs(select(steep, turn.sin, turn.cos));
+  return {spoiled_by(angle, quarters), sine / (1 + cosine), sine};
+}
+
+/// tan θ, sin θ cos θ and cos θ.
+template <class L>
+Vec3<L> shears_and_squeeze(L angle, Verdict<L>& verdict) {
+  const SinCos<L> turn = sincos(angle, verdict);
+  verdict.reject(abs(turn.cos) <= 4 * L::epsilon, Fault::quarter_turn);
+  return {turn.sin / turn.cos, turn.sin * turn.cos, turn.cos};
+}
+
+/// Quarter turns before and after, each as its cosine and sine, round the factors tan(θ/2) and sin θ.
+template <class L>
+using GridTurn = Vec<Vec2<L>, 3>;
+
+/// Each shear adds a whole number that depends only on the other coordinate, so negated factors take it off again.
+/// All is exact in double but the three products, and those are not fused, so every backend gives the same integers.
+template <class L>
+Vec2<L> turned_on_grid(const GridTurn<L>& turn, const Vec2<L>& p) {
+  const auto& [before, shears, after] = turn.elements;
+  auto [x, y] = (plane_matrix(before[0], before[1]) * p).elements;
+  x = x - rounded(shears[0] * y);
+  y = y + rounded(shears[1] * x);
+  x = x - rounded(shears[0] * y);
+  return plane_matrix(after[0], after[1]) * Vec2<L>{x, y};
+}
+
+template <class L, std::size_t n>
+Vec<L, n> within_int32(const Vec<L, n>& given, const Vec<L, n>& result, Verdict<L>& verdict) {
+  constexpr double limit = 0x1p31 - 1;
+  unrolled<n>(
+      [&](std::size_t i) { verdict.reject((abs(given[i]) > limit) | (abs(result[i]) > limit), Fault::overflow); });
+  return result;
+}
+
+template <class L>
+Vec2<L> turn_grid_2d(const GridTurn<L>& turn, const Vec2<L>& p, Verdict<L>& verdict) {
+  return within_int32(p, turned_on_grid(turn, p), verdict);
+}
+
+/// Turns about z, x and z: an order that reads the same backwards, so the inverse takes the same kernel.
+template <class L>
+Vec3<L> turn_grid_3d(const Vec<GridTurn<L>, 3>& turns, const Vec3<L>& p, Verdict<L>& verdict) {
+  const Vec2<L> first = turned_on_grid(turns[0], {p[0], p[1]});
+  const Vec2<L> second = turned_on_grid(turns[1], {first[1], p[2]});
+  const Vec2<L> third = turned_on_grid(turns[2], {first[0], second[0]});
+  return within_int32(p, {third[0], third[1], second[1]}, verdict);
+}
+
+}  // namespace torsor::kernels::math

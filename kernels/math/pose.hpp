@@ -1,0 +1,105 @@
+// Rigid transforms as a quaternion and a translation, and general 4×4 matrices.
+#pragma once
+
+#include "kernels/math/rotation_group.hpp"
+
+namespace torsor::kernels::math {
+
+template <class L>
+struct Pose {
+  Quaternion<L> rotation;
+  Vec3<L> translation;
+};
+
+template <class L>
+struct Twist {
+  Vec3<L> angular;
+  Vec3<L> linear;
+};
+
+template <class L>
+Vec3<L> apply_pose(const Pose<L>& pose, const Vec3<L>& p, Verdict<L>& verdict) {
+  return rotate_by_quaternion(pose.rotation, p, verdict) + pose.translation;
+}
+
+template <class L>
+Pose<L> compose_poses(const Pose<L>& a, const Pose<L>& b, Verdict<L>& verdict) {
+  const Quaternion<L> left = normalised(a.rotation, verdict);
+  return {left * normalised(b.rotation, verdict), rotated(left, b.translation) + a.translation};
+}
+
+template <class L>
+Pose<L> invert_pose(const Pose<L>& pose, Verdict<L>& verdict) {
+  const Quaternion<L> back = invert_quaternion(pose.rotation, verdict);
+  return {back, rotated(back, -pose.translation)};
+}
+
+/// Slerp for the rotation and a straight line for the translation, which is exact at both ends.
+template <class L>
+Pose<L> interpolate_poses(const Pose<L>& a, const Pose<L>& b, L t, Verdict<L>& verdict) {
+  return {slerp(a.rotation, b.rotation, t, verdict), fma(t, b.translation, fma(-t, a.translation, a.translation))};
+}
+
+template <class L>
+Mat<L, 4> matrix_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
+  const Mat3<L> r = matrix_from_quaternion(pose.rotation, verdict);
+  const auto row = [&](std::size_t i) { return Vec4<L>{r[i][0], r[i][1], r[i][2], pose.translation[i]}; };
+  return {row(0), row(1), row(2), Vec4<L>{0, 0, 0, 1}};
+}
+
+template <class L>
+Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
+  const Vec4<L> excess{m[3][0], m[3][1], m[3][2], m[3][3] - 1};
+  const L off = dot(excess, excess);
+  verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
+  const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
+  return {quaternion_from_matrix(linear, verdict),
+          generate<3>([&](std::size_t i) { return spoiled_by(off, m[i][3]); })};
+}
+
+/// across · v + turn · ω × v + (1 − across) · (the part of v along ω): both SE(3) Jacobians have this form. Near zero
+/// 1 − across is all rounding, but it only scales a vector no longer than v.
+template <class L>
+Vec3<L> apply_jacobian(const Vec3<L>& omega, L across, L turn, const Vec3<L>& v) {
+  const Rescaled<L, 3> axis = rescaled(omega);
+  const L along = dot(axis.vector, v) / select(equal(axis.squared_length, 0), 1, axis.squared_length);
+  return fma((1 - across) * along, axis.vector, cross(turn * omega, v, across * v));
+}
+
+/// sin(θ/2) / θ, from a rotation vector and its quaternion.
+template <class L>
+L half_sinc(const Vec3<L>& omega, const Quaternion<L>& q) {
+  const L quarter_squared = 0.25 * dot(omega, omega);
+  const Mask<L> past_half_turn = quarter_squared > series_reach * series_reach;
+  const L series = fma(0.5, sinc_minus_one(quarter_squared), 0.5);
+  if (!any(past_half_turn)) [[likely]]
+    return series;
+  return select(past_half_turn, 0.25 * dot(q.v, omega) / quarter_squared, series);
+}
+
+template <class L>
+Pose<L> pose_from_twist(const Twist<L>& twist, Verdict<L>& verdict) {
+  const Quaternion<L> q = exp(twist.angular, verdict);
+  const L s = half_sinc(twist.angular, q), twice_s = s + s;
+  return {canonical(q), apply_jacobian(twist.angular, twice_s * q.w, twice_s * s, twist.linear)};
+}
+
+template <class L>
+Twist<L> twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
+  const Quaternion<L> q = canonical(moderated(pose.rotation, verdict));
+  const L half_factor = half_log_factor(q);
+  const Vec3<L> omega = (half_factor + half_factor) * q.v;
+  return {omega, apply_jacobian(omega, half_factor * q.w, L(-0.5), pose.translation)};
+}
+
+template <class L>
+Mat<L, 4> multiply_matrices(const Mat<L, 4>& a, const Mat<L, 4>& b) {
+  return a * b;
+}
+
+template <class L>
+Vec4<L> multiply_vector(const Mat<L, 4>& m, const Vec4<L>& v) {
+  return m * v;
+}
+
+}  // namespace torsor::kernels::math

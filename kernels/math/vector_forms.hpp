@@ -1,0 +1,80 @@
+// The forms of rotation that need no trigonometry.
+#pragma once
+
+#include "kernels/math/matrix.hpp"
+
+namespace torsor::kernels::math {
+
+/// How far rounding may carry a value past the edge of a form's domain.
+template <class L>
+inline constexpr double edge_slack = 4 * L::epsilon;
+
+/// A multiple of (v, 1) that is safe to square.
+template <class L>
+Rescaled<L, 4> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
+  return checked_direction(Vec4<L>{v[0], v[1], v[2], 1}, verdict);
+}
+
+template <class L>
+Quaternion<L> quaternion_from_cayley(const Vec3<L>& g, Verdict<L>& verdict) {
+  return to_unit(Quaternion<L>::from(homogeneous(g, verdict).vector));
+}
+
+template <class L>
+Vec3<L> cayley_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
+  const Quaternion<L> q = moderated(given, verdict);
+  verdict.reject(abs(q.w) <= edge_slack<L>, Fault::half_turn);
+  return (1 / q.w) * q.v;
+}
+
+/// The square of the Cayley quaternion of the same numbers.
+template <class L>
+Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
+  const Rescaled<L, 4> safe = homogeneous(p, verdict);
+  const auto half = Quaternion<L>::from(safe.vector);
+  const L twice = (half.w + half.w) / safe.squared_length;
+  return canonical(Quaternion<L>{twice * half.v, fma(twice, half.w, -1)});
+}
+
+template <class L>
+Vec3<L> mrp_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
+  const Quaternion<L> q = canonical(normalised(given, verdict));
+  return (1 / (1 + q.w)) * q.v;
+}
+
+template <class L>
+Quaternion<L> quaternion_from_sine_vector(const Vec3<L>& s, Verdict<L>& verdict) {
+  const L cosine_squared = dot(-s, s, 1);
+  verdict.reject(cosine_squared < -2 * edge_slack<L>, Fault::past_quarter_turn);
+  const L w = sqrt(fma(0.5, sqrt(select(cosine_squared < 0, 0, cosine_squared)), 0.5));
+  return {(0.5 / w) * s, w};
+}
+
+template <class L>
+Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
+  const Quaternion<L> q = normalised(given, verdict);
+  const L twice_w = q.w + q.w;
+  verdict.reject(twice_w * q.w < 1 - 2 * edge_slack<L>, Fault::past_quarter_turn);
+  return twice_w * q.v;
+}
+
+/// Orthonormal rows: along u, across it in the plane of v, and normal to both.
+template <class L>
+Mat3<L> frame_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
+  const Vec3<L> along = normalised(u, verdict);
+  // The second cross product is square to u even where the first is mostly rounding.
+  const Vec3<L> inward = cross(cross(along, normalised(v, verdict)), along);
+  const L sine_squared = dot(inward, inward);
+  verdict.reject(sine_squared < edge_slack<L> * edge_slack<L>, Fault::parallel_vectors);
+  const Vec3<L> across = (1 / sqrt(sine_squared)) * inward;
+  return {along, across, cross(along, across)};
+}
+
+/// u, v, a, b: takes u to a exactly, and the plane of u and v to that of a and b.
+template <class L>
+Quaternion<L> quaternion_from_vector_pairs(const Vec<Vec3<L>, 4>& vectors, Verdict<L>& verdict) {
+  const Mat3<L> from = frame_of(vectors[0], vectors[1], verdict), to = frame_of(vectors[2], vectors[3], verdict);
+  return to_unit(canonical(to_scaled_quaternion(transposed(to) * from)));
+}
+
+}  // namespace torsor::kernels::math

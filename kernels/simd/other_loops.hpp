@@ -1,0 +1,86 @@
+// The driver's bodies for reductions, and for rows whose width is known only at run time.
+#pragma once
+
+#include "kernels/simd/driver.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+template <Loop loop, class L>
+L combined(L a, L b) {
+  return loop == Loop::sum ? a + b : min(a, b);
+}
+
+/// Folds rows into the outputs, which are one register each.
+template <class L, Op op, auto formula>
+[[gnu::flatten, gnu::noinline]] void fold_rows(const Job& job, std::size_t begin, std::size_t end) {
+  using T = typename L::Scalar;
+  Evaluator<L, op, formula> evaluate(job);
+  auto totals = math::generate<decltype(evaluate)::outputs>([&](std::size_t k) { return L::load(job.out[k]); });
+  const bool is_far = job.traffic != Traffic::cached;
+  for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
+    if (is_far) evaluate.prefetch_inputs(offset);
+    Verdict verdict;
+    auto terms = evaluate(offset, verdict);
+    std::size_t k = 0;
+    math::for_each_number(terms, [&](L term) {
+      totals[k] = combined<describe(op).loop>(totals[k], term);
+      ++k;
+    });
+    if (verdict.rejected != 0) [[unlikely]]
+      spoil_rows<T>(job, 0, offset / sizeof(T), verdict);
+  }
+  math::unrolled<decltype(evaluate)::outputs>([&](std::size_t k) { totals[k].store(job.out[k]); });
+}
+
+/// There is no head, so the order of the sums does not depend on alignment. Formulas skip NaN, and so the padding.
+template <class L, Op op, auto formula>
+void fold_kernel(const Job& job) {
+  using T = typename L::Scalar;
+  using Shape = Evaluator<L, op, formula>;
+  constexpr Loop loop = describe(op).loop;
+  L totals[Shape::outputs];
+  std::byte* registers[Shape::outputs];
+  for (std::size_t k = 0; k < Shape::outputs; ++k) {
+    totals[k] = loop == Loop::sum ? 0 : __builtin_inf();
+    registers[k] = reinterpret_cast<std::byte*>(&totals[k]);
+  }
+  Job into_registers = job;
+  into_registers.out = registers;
+  const std::size_t end = job.count - job.count % L::size;
+  fold_rows<L, op, formula>(into_registers, 0, end);
+  if (end != job.count)
+    run_padded<L>(into_registers, fold_rows<L, op, formula>, Shape::inputs, 0, end, job.count - end);
+  for (std::size_t k = 0; k < Shape::outputs; ++k) {
+    L total = totals[k][0];
+    for (std::size_t lane = 1; lane < L::size; ++lane) total = combined<loop>(total, L(totals[k][lane]));
+    const T result = total[0];
+    std::memcpy(job.out[k], &result, sizeof result);
+  }
+}
+
+template <class L, auto formula>
+[[gnu::flatten, gnu::noinline]] void wide_rows(const Job& job, std::size_t begin, std::size_t end) {
+  using T = typename L::Scalar;
+  const Lookup<L> table(job.table);
+  for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
+    math::Vec<L, max_columns> in, out;
+    in[0] = L::load(job.in[0] + offset);
+    for (std::size_t k = 1; k < table.rows(); ++k) in[k] = L::load(job.in[k] + offset);
+    // So many streams are more than the processor's own prefetcher follows.
+    for (std::size_t k = 0; job.traffic != Traffic::cached && k < table.rows(); ++k) {
+      prefetch(job.in[k] + offset, 2 * cache_line);
+      prefetch(job.out[k] + offset, 2 * cache_line);
+    }
+    formula(table, in, out);
+    for (std::size_t k = 0; k < table.rows(); ++k) out[k].store(job.out[k] + offset);
+  }
+}
+
+template <class L, auto formula>
+void wide_kernel(const Job& job) {
+  run_with_edges<L>(job, wide_rows<L, formula>, job.table.rows, job.table.rows);
+}
+
+}  // namespace
+}  // namespace torsor::kernels

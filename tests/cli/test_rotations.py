@@ -1,0 +1,72 @@
+"""`torsor rotations`, and its agreement with SciPy on every form that both have."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+ORDERS = [a + b + c for a, b, c in itertools.product("xyz", repeat=3) if a != b != c]
+SCIPY = {
+    "matrix": Rotation.as_matrix,
+    "rotvec": Rotation.as_rotvec,
+    "mrp": Rotation.as_mrp,
+    "quat-xyzw": lambda r: r.as_quat(canonical=True),
+    "quat-wxyz": lambda r: r.as_quat(canonical=True, scalar_first=True),
+    **{f"extrinsic-{order}": lambda r, order=order: r.as_euler(order) for order in ORDERS},
+    **{f"intrinsic-{order}": lambda r, order=order: r.as_euler(order.upper()) for order in ORDERS},
+}
+
+
+@pytest.mark.parametrize("source", SCIPY)
+def test_every_pair_of_forms_agrees_with_scipy(cli, tmp_path, source):
+    rotations = Rotation.random(200, rng=1)
+    np.save(tmp_path / "in.npy", SCIPY[source](rotations))
+    for target, as_target in SCIPY.items():
+        cli("rotations", "--from", source, "--to", target, "in.npy", "out.npy")
+        np.testing.assert_allclose(np.load(tmp_path / "out.npy"), as_target(rotations), rtol=0, atol=1e-13)
+
+
+def test_vector_pairs_agree_with_scipy(cli, tmp_path):
+    pairs = np.random.default_rng(1).normal(size=(50, 4, 3))
+    np.save(tmp_path / "in.npy", pairs)
+    cli("rotations", "--from", "vector-pairs", "--to", "matrix", "in.npy", "out.npy")
+    expected = [Rotation.align_vectors(row[2:], row[:2], weights=[np.inf, 1])[0].as_matrix() for row in pairs]
+    np.testing.assert_allclose(np.load(tmp_path / "out.npy"), expected, atol=1e-12)
+
+
+def test_arrays_of_any_order_and_type_are_read(cli, tmp_path):
+    rotations = Rotation.random(7, rng=2)
+    np.save(tmp_path / "in.npy", np.asfortranarray(rotations.as_matrix().astype(">f4")))
+    cli("rotations", "--from", "matrix", "--to", "rotvec", "in.npy", "out.npy")
+    result = np.load(tmp_path / "out.npy")
+    assert result.dtype == np.float32
+    np.testing.assert_allclose(result, rotations.as_rotvec(), atol=1e-6)
+    assert "(7, 3, 3)" in cli("rotations", "--from", "quat-xyzw", "--to", "mrp", "in.npy", status=1).stderr
+
+
+def test_text_flows_through_pipes_in_degrees(cli):
+    done = cli("rotations", "--from", "axis-angle", "--to", "intrinsic-zyx", "--degrees", stdin=b"0 0 2 30\nnan 0 0 1\n")
+    np.testing.assert_allclose(np.loadtxt(done.stdout.splitlines()), [[30, 0, 0], [np.nan] * 3], atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("1 0 0 0 1 0 0 0 -1", "determinant -1: a reflection, not a rotation"),
+        ("1 0 0 0 1.1 0 0 0 1", "0.21"),
+        ("1 0 0 0 1 0 0 0", "8 numbers"),
+        ("1 0 0 0 one 0 0 0 1", '"one"'),
+    ],
+)
+def test_a_bad_row_is_named_with_its_line(cli, row, words):
+    table = f"# poses\n1 0 0 0 1 0 0 0 1\n\n{row}\n"
+    done = cli("rotations", "--from", "matrix", "--to", "rotvec", stdin=table.encode(), status=1)
+    assert "line 4" in done.stderr
+    assert words in done.stderr
+    assert done.stdout == b""
+
+
+def test_unknown_and_read_only_forms_are_bad_usage(cli):
+    assert "quat-xyzw" in cli("rotations", "--from", "quat", "--to", "matrix", status=2).stderr
+    cli("rotations", "--from", "matrix", "--to", "vector-pairs", status=2)
