@@ -4,6 +4,7 @@ project(torsor VERSION 0.1.0 DESCRIPTION "SIMD batch transforms and rotations" L
 option(TORSOR_BUILD_IO "Build torsor::io and the torsor command" ON)
 option(TORSOR_BUILD_TESTS "Build the tests" OFF)
 option(TORSOR_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(TORSOR_BUILD_FUZZERS "Build the libFuzzer targets, with Clang" OFF)
 option(TORSOR_KERNELS_ONLY "Build only the kernels and their tests, as for another architecture" OFF)
 option(TORSOR_WERROR "Treat warnings as errors" OFF)
 

@@ -17,10 +17,12 @@ set_source_files_properties(core/affine.cpp core/decompositions.cpp core/rotatio
   PROPERTIES COMPILE_OPTIONS -O1)
 
 if(TORSOR_BUILD_IO)
+  torsor_find(liblzf liblzf-dev CONFIG)
+  torsor_find(PNG libpng-dev)
   file(GLOB io_sources CONFIGURE_DEPENDS cloud/*.cpp formats/*.cpp)
   add_library(torsor_io ${io_sources})
   torsor_library(torsor_io io)
-  target_link_libraries(torsor_io PUBLIC torsor PRIVATE TBB::tbb)
+  target_link_libraries(torsor_io PUBLIC torsor PRIVATE TBB::tbb liblzf::liblzf PNG::PNG)
   # Only the loops over values gain from -O3, and they vectorise only if comparisons need not raise flags.
   target_compile_options(torsor_io PRIVATE $<$<CONFIG:Release>:-O2>)
   set_source_files_properties(cloud/values.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")

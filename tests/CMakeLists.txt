@@ -32,3 +32,15 @@ target_link_libraries(torsor_accuracy PRIVATE torsor_samples torsor)
 
 torsor_find(TBB libtbb-dev CONFIG)
 torsor_tests(core torsor_samples torsor TBB::tbb)
+
+if(TORSOR_BUILD_FUZZERS)
+  target_compile_options(torsor_io PRIVATE -fsanitize=fuzzer-no-link)
+  add_executable(fuzz fuzz/fuzz.cpp)
+  torsor_configure(fuzz)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(fuzz PRIVATE torsor::io)
+  # A target for each parser: the same program, which goes by its name.
+  foreach(parser ply pcd las text bin npy matrix rotations)
+    file(CREATE_LINK fuzz ${CMAKE_CURRENT_BINARY_DIR}/fuzz_${parser} SYMBOLIC)
+  endforeach()
+endif()

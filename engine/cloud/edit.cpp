@@ -21,6 +21,15 @@ std::vector<bool> Edit::fields_read(std::size_t table) const {
   return read;
 }
 
+void Edit::note_unusual_fields() {
+  std::vector<std::string> names;
+  for (const Change& change : std::span(changes_[schema_.points]).subspan(3)) {
+    if (change.role == Role::point || change.role == Role::direction)
+      names.push_back(printable(schema_.point_table().fields[change.field].name));
+  }
+  if (traits_.moves && !names.empty()) notes_.push_back(text("These fields move with the points: ", join(names), "."));
+}
+
 void Edit::run(const Chunk& chunk, Backend backend, FunctionRef<void(const Slab&, std::size_t)> use) const {
   const std::vector<Change>& changes = changes_[chunk.table];
   const std::vector<Field>& fields = schema_.tables[chunk.table].fields;

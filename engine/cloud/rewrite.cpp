@@ -162,7 +162,8 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
                        .viewpoint = edit.viewpoint(),
                        .cautious = Output::is_stream(path)};
   request.survey = [&]() -> const Survey& {
-    if (!survey) survey = take_survey(reader, edit, options, format != schema.format);
+    if (!survey)
+      survey = take_survey(reader, edit, options, format != schema.format || schema.encoding != Encoding::ascii);
     return *survey;
   };
   const auto attempt = [&] {

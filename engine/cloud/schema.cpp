@@ -70,26 +70,4 @@ std::string Table::field_names() const {
   return join(names);
 }
 
-std::string printable(std::string_view raw, std::size_t longest) {
-  std::string safe;
-  for (std::size_t i = 0; i < raw.size();) {
-    if (safe.size() >= longest) return safe + "...";
-    const auto lead = static_cast<unsigned char>(raw[i]);
-    const std::string_view sequence = raw.substr(i, static_cast<std::size_t>(std::max(1, std::countl_one(lead))));
-    const auto second = static_cast<unsigned char>(sequence.size() > 1 ? sequence[1] : 0);
-    // Well-formed UTF-8 that is no control character, overlong form or surrogate.
-    const bool fine =
-        lead < 0x80 ? lead >= 0x20 && lead != 0x7F
-                    : lead >= 0xC2 && lead <= 0xF4 && std::cmp_equal(sequence.size(), std::countl_one(lead)) &&
-                          std::ranges::all_of(
-                              sequence.substr(1), [](char c) { return (c & 0xC0) == 0x80; }) &&
-                          !((lead == 0xC2 || lead == 0xE0) && second < 0xA0) && !(lead == 0xED && second >= 0xA0) &&
-                          !(lead == 0xF0 && second < 0x90) && !(lead == 0xF4 && second >= 0x90);
-    constexpr std::string_view hex = "0123456789abcdef";
-    safe += fine ? std::string(sequence) : text("\\x", hex[lead / 16], hex[lead % 16]);
-    i += fine ? sequence.size() : 1;
-  }
-  return safe;
-}
-
 }  // namespace torsor::io

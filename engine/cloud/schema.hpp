@@ -1,6 +1,7 @@
 // What a cloud file holds, in terms that no format owns.
 #pragma once
 
+#include "engine/cloud/printable.hpp"
 #include "torsor/io.hpp"
 
 namespace torsor::io {
@@ -69,8 +70,5 @@ struct Schema {
 
   [[nodiscard]] const Table& point_table() const { return tables[points]; }
 };
-
-/// Users' text, made safe to show on a terminal.
-std::string printable(std::string_view raw, std::size_t longest = 60);
 
 }  // namespace torsor::io

@@ -68,4 +68,28 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
   return survey;
 }
 
+void for_each_slab_of_points(Reader& reader, const FileOptions& options, FunctionRef<void(const Slab&)> visit) {
+  const Edit unchanged(reader, options);
+  const auto decode = [&](Chunk& chunk) {
+    if (chunk.table != Chunk::no_table) reader.decode(chunk, unchanged.fields_read(chunk.table));
+  };
+  stream(reader, options, decode, [&](Chunk& chunk) {
+    if (chunk.table == reader.schema().points)
+      unchanged.run(chunk, {}, [&](const Slab& slab, std::size_t) { visit(slab); });
+  });
+}
+
+std::pair<std::uint64_t, Box> measure_points(Reader& reader, const FileOptions& options) {
+  std::uint64_t count = 0;
+  Box box;
+  for_each_slab_of_points(reader, options, [&](const Slab& slab) {
+    count += slab.records.rows;
+    for (std::size_t row = 0; row < slab.records.rows; ++row) {
+      const Vector3 point{slab.columns[0][row], slab.columns[1][row], slab.columns[2][row]};
+      if (std::ranges::all_of(point, [](double x) { return std::isfinite(x); })) box.extend({point, point});
+    }
+  });
+  return {count, box};
+}
+
 }  // namespace torsor::io

@@ -89,6 +89,10 @@ std::string unquoted(std::string_view cell) {
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
+  // A spreadsheet's error in the first cell is a damaged row, which must not vanish as a comment.
+  for (const std::string_view error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}) {
+    if (line.starts_with(error)) return false;
+  }
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
 }
 

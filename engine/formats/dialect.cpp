@@ -37,8 +37,8 @@ Reading best_reading(std::string_view line) {
 
 /// A damaged first row must be reported, not taken for a title, so half its cells being numbers is enough.
 bool starts_data(const Reading& reading, std::size_t least_numbers) {
-  if (reading.numbers >= least_numbers && reading.delimiter != ' ') return true;
-  return reading.numbers >= std::min<std::size_t>(2, least_numbers) && 2 * reading.numbers >= reading.cells;
+  if (reading.numbers < 2) return reading.numbers == least_numbers && reading.cells == 1;
+  return 2 * reading.numbers >= reading.cells || (reading.numbers >= 3 && reading.delimiter != ' ');
 }
 
 /// Tabs that only line columns up are white space.
@@ -89,7 +89,7 @@ TextShape sniff(std::string_view sample, std::size_t least_numbers, std::string_
       shape.data_start = start;
       shape.data_line = number;
     }
-    if (!holds_data(line)) continue;
+    if (!holds_data(line) || (least_numbers > 1 && parse_count(trimmed(line)))) continue;  // Or a count, as in PTS.
     lines.push_back(line);
     line_numbers.push_back(number);
   }

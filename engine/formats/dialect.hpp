@@ -15,8 +15,8 @@ struct TextShape {
   std::vector<std::vector<std::string_view>> rows;
 };
 
-/// The data starts at the first line of mostly numbers, at least `least_numbers` of them. The result points into
-/// `sample`, which must hold whole lines.
+/// The data starts at the first line of mostly numbers; a lone number counts only if `least_numbers` is 1. The result
+/// points into `sample`, which must hold whole lines.
 TextShape sniff(std::string_view sample, std::size_t least_numbers, std::string_view file);
 
 }  // namespace torsor::io

@@ -1,15 +1,16 @@
 // The public calls on cloud files: formats on one side, edits on the other.
 #include "engine/cloud/affine_edit.hpp"
 #include "engine/cloud/rewrite.hpp"
+#include "engine/cloud/survey.hpp"
 #include "engine/formats/formats.hpp"
 
 namespace torsor::io {
 namespace {
 
-Summary write_edited(Reader& reader, const Edit& edit, const std::filesystem::path& output,
-                     const FileOptions& options) {
+Summary write_edited(Reader& reader, const Edit& edit, const std::filesystem::path& input,
+                     const std::filesystem::path& output, const FileOptions& options) {
   (void)options.compute.backend.name();  // An unknown backend is an error even where no kernel would run.
-  const Format format = output_format(output, options, reader.schema().format);
+  const Format format = output_format(input, reader.schema().format, output, options);
   return rewrite(
       reader, edit, output, format, [&](const WriteRequest& request) { return create_writer(reader, request); },
       options);
@@ -20,7 +21,39 @@ Summary write_edited(Reader& reader, const Edit& edit, const std::filesystem::pa
 Summary transform_file(const Affine& map, const std::filesystem::path& input, const std::filesystem::path& output,
                        const FileOptions& options) {
   const auto reader = open_cloud(input, options.input);
-  return write_edited(*reader, AffineEdit(map, *reader, options), output, options);
+  return write_edited(*reader, AffineEdit(map, *reader, options), input, output, options);
+}
+
+FileInfo inspect_file(const std::filesystem::path& file, const ReadOptions& options) {
+  const auto reader = open_cloud(file, options);
+  const auto [points, bounds] = measure_points(*reader, {.input = options});
+  const Schema& schema = reader->schema();
+  FileInfo info{.format = schema.format,
+                .description = schema.description,
+                .points = points,
+                .height = schema.height,
+                .bounds = bounds,
+                .notes = schema.notes};
+  for (const Field& field : schema.point_table().fields) {
+    if (field.use == Use::words) info.fields.push_back({field.name, std::nullopt});
+    if (field.is_portable()) info.fields.push_back({field.name, field.declared_float ? Scalar::f32 : field.type});
+  }
+  for (const Table& table : schema.tables) {
+    if (&table != &schema.point_table()) info.elements.emplace_back(table.name, table.rows.value_or(0));
+  }
+  return info;
+}
+
+Vectors<double> read_points(const std::filesystem::path& file, const ReadOptions& options) {
+  const auto reader = open_cloud(file, options);
+  Vectors<double> points(measure_points(*reader, {.input = options}).first);
+  std::size_t done = 0;
+  for_each_slab_of_points(*reader, {.input = options}, [&](const Slab& slab) {
+    if (slab.records.rows > points.size() - done) reader->input().fail("the file changed while it was being read.");
+    for (std::size_t k = 0; k < 3; ++k) std::copy_n(slab.columns[k], slab.records.rows, &points.column(k)[done]);
+    done += slab.records.rows;
+  });
+  return points;
 }
 
 }  // namespace torsor::io

@@ -38,9 +38,23 @@ void write_array(Output& output, std::span<const double> numbers, Form form, boo
   output.write({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
 }
 
+/// Column names such as qw, qx, qy, qz that contradict the form would otherwise give wrong rotations in silence.
+void check_column_order(std::string_view header, Form form, const Input& input) {
+  if (is_euler(form) || width_of(form) > 4) return;
+  std::string names = lower_case(header), order;
+  std::ranges::replace_if(
+      names, [](char c) { return std::string_view(",;|#%\"").find(c) != std::string_view::npos; }, ' ');
+  for (const std::string_view name : split(names)) order += name.back();
+  const std::string_view expected = form == Form::quat_wxyz ? "wxyz" : (form == Form::quat_xyzw ? "xyzw" : "xyz");
+  if (order != expected && std::ranges::is_permutation(order, expected)) {
+    input.fail("the header has the columns in the order ", order, ", but ", to_string(form), " is ", expected, ".");
+  }
+}
+
 RotationTable read_rows(Input& input, Form form) {
   RotationTable table;
-  const auto preamble = for_each_row(read_text(input), 1, input.name(), [&](const NumberRow& row) {
+  const std::string content = read_text(input);
+  const auto preamble = for_each_row(content, 1, input.name(), [&](const NumberRow& row) {
     if (row.numbers.size() != width_of(form)) {
       input.fail_at(row.line, "there are ", row.numbers.size(), " numbers, but each row of ", to_string(form), " has ",
                     width_of(form), ".");
@@ -49,6 +63,7 @@ RotationTable read_rows(Input& input, Form form) {
     table.lines.push_back(row.line);
   });
   if (table.lines.empty() && !preamble.empty()) input.fail("no line is a row of numbers.");
+  if (!preamble.empty()) check_column_order(preamble.back(), form, input);
   return table;
 }
 

@@ -74,7 +74,7 @@ void RowReader::read_rows(Chunk& chunk, std::uint64_t limit) {
     if (!ends_file) bytes = bytes.substr(0, bytes.rfind(dialect_.newline) + 1);
     std::string_view rest = bytes;
     for (; !rest.empty() && chunk.rows < limit; ++line_)
-      chunk.rows += holds_data(take_line(rest, dialect_.newline)) ? 1U : 0U;
+      chunk.rows += is_row(take_line(rest, dialect_.newline)) ? 1U : 0U;
     return bytes.size() - rest.size();
   });
 }
@@ -96,7 +96,7 @@ void RowReader::decode(Chunk& chunk, const std::vector<bool>& wanted) const {
   std::string_view rest = chunk.raw;
   for (std::uint64_t line = chunk.first_line, row = 0; !rest.empty(); ++line) {
     const std::string_view content = take_line(rest, dialect_.newline);
-    if (!holds_data(content)) continue;
+    if (!is_row(content)) continue;
     cells.clear();
     split(content, dialect_.delimiter, cells);
     decode_line(chunk, row++, line, cells, parsed);
@@ -125,6 +125,20 @@ void RowReader::decode_cell(std::string_view cell, const Field& field, std::uint
   input_.fail_at(line, printable(field.name), " is \"", printable(cell), "\", which is not ",
                  is_integer(field.type) ? text("a number of type ", to_string(field.type)) : "a number",
                  dialect_.decimal_comma ? " with a decimal comma, like the others." : ".");
+}
+
+std::vector<std::vector<double>> RowReader::first_rows() {
+  const std::vector<Field>& fields = schema_.point_table().fields;
+  std::vector<std::vector<double>> columns(fields.size());
+  Chunk chunk;
+  rewind();
+  if (schema_.point_table().rows == 0 || !read(chunk)) return columns;
+  decode(chunk, std::vector<bool>(fields.size(), true));
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    columns[k].resize(chunk.rows);
+    read_values(chunk.source, fields[k], columns[k].data());
+  }
+  return columns;
 }
 
 std::string RowReader::name_of_rows(const Table& table) const {

@@ -30,15 +30,21 @@ class RowReader : public Reader {
 
   /// For one table of fixed records, or of text: refuses at once if the file is too short for its rows.
   void require_room_for(const Table& table, std::uint64_t start) const;
+  /// The first points, by column.
+  std::vector<std::vector<double>> first_rows();
   [[nodiscard]] std::string name_of_rows(const Table& table) const;
 
   std::uint64_t data_start_ = 0;
   std::uint64_t data_line_ = 1;
   Dialect dialect_;
   bool empty_cells_are_nan_ = false;
+  bool has_count_lines_ = false;  ///< A line of one whole number is then no row.
   bool expects_trailing_bytes_ = false;
 
  private:
+  [[nodiscard]] bool is_row(std::string_view line) const {
+    return holds_data(line) && !(has_count_lines_ && parse_count(trimmed(line)));
+  }
   bool read_trailing_bytes(Chunk& chunk);
 
   std::size_t table_ = 0;

@@ -19,7 +19,10 @@ def make_mesh(path, encoding, count=30):
     faces = np.empty(count, [("vertex_indices", "O"), ("texcoord", "O")])
     for i in range(count):
         faces[i] = (np.arange(3 + i % 3, dtype="i4"), np.arange(6 + 2 * (i % 3), dtype="f4") / 4)
-    elements = [PlyElement.describe(faces, "face", val_types={"texcoord": "f4"}), PlyElement.describe(vertices, "vertex")]
+    elements = [
+        PlyElement.describe(faces, "face", val_types={"texcoord": "f4"}),
+        PlyElement.describe(vertices, "vertex"),
+    ]
     PlyData(elements, comments=["keep me"], **ENCODINGS[encoding]).write(path)
     return vertices, faces
 
@@ -51,7 +54,12 @@ def test_a_mirror_reverses_winding_and_texture_corners(cli, tmp_path, encoding):
 def test_a_mirror_flips_strips_and_turns_face_normals(cli, tmp_path):
     strips = np.empty(1, [("vertex_indices", "O"), *((name, "f4") for name in NORMAL)])
     strips[0] = (np.array([0, 1, 2, 3, -1, 2, 2, 1, 0], "i4"), 1, 0, 0)
-    write_ply(tmp_path / "in.ply", np.zeros(4, [(name, "f4") for name in "xyz"]), PlyElement.describe(strips, "tristrips"), text=True)
+    write_ply(
+        tmp_path / "in.ply",
+        np.zeros(4, [(name, "f4") for name in "xyz"]),
+        PlyElement.describe(strips, "tristrips"),
+        text=True,
+    )
     cli("transform", "in.ply", "out.ply", "--scale", "-1,1,1")
     assert listed(read_ply(tmp_path / "out.ply", "tristrips")) == [[[0, 0, 1, 2, 3, -1, 2, 1, 0], -1, 0, 0]]
 

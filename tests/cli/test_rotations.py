@@ -46,7 +46,9 @@ def test_arrays_of_any_order_and_type_are_read(cli, tmp_path):
 
 
 def test_text_flows_through_pipes_in_degrees(cli):
-    done = cli("rotations", "--from", "axis-angle", "--to", "intrinsic-zyx", "--degrees", stdin=b"0 0 2 30\nnan 0 0 1\n")
+    done = cli(
+        "rotations", "--from", "axis-angle", "--to", "intrinsic-zyx", "--degrees", stdin=b"0 0 2 30\nnan 0 0 1\n"
+    )
     np.testing.assert_allclose(np.loadtxt(done.stdout.splitlines()), [[30, 0, 0], [np.nan] * 3], atol=1e-13)
 
 
@@ -65,6 +67,11 @@ def test_a_bad_row_is_named_with_its_line(cli, row, words):
     assert "line 4" in done.stderr
     assert words in done.stderr
     assert done.stdout == b""
+
+
+def test_a_header_that_contradicts_the_form_is_refused(cli):
+    done = cli("rotations", "--from", "quat-xyzw", "--to", "matrix", stdin=b"qw,qx,qy,qz\n1,0,0,0\n", status=1)
+    assert "order wxyz" in done.stderr
 
 
 def test_unknown_and_read_only_forms_are_bad_usage(cli):

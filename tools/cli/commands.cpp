@@ -1,19 +1,96 @@
 #include "tools/cli/commands.hpp"
 
 #include <iostream>
+#include <map>
 
+#include "engine/cloud/printable.hpp"
+#include "tools/cli/progress.hpp"
 #include "tools/cli/usage.hpp"
 
 namespace torsor::cli {
+namespace {
 
-void run_transform(const FileArguments& files, std::span<const Step> steps) {
-  if (files.paths.size() != 2) misuse("give one input and one output");
-  const io::Summary summary = io::transform_file(fold(steps), files.paths[0], files.paths[1], files.options);
+namespace fs = std::filesystem;
+using Rewrite = std::function<io::Summary(const fs::path&, const fs::path&, const io::FileOptions&)>;
+
+std::string shown(const fs::path& path) { return io::printable(path.string(), SIZE_MAX); }
+
+void print_matrix(const Affine& map) {
+  const Matrix4 m = map.matrix();
+  for (std::size_t i = 0; i < m.size(); ++i) std::cout << text(m[i] + 0.0, i % 4 == 3 ? '\n' : ' ');
+}
+
+/// Each output, with its input.
+std::vector<std::pair<fs::path, fs::path>> pair_up(const FileArguments& files) {
+  if (files.output_dir.empty()) {
+    if (files.paths.size() != 2) misuse("give one input and one output, or any number of inputs and --output-dir");
+    return {{files.paths[0], files.paths[1]}};
+  }
+  if (files.paths.empty()) misuse("give the inputs for --output-dir");
+  std::vector<std::pair<fs::path, fs::path>> pairs;
+  std::map<fs::path, fs::path> taken;
+  for (const fs::path input : files.paths) {
+    if (input == "-") misuse("standard input has no name to take in --output-dir");
+    fs::path output = files.output_dir / input.filename();
+    if (files.options.output_format != io::Format::automatic)
+      output.replace_extension(to_string(files.options.output_format));
+    const auto [earlier, is_new] = taken.emplace(output, input);
+    if (!is_new) misuse(shown(earlier->second), " and ", shown(input), " would both be written to ", shown(output));
+    pairs.emplace_back(input, output);
+  }
+  fs::create_directories(files.output_dir);
+  return pairs;
+}
+
+void rewrite_one(const fs::path& input, const fs::path& output, io::FileOptions options, const Rewrite& rewrite) {
+  const auto start = std::chrono::steady_clock::now();
+  const io::Summary summary = [&] {
+    std::error_code ignored;
+    // A write to a pipe may block for good, and leaves nothing to clear away.
+    Progress progress(shown(input.filename()), output != "-" && !fs::is_other(output, ignored));
+    options.progress = [&](double share) { progress.report(share); };
+    return rewrite(input, output, options);
+  }();
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
   for (const std::string& note : summary.notes) std::cerr << "note: " << note << '\n';
-  std::cerr << summary.points << " points on " << Backend().name() << '\n';
+  std::cerr << text(shown(input), " -> ", shown(output), ": ", summary.points, " points in ", roughly(taken.count(), 2),
+                    " s on ", Backend().name(), "\n");
   if (summary.largest_difference)
     std::cerr << "verify: the largest difference from the reference is " << roughly(*summary.largest_difference)
               << '\n';
+}
+
+/// One bad file does not stop the rest.
+void rewrite_all(const FileArguments& files, const Rewrite& rewrite) {
+  const auto pairs = pair_up(files);
+  std::size_t failed = 0;
+  for (const auto& [input, output] : pairs) {
+    try {
+      rewrite_one(input, output, files.options, rewrite);
+    } catch (const Error& error) {
+      if (pairs.size() == 1) throw;
+      std::cerr << "torsor: " << error.what() << '\n';
+      ++failed;
+    }
+  }
+  if (failed != 0) fail(failed, " of ", pairs.size(), " files were not written.");
+}
+
+}  // namespace
+
+void run_transform(const FileArguments& files, std::span<const Step> steps, bool dry_run) {
+  const Affine map = fold(steps);
+  if (dry_run) return print_matrix(map);
+  rewrite_all(files, [&](const fs::path& input, const fs::path& output, const io::FileOptions& options) {
+    return io::transform_file(map, input, output, options);
+  });
+}
+
+void run_preview(const std::vector<std::string>& clouds, const std::string& png, const io::ReadOptions& options) {
+  if (png != "-" && !lower_case(png).ends_with(".png")) misuse("-o: ", shown(png), " does not end in .png");
+  const std::vector<fs::path> paths(clouds.begin(), clouds.end());
+  const auto colours = io::write_preview(paths, png, options);
+  for (std::size_t i = 0; i < paths.size(); ++i) std::cerr << colours[i] << ": " << shown(paths[i]) << '\n';
 }
 
 void run_backends() {

@@ -1,8 +1,10 @@
 // The arguments of the torsor command.
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <iostream>
 
 #include "tools/cli/commands.hpp"
+#include "tools/cli/progress.hpp"
 #include "tools/cli/usage.hpp"
 
 namespace torsor::cli {
@@ -39,9 +41,46 @@ void add_threads(CLI::App& command, Options& options) {
             [&options](const std::string& v) { options.threads = static_cast<unsigned>(positive(v)); });
 }
 
+void add_read_options(CLI::App& command, io::ReadOptions& options) {
+  add_value(command, "--input-format", "FORMAT", "ply, pcd, las, xyz, csv, txt, pts, bin or npy",
+            [&options](const std::string& v) { options.format = io::format_named(v); });
+  add_value(command, "--columns", "NAMES", "Names for the columns of text, .bin and .npy, as in id,x,y,z",
+            [&options](const std::string& v) { options.columns = split_at_commas(v); });
+  add_value(command, "--floats-per-point", "N", "For .bin files; 4 if left out",
+            [&options](const std::string& v) { options.floats_per_point = positive(v); });
+}
+
+void add_fields(CLI::App& command, const char* option, const char* help, std::vector<io::FieldNames>& fields) {
+  add_value(command, option, "X,Y,Z", help, [&fields](const std::string& v) {
+    const auto names = split_at_commas(v);
+    if (names.size() != 3) fail("needs three field names with commas between them");
+    fields.push_back({names[0], names[1], names[2]});
+  })->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
 void add_file_options(CLI::App& command, FileArguments& files) {
   io::FileOptions& options = files.options;
-  command.add_option("files", files.paths, "IN OUT")->type_name("");
+  command.add_option("FILES", files.paths, "IN OUT, or the inputs for --output-dir; - is stdin or stdout")
+      ->type_name("");
+  command.add_option("--output-dir", files.output_dir, "Write each input into this folder, under its own name")
+      ->type_name("FOLDER");
+  add_read_options(command, options.input);
+  add_value(command, "--output-format", "FORMAT", "In place of the extension",
+            [&options](const std::string& v) { options.output_format = io::format_named(v); });
+  add_value(command, "--encoding", "NAME", "ascii, binary, binary-big-endian (PLY) or binary-compressed (PCD)",
+            [&options](const std::string& v) { options.encoding = io::encoding_named(v); });
+  add_value(command, "--precision", "NAME", "Of coordinates: automatic, keep, float32 or float64",
+            [&options](const std::string& v) { options.precision = io::precision_named(v); });
+  add_value(command, "--las-scale", "S|X,Y,Z", "The step of LAS coordinates", [&options](const std::string& v) {
+    const auto s = parse_numbers(v, {1, 3});
+    if (std::ranges::min(s) <= 0) fail("must be above zero");
+    options.las_scale = Vector3{s.front(), s[s.size() / 2], s.back()};
+  });
+  add_fields(command, "--point-fields", "More fields that are a point", options.point_fields);
+  add_fields(command, "--direction-fields", "More fields that turn and scale, but do not shift",
+             options.direction_fields);
+  add_fields(command, "--normal-fields", "More fields that are a normal", options.normal_fields);
+  command.add_flag("--keep-zero-points", options.keep_zero_points, "Leave (0,0,0) \"no return\" points where they are");
   add_threads(command, options.compute);
   command.add_flag("--verify", options.verify, "Also run the reference kernels, and report the largest difference");
 }
@@ -60,9 +99,11 @@ std::vector<Step> steps_as_typed(const CLI::App& command) {
 
 void add_transform(CLI::App& app) {
   CLI::App& command = *app.add_subcommand("transform", "Move a point cloud or mesh; with no steps, convert its format");
-  auto& files = arguments_for<FileArguments>(
-      command, [&command](const FileArguments& given) { run_transform(given, steps_as_typed(command)); });
+  auto& files = arguments_for<FileArguments>(command, [&command](const FileArguments& given) {
+    run_transform(given, steps_as_typed(command), command.count("--dry-run") != 0);
+  });
   add_file_options(command, files);
+  command.add_flag("--dry-run")->description("Print the steps folded into one matrix, and write nothing");
   for (const StepKind& kind : step_kinds()) {
     CLI::Option* const option =
         kind.value_name == nullptr
@@ -72,7 +113,9 @@ void add_transform(CLI::App& app) {
   }
   command.footer(R"(Examples:
   torsor transform scan.ply moved.ply --axis-angle 0,0,1,30deg --translate 1,2,0
-  torsor transform scan.ply scan.ply --matrix map_from_lidar.txt --invert)");
+  torsor transform scan.ply scan.ply --matrix map_from_lidar.txt --invert
+  torsor transform tiles/*.las --output-dir local --translate -500000,-4100000,0
+  torsor transform scan.pcd scan.csv)");
 }
 
 void add_rotations(CLI::App& app) {
@@ -103,6 +146,34 @@ Example:
   echo 0 0 1 90 | torsor rotations --from axis-angle --to matrix --degrees)");
 }
 
+void add_info(CLI::App& app) {
+  struct Arguments {
+    std::string path;
+    io::ReadOptions options;
+    bool json = false;
+  };
+  CLI::App& command = *app.add_subcommand("info", "Show a cloud's format, fields, count and bounds");
+  auto& given = arguments_for<Arguments>(command, [](const Arguments& a) { run_info(a.path, a.options, a.json); });
+  command.add_option("FILE", given.path, "The cloud")->required()->type_name("");
+  command.add_flag("--json", given.json, "Print JSON");
+  add_read_options(command, given.options);
+  command.footer("Example:\n  torsor info scan.las --json");
+}
+
+void add_preview(CLI::App& app) {
+  struct Arguments {
+    std::vector<std::string> clouds;
+    std::string png;
+    io::ReadOptions options;
+  };
+  CLI::App& command = *app.add_subcommand("preview", "Draw clouds from three sides, each in its own colour");
+  auto& given = arguments_for<Arguments>(command, [](const Arguments& a) { run_preview(a.clouds, a.png, a.options); });
+  command.add_option("FILES", given.clouds, "The clouds")->required()->type_name("");
+  command.add_option("-o,--output", given.png, "The picture")->required()->type_name("PNG");
+  add_read_options(command, given.options);
+  command.footer("Example:\n  torsor preview before.ply after.ply -o both.png");
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Torsor moves point clouds and converts rotations, fast, and with nothing lost.", "torsor");
   app.set_version_flag("--version", std::string(version()));
@@ -110,6 +181,8 @@ int run(int argc, char** argv) {
   app.get_formatter()->column_width(32);
   add_transform(app);
   add_rotations(app);
+  add_info(app);
+  add_preview(app);
   app.add_subcommand("backends", "List the backends that this CPU runs, best first")->callback(run_backends);
   app.footer("torsor COMMAND --help has options and examples. TORSOR_BACKEND chooses a backend.");
   try {
@@ -125,8 +198,12 @@ int run(int argc, char** argv) {
 }  // namespace torsor::cli
 
 int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit is then a write error like any other.
   try {
     return torsor::cli::run(argc, argv);
+  } catch (const torsor::cli::Interrupted& interrupted) {
+    std::cerr << "torsor: interrupted; the file in hand was not written.\n";
+    return std::raise(interrupted.signal);
   } catch (const torsor::cli::UsageError& error) {
     std::cerr << "torsor: " << error.what() << "\nRun with --help for more information.\n";
     return 2;

@@ -71,6 +71,32 @@ struct Summary {
 TORSOR_API Summary transform_file(const Affine& map, const std::filesystem::path& input,
                                   const std::filesystem::path& output, const FileOptions& options = {});
 
+struct FieldInfo {
+  std::string name;
+  std::optional<Scalar> type;  ///< Empty for a column of words.
+};
+
+struct FileInfo {
+  Format format = Format::automatic;
+  std::string description{};
+  std::uint64_t points = 0;
+  std::uint64_t height = 1;  ///< Rows of an organised cloud.
+  std::vector<FieldInfo> fields{};
+  Box bounds{};  ///< Of the finite points themselves, whatever the header says.
+  std::vector<std::pair<std::string, std::uint64_t>> elements{};  ///< Beside the points, such as a mesh's faces.
+  std::vector<std::string> notes{};
+};
+
+/// Reads the whole file, so it also finds any damage.
+TORSOR_API FileInfo inspect_file(const std::filesystem::path& file, const ReadOptions& options = {});
+
+/// The positions alone, all in memory.
+TORSOR_API Vectors<double> read_points(const std::filesystem::path& file, const ReadOptions& options = {});
+
+/// Draws clouds from above, the front and the side. Returns the name of each one's colour.
+TORSOR_API std::vector<std::string> write_preview(std::span<const std::filesystem::path> clouds,
+                                                  const std::filesystem::path& png, const ReadOptions& options = {});
+
 /// 9, 12 or 16 numbers, row by row, as people type and paste them.
 TORSOR_API Affine parse_matrix(std::string_view numbers);
 TORSOR_API Affine read_matrix(const std::filesystem::path& file);

@@ -1,6 +1,7 @@
 // All of torsor::torsor.
 #pragma once
 
+#include "torsor/box.hpp"
 #include "torsor/convert.hpp"
 #include "torsor/grid.hpp"
 #include "torsor/planar.hpp"

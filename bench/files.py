@@ -1,0 +1,99 @@
+"""Times `torsor transform` on large files, beside `cp` and Open3D, and measures its memory."""
+
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+STEPS = ["--axis-angle", "0,0,1,0.5", "--translate", "1,2,3"]
+MATRIX = np.array([[np.cos(0.5), -np.sin(0.5), 0, 1], [np.sin(0.5), np.cos(0.5), 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]])
+BLOCK = 1_000_000
+
+
+def run(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, capture_output=True, text=True).stderr
+
+
+def make_cloud(torsor: Path, path: Path, points: int) -> None:
+    """x, y, z and an intensity, in the format of the extension."""
+    block = np.random.default_rng(1).uniform(0, 100, (BLOCK, 4)).astype(np.float32)
+    block[:, 3] = np.floor(block[:, 3])
+    raw = path.with_suffix(".bin")
+    with raw.open("wb") as file:
+        for _ in range(points // BLOCK):
+            file.write(block.tobytes())
+    run(torsor, "transform", raw, path, *(["--las-scale", "0.001"] if path.suffix == ".las" else []))
+    raw.unlink()
+
+
+def medians(contenders: list[Callable[[], object]], output: Path, rounds: int) -> list[float]:
+    """The contenders take turns. Each writes a new file, and reads one that is in the page cache."""
+    seconds: list[list[float]] = [[] for _ in contenders]
+    for _ in range(rounds + 1):
+        for taken, contender in zip(seconds, contenders, strict=True):
+            output.unlink(missing_ok=True)
+            start = time.perf_counter()
+            contender()
+            taken.append(time.perf_counter() - start)
+    return [statistics.median(taken[1:]) for taken in seconds]
+
+
+def peak_megabytes(torsor: Path, source: Path, output: Path) -> float:
+    report = run(shutil.which("time") or "time", "-f", "%M", torsor, "transform", source, output, *STEPS)
+    return int(report.split()[-1]) * 1024 / 1e6
+
+
+def binary_row(torsor: Path, folder: Path, suffix: str, quick: bool) -> str:
+    source, output = folder / f"in.{suffix}", folder / f"out.{suffix}"
+    make_cloud(torsor, source, 10 * BLOCK)
+    copy, ours = medians(
+        [
+            partial(run, "cp", "--reflink=never", source, output),
+            partial(run, torsor, "transform", source, output, *STEPS),
+        ],
+        output,
+        3 if quick else 9,
+    )
+    row = f"| {suffix.upper()} | {source.stat().st_size / 1e6:.0f} | {copy:.3f} | {ours:.3f} | {ours / copy:.2f} | {peak_megabytes(torsor, source, output):.0f} |"
+    if not quick:
+        make_cloud(torsor, source, 100 * BLOCK)
+    row += " |" if quick else f" {peak_megabytes(torsor, source, output):.0f} |"
+    source.unlink()
+    output.unlink()
+    return row
+
+
+def text_line(torsor: Path, folder: Path, quick: bool) -> str:
+    import open3d  # Slow to load, and needed only here.
+
+    source, output = folder / "in.xyz", folder / "out.xyz"
+    points = np.random.default_rng(1).uniform(-100, 100, (2 * BLOCK, 3)).round(6)
+    open3d.io.write_point_cloud(source, open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points)))
+
+    def with_open3d() -> None:
+        open3d.io.write_point_cloud(output, open3d.io.read_point_cloud(source).transform(MATRIX))
+
+    contenders: list[Callable[[], object]] = [with_open3d, partial(run, torsor, "transform", source, output, *STEPS)]
+    for contender in contenders:
+        contender()
+        np.testing.assert_allclose(
+            np.loadtxt(output, max_rows=1000), points[:1000] @ MATRIX[:3, :3].T + MATRIX[:3, 3], atol=1e-9
+        )
+    theirs, ours = medians(contenders, output, 1 if quick else 3)
+    return f"2M lines of XYZ: Open3D {open3d.__version__} takes {theirs:.2f} s and Torsor {ours:.2f} s, which is {theirs / ours:.1f}× as fast."
+
+
+def report(torsor: Path, scratch: Path, quick: bool) -> str:
+    with tempfile.TemporaryDirectory(dir=scratch) as name:
+        lines = [
+            "| 10M points | MB | `cp`, s | Torsor, s | Ratio | Peak memory, MB | At 100M points, MB |",
+            "|---|--:|--:|--:|--:|--:|--:|",
+        ]
+        lines += [binary_row(torsor, Path(name), suffix, quick) for suffix in ("ply", "pcd", "las")]
+        return "\n".join([*lines, "", text_line(torsor, Path(name), quick)])

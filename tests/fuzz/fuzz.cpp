@@ -1,0 +1,56 @@
+// libFuzzer targets for the parsers. An Error is a right answer to bad input; anything else is a fault.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "torsor/io.hpp"
+
+namespace {
+
+namespace io = torsor::io;
+
+std::string parser;
+
+template <class Call>
+void attempt(Call call) {
+  try {
+    call();
+  } catch (const torsor::Error& error) {
+    if (*error.what() == '\0') std::abort();
+  }
+}
+
+void fuzz_cloud(const std::string& file, io::Format format, std::size_t choice) {
+  const torsor::Affine mirror({0, 1, 0, 1, 0, 0, 0, 0, 1}, {choice % 3 == 0 ? 5e6 : 1, 2, 3});
+  io::FileOptions options{.input = {.format = format}, .compute = {.threads = 1}};
+  attempt([&] { io::transform_file(mirror, file, "/dev/null", options); });
+  options.output_format = static_cast<io::Format>(choice % 10);
+  if (choice % 10 <= 2) options.encoding = static_cast<io::Encoding>(choice / 10 % 5);
+  attempt([&] { io::transform_file(torsor::Rotation::about_x(1), file, "/dev/null", options); });
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerInitialize(int*, char*** argv) {
+  const std::string_view program = **argv;
+  parser = program.substr(program.rfind('_') + 1);
+  return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const int memory = memfd_create("input", 0);
+  if (ftruncate(memory, 0) != 0 || pwrite(memory, data, size, 0) != static_cast<ssize_t>(size)) std::abort();
+  const std::string file = "/proc/self/fd/" + std::to_string(memory);
+
+  if (parser == "matrix") {
+    attempt([&] { io::read_matrix(file); });
+  } else if (parser == "rotations") {
+    const torsor::Form from = size % 2 == 0 ? torsor::Form::rotvec : torsor::Form::matrix;
+    attempt([&] { io::convert_rotation_file(from, torsor::Form::intrinsic_zyx, file, "/dev/null"); });
+  } else {
+    fuzz_cloud(file, parser == "text" ? (size % 2 == 0 ? io::Format::csv : io::Format::pts) : io::format_named(parser),
+               size);
+  }
+  return 0;
+}
