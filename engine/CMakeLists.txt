@@ -23,7 +23,7 @@ if(TORSOR_BUILD_IO)
   add_library(torsor_io ${io_sources})
   torsor_library(torsor_io io)
   target_link_libraries(torsor_io PUBLIC torsor PRIVATE TBB::tbb liblzf::liblzf PNG::PNG)
-  # Only the loops over values gain from -O3, and they vectorise only if comparisons need not raise flags.
+  # Only the loops over values gain from -O3.
   target_compile_options(torsor_io PRIVATE $<$<CONFIG:Release>:-O2>)
-  set_source_files_properties(cloud/values.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
+  set_source_files_properties(cloud/values.cpp PROPERTIES COMPILE_OPTIONS -O3)
 endif()

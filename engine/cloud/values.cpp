@@ -4,6 +4,13 @@
 #include <cmath>
 #include <limits>
 
+// These two loops are most of the time that a binary file takes, so the loader picks the wider build where it can.
+#if defined(__x86_64__) && !defined(__clang__)
+#define TORSOR_ALSO_AVX2 [[gnu::target_clones("avx2", "default"), gnu::flatten]]
+#else
+#define TORSOR_ALSO_AVX2
+#endif
+
 namespace torsor::io {
 namespace {
 
@@ -12,37 +19,41 @@ constexpr double visible_in_integer = 1e-6;
 
 unsigned bit_mask(const Field& field) { return (1U << field.bits) - 1; }
 
-/// Without SSE4.1, std::nearbyint is a call. Beyond 2⁵² every double is whole.
-double nearest_whole(double x) {
-  const double big = std::copysign(0x1p52, x);
-  const double rounded = (x + big) - big;
-  return std::abs(x) < 0x1p52 ? rounded : x;
+/// Whether any magnitude is `limit` or more, or NaN. On the bits, with no comparison, so that even SSE2 vectorises it.
+bool any_reaches(double limit, const double* values, std::size_t count) {
+  std::int64_t signs = 0;
+  for (std::size_t i = 0; i < count; ++i)
+    signs |= std::bit_cast<std::int64_t>(limit) - 1 - std::bit_cast<std::int64_t>(std::abs(values[i]));
+  return signs < 0;
 }
 
-/// Branch-free over dense arrays, so that the compiler vectorises it. The flags are doubles for the same reason.
 template <class T>
 Loss round_to(const Field& field, const double* values, std::size_t count, T* rounded) {
-  double outside = 0, imprecise = 0;
+  Loss loss;
   if constexpr (std::is_integral_v<T>) {
     const auto lowest = static_cast<double>(std::numeric_limits<T>::min());
     const double limit = std::ldexp(1, field.bits != 0 ? static_cast<int>(field.bits) : std::numeric_limits<T>::digits);
+    if (std::is_same_v<T, std::int32_t> && field.is_scaled() && !any_reaches(limit - 1, values, count)) {
+      // The sum has no room for a fraction, so its low bits are the nearest integer.
+      for (std::size_t i = 0; i < count; ++i)
+        rounded[i] = static_cast<T>(std::bit_cast<std::int64_t>(values[i] + 0x1.8p52));
+      return loss;
+    }
     for (std::size_t i = 0; i < count; ++i) {
-      const double whole = nearest_whole(values[i]);
-      const double above_lowest = whole >= lowest ? whole : lowest;
-      const double inside = above_lowest < limit ? above_lowest : lowest;
-      outside = inside == whole ? outside : 1;
-      imprecise = std::abs(whole - values[i]) > visible_in_integer ? 1 : imprecise;
-      rounded[i] = static_cast<T>(inside);
+      const double whole = std::rint(values[i]);
+      const bool inside = whole >= lowest && whole < limit;
+      loss |= {!inside, !field.is_scaled() && std::abs(whole - values[i]) > visible_in_integer};
+      rounded[i] = inside ? static_cast<T>(whole) : 0;
     }
   } else {
+    for (std::size_t i = 0; i < count; ++i) rounded[i] = static_cast<T>(values[i]);
+    if (sizeof(T) == sizeof(double) || !any_reaches(float_reach, values, count)) return loss;
     for (std::size_t i = 0; i < count; ++i) {
-      rounded[i] = static_cast<T>(values[i]);
       const double error = std::abs(static_cast<double>(rounded[i]) - values[i]);
-      outside = error > std::numeric_limits<double>::max() ? 1 : outside;
-      imprecise = error > half_millimetre ? 1 : imprecise;
+      loss |= {std::isinf(error), !field.is_scaled() && error > half_millimetre};
     }
   }
-  return {outside != 0, imprecise != 0 && !field.is_scaled()};
+  return loss;
 }
 
 template <class T>
@@ -62,7 +73,7 @@ void take_column(Records records, const Field& field, Out* numbers) {
 
 }  // namespace
 
-void read_values(Records records, const Field& field, double* values) {
+TORSOR_ALSO_AVX2 void read_values(Records records, const Field& field, double* values) {
   if (field.bits != 0) {
     for (std::size_t row = 0; row < records.rows; ++row) {
       values[row] = (load<std::uint8_t>(records.at(row, field)) >> field.first_bit) & bit_mask(field);
@@ -75,11 +86,11 @@ void read_values(Records records, const Field& field, double* values) {
   for (std::size_t row = 0; row < records.rows; ++row) values[row] = values[row] * scale + shift;
 }
 
-Loss write_values(Records records, const Field& field, const double* values) {
+TORSOR_ALSO_AVX2 Loss write_values(Records records, const Field& field, const double* values) {
   std::array<double, slab_rows> unscaled;
   if (field.is_scaled()) {
-    const double scale = field.scale, shift = field.shift;
-    for (std::size_t row = 0; row < records.rows; ++row) unscaled[row] = (values[row] - shift) / scale;
+    const double steps_per_unit = 1 / field.scale, shift = field.shift;
+    for (std::size_t row = 0; row < records.rows; ++row) unscaled[row] = (values[row] - shift) * steps_per_unit;
     values = unscaled.data();
   }
   return detail::with_type(field.type, [&]<class T>(T) {

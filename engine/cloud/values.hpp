@@ -41,6 +41,9 @@ struct Records {
   }
 };
 
+/// Below this, float32 is within half a millimetre.
+inline constexpr double float_reach = 16384;
+
 struct Loss {
   bool out_of_range = false;
   /// Rounding moved a value by more than half a millimetre in float32, or visibly in a plain integer.

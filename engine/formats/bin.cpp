@@ -7,9 +7,6 @@
 namespace torsor::io {
 namespace {
 
-/// Below this, float32 is within half a millimetre.
-constexpr double float_reach = 16384;
-
 std::size_t floats_per_point(const ReadOptions& options) {
   if (options.floats_per_point < 3 || options.floats_per_point > most_fields)
     fail("A .bin file has 3 to ", most_fields, " floats for each point, not ", options.floats_per_point, ".");

@@ -10,7 +10,7 @@ constexpr double steps_across = 0x1p32 - 4;
 
 bool holds(const Field& field, const Range& range) {
   const auto is_inside = [&](double value) {
-    const double stored = std::nearbyint((value - field.shift) / field.scale);
+    const double stored = std::nearbyint((value - field.shift) * (1 / field.scale));
     return stored >= INT32_MIN && stored <= INT32_MAX;
   };
   return range.least > range.most || (is_inside(range.least) && is_inside(range.most));

@@ -73,14 +73,16 @@ class LasWriter : public Writer {
   void encode(Chunk& chunk) const override {
     Tally tally;
     const Records points = chunk.target;
+    // x, y and z in one register. The fourth lane is the bytes that follow them, and is ignored.
+    using Four = std::int32_t __attribute__((vector_size(16)));
+    Four least = Four{} + INT32_MAX, most = Four{} + INT32_MIN;
     for (std::size_t row = 0; row < points.rows; ++row) {
-      const char* const point = points.data + row * points.record_size;
-#pragma GCC unroll 3
-      for (std::size_t axis = 0; axis < 3; ++axis) {
-        tally.least[axis] = std::min(tally.least[axis], load<std::int32_t>(point + 4 * axis));
-        tally.most[axis] = std::max(tally.most[axis], load<std::int32_t>(point + 4 * axis));
-      }
+      const auto point = load<Four>(points.data + row * points.record_size);
+      least = point < least ? point : least;
+      most = point > most ? point : most;
     }
+    tally.least = {least[0], least[1], least[2]};
+    tally.most = {most[0], most[1], most[2]};
     for (std::size_t row = 0; !keeps_other_bytes_ && row < points.rows; ++row) {
       char& returns = points.data[row * points.record_size + returns_byte];
       if (single_returns_) returns = 0x11;
