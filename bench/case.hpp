@@ -25,6 +25,7 @@ struct Case {
 };
 
 void add_kernel_cases(std::vector<Case>& cases);
+void add_deskew_cases(std::vector<Case>& cases);
 
 /// Splits [0, count) among all threads, or runs it on this one.
 Run over_threads(bool all_threads, std::size_t count, const std::function<void(std::size_t, std::size_t)>& work);

@@ -135,6 +135,7 @@ int main(int argc, char** argv) try {
   const Settings settings = parse(std::span(argv, static_cast<std::size_t>(argc)).subspan(1));
   std::vector<Case> cases;
   add_kernel_cases(cases);
+  add_deskew_cases(cases);
   Arena arena;
   for (const Case& work : cases) register_case(work, settings, arena);
   benchmark::AddCustomContext("compiler", __VERSION__);

@@ -14,6 +14,7 @@ set_source_files_properties(core/backend.cpp PROPERTIES COMPILE_DEFINITIONS TORS
 target_compile_definitions(torsor PRIVATE Eigen=TorsorEigen)
 # These handle single values, so -O3 would buy only a slower build.
 set_source_files_properties(core/affine.cpp core/decompositions.cpp core/rotation.cpp core/rotation_n.cpp
+  core/fit.cpp core/trajectory.cpp
   PROPERTIES COMPILE_OPTIONS -O1)
 
 if(TORSOR_BUILD_IO)

@@ -71,6 +71,8 @@ struct Move {
   std::size_t width;
   std::size_t count;
   Traffic traffic = Traffic::cached;
+  /// Taken from 64-bit integers before they are gathered, so that epoch times keep their digits.
+  std::uint64_t origin = 0;
 };
 
 }  // namespace torsor::kernels

@@ -74,5 +74,16 @@
   X(three_shears,                 map,   (),            (angle),                   (vector3),     2) \
   X(shears_and_squeeze,           map,   (),            (angle),                   (vector3),     8) \
   X(turn_grid_2d,                 map_double, (grid_turn),   (grid2),                   (grid2),       0) \
-  X(turn_grid_3d,                 map_double, (grid_turn, grid_turn, grid_turn),(grid3),                   (grid3),       0)
+  X(turn_grid_3d,                 map_double, (grid_turn, grid_turn, grid_turn),(grid3),                   (grid3),       0) \
+  /* A pose for each point. */ \
+  X(transform_indexed,            map,   (),            (row_index, vector3),      (vector3),     2) \
+  X(locate_time,                  map_double, (time_window), (time),                    (number, number), 2) \
+  X(pose_on_segment,              map,   (),            (row_index, fraction),     (pose),        3) \
+  X(pose_along_twist,             map,   (twist),       (fraction),                (pose),        6) \
+  /* Over all points. */ \
+  X(number_range,                 least, (),            (number),                  (vector2),     0) \
+  X(point_bounds,                 least, (),            (vector3),                 (vector3, vector3), 0) \
+  X(point_sums,                   sum,   (),            (vector3, fraction),       (vector4),     8) \
+  X(pair_moments,                 sum,   (vector3, vector3),(vector3, vector3, fraction), (vector4, vector4, matrix3), 8) \
+  X(pair_residuals,               sum,   (matrix3, vector3, vector3),(vector3, vector3, fraction), (number),      8)
 // clang-format on

@@ -44,6 +44,7 @@ enum class Shape : std::uint8_t {
   grid_turn,  ///< See math/plane.hpp.
   row_index,  ///< Of the job's table.
   time,       ///< Within the job's table.
+  time_window,
 };
 
 constexpr std::size_t width_of(Shape shape) {
@@ -64,6 +65,7 @@ constexpr std::size_t width_of(Shape shape) {
     case cayley:
     case mrp:
     case sine_vector:
+    case time_window:
     case grid3: return 3;
     case vector4:
     case plane:

@@ -11,7 +11,9 @@ namespace {
 
 /// Integers have no NaN; their lowest value stands in for it.
 template <class To, class From>
-To converted(From value) {
+To converted(From value, std::uint64_t origin) {
+  if constexpr (std::is_integral_v<From> && sizeof(From) == 8)
+    return static_cast<To>(static_cast<std::int64_t>(static_cast<std::uint64_t>(value) - origin));
   if constexpr (std::is_integral_v<To>) {
     constexpr To missing = std::numeric_limits<To>::min();
     if (__builtin_isnan(value)) return missing;
@@ -21,13 +23,13 @@ To converted(From value) {
 
 template <class To, class From>
 [[gnu::noinline]] void copy_numbers(std::byte* to, std::ptrdiff_t to_stride, const std::byte* from,
-                                    std::ptrdiff_t from_stride, std::size_t count) {
+                                    std::ptrdiff_t from_stride, std::size_t count, std::uint64_t origin) {
   const auto copy = [=](std::ptrdiff_t to_step, std::ptrdiff_t from_step) {
 #pragma GCC unroll 4
     for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); ++i) {
       From value;
       std::memcpy(&value, from + i * from_step, sizeof value);
-      const To result = converted<To>(value);
+      const To result = converted<To>(value, origin);
       std::memcpy(to + i * to_step, &result, sizeof result);
     }
   };
@@ -43,7 +45,7 @@ void gather_rows(const Move& move, std::size_t begin, std::size_t end) {
     for (std::size_t k = 0; begin != end && k < move.width; ++k) {
       copy_numbers<T, Stored>(move.dense[k] + begin * sizeof(T), sizeof(T),
                               move.strided[k] + static_cast<std::ptrdiff_t>(begin) * move.stride, move.stride,
-                              end - begin);
+                              end - begin, move.origin);
     }
   });
 }
@@ -56,7 +58,7 @@ void scatter_rows(const Move& move, std::size_t begin, std::size_t end) {
                                                  : copy_numbers<std::int32_t, T>;
   for (std::size_t k = 0; begin != end && k < move.width; ++k) {
     copy(move.strided[k] + static_cast<std::ptrdiff_t>(begin) * move.stride, move.stride,
-         move.dense[k] + begin * sizeof(T), sizeof(T), end - begin);
+         move.dense[k] + begin * sizeof(T), sizeof(T), end - begin, 0);
   }
 }
 

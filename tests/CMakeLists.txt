@@ -40,7 +40,7 @@ if(TORSOR_BUILD_FUZZERS)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
   target_link_libraries(fuzz PRIVATE torsor::io)
   # A target for each parser: the same program, which goes by its name.
-  foreach(parser ply pcd las text bin npy matrix rotations)
+  foreach(parser ply pcd las text bin npy matrix rotations trajectory)
     file(CREATE_LINK fuzz ${CMAKE_CURRENT_BINARY_DIR}/fuzz_${parser} SYMBOLIC)
   endforeach()
 endif()

@@ -10,10 +10,11 @@ struct OverRecords {
     constexpr kernels::Shapes in = describe(op).inputs, out = describe(op).outputs;
     constexpr std::array widths{width_of(in[0]), width_of(in[1]), width_of(in[2]), width_of(out[0]), width_of(out[1])};
     const auto parameters = parameters_of<T, op>(arrays);
+    const T* const shared = parameters.size() > 1 ? parameters.data() : arrays.table;
     const T *a = arrays.in[0], *b = arrays.in[1], *c = arrays.in[2];
     T *first = arrays.out[0], *second = arrays.out[1];
     for (std::size_t i = begin; i < end; ++i) {
-      EigenRows<T>::template row<op>(parameters.data(), a + i * widths[0], b + i * widths[1], c + i * widths[2],
+      EigenRows<T>::template row<op>(shared, a + i * widths[0], b + i * widths[1], c + i * widths[2],
                                      first + i * widths[3], second + i * widths[4]);
     }
   }
@@ -42,6 +43,27 @@ Loop<T> eigen_product(Op op) {
   return op == Op::transform_points ? multiply_all<T> : nullptr;
 }
 
+template <class T>
+void eigen_deskew(const Sweep& sweep) {
+  using Rows = EigenRows<T>;
+  const std::vector<T> poses(sweep.poses, sweep.poses + 7 * sweep.pose_count);
+  const double* const knots = sweep.pose_times;
+  for (std::size_t i = 0, k = 0; i < sweep.count; ++i) {
+    const double time = sweep.times[i];
+    if (time < knots[k] || time >= knots[k + 1])
+      k = static_cast<std::size_t>(std::upper_bound(knots + 1, knots + sweep.pose_count - 1, time) - knots - 1);
+    const auto along = static_cast<T>((time - knots[k]) / (knots[k + 1] - knots[k]));
+    const T *from = &poses[7 * k], *to = from + 7;
+    const typename Rows::Vector3 point = Eigen::Map<const Eigen::Vector3f>(sweep.in + 3 * i).cast<T>();
+    Eigen::Map<Eigen::Vector3f>(sweep.out + 3 * i) =
+        (Rows::quaternion(from).slerp(along, Rows::quaternion(to)) * point + Rows::vector(from + 4) +
+         along * (Rows::vector(to + 4) - Rows::vector(from + 4)))
+            .template cast<float>();
+  }
+}
+
+template void eigen_deskew<float>(const Sweep&);
+template void eigen_deskew<double>(const Sweep&);
 template Loop<float> eigen_loop(Op);
 template Loop<double> eigen_loop(Op);
 template Loop<float> eigen_product(Op);

@@ -60,7 +60,7 @@ struct EigenRows {
     put(out + 4, translation);
   }
 
-  /// `p` is the parameters, `a`, `b` and `c` are the inputs, and `out` and `more` are the outputs.
+  /// `p` is the parameters or the table, `a`, `b` and `c` are the inputs, and `out` and `more` are the outputs.
   template <Op op>
   static void row([[maybe_unused]] In p, In a, [[maybe_unused]] In b, [[maybe_unused]] In c, T* out,
                   [[maybe_unused]] T* more) {
@@ -100,6 +100,16 @@ struct EigenRows {
       const T outer = std::sqrt(1 - *a), inner = std::sqrt(*a), first = pi * (2 * *b - 1), second = pi * (*c - T(0.5));
       put(out, Quaternion(inner * std::cos(second), outer * std::sin(first), outer * std::cos(first),
                           inner * std::sin(second)));
+    }
+    if constexpr (op == transform_indexed) row<transform_points>(p + 12 * static_cast<int>(*a), b, b, b, out, out);
+    if constexpr (op == pose_on_segment) {
+      const In s = p + 15 * static_cast<int>(*a);
+      put(out, std::cos(*b * s[8]) * quaternion(s).coeffs() + std::sin(*b * s[8]) * quaternion(s + 4).coeffs());
+      put(out + 4, vector(s + 9) + *b * vector(s + 12));
+    }
+    if constexpr (op == pose_along_twist) {
+      const Eigen::Matrix<T, 6, 1> twist = *a * Eigen::Map<const Eigen::Matrix<T, 6, 1>>(p);
+      group_row<pose_from_twist>(twist.data(), b, c, out);
     }
     group_row<op>(a, b, c, out);
     matrix_row<op>(a, b, out, more);

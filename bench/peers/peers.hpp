@@ -30,6 +30,21 @@ Loop<T> eigen_product(Op op);
 template <class T>
 Loop<T> plain_loop(Op op);
 
+/// Timed poses, as x, y, z, w and a translation, and the points to move by them.
+struct Sweep {
+  const double* pose_times;
+  const double* poses;
+  std::size_t pose_count;
+  const double* times;
+  const float* in;
+  float* out;
+  std::size_t count;
+};
+
+/// A slerp for each point, computed in T.
+template <class T>
+void eigen_deskew(const Sweep& sweep);
+
 // The limit of the machine. Addresses and sizes are multiples of 64.
 void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes);
 void read_modify_write(std::byte* data, std::size_t bytes);

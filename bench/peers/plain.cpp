@@ -11,6 +11,7 @@ struct OverColumns {
     constexpr std::size_t inputs = width_of(in), outputs = width_of(out);
     constexpr std::size_t second = width_of(in[0]), third = second + width_of(in[1]), more = width_of(out[0]);
     const auto parameters = parameters_of<T, op>(arrays);
+    const T* const shared = parameters.size() > 1 ? parameters.data() : arrays.table;
     std::array<const T*, inputs> from{};
     std::array<T*, outputs> to{};
     std::copy_n(arrays.in, inputs, from.begin());
@@ -24,7 +25,7 @@ struct OverColumns {
       T row[inputs], result[outputs];
 #pragma GCC unroll 64
       for (std::size_t k = 0; k < inputs; ++k) row[k] = from[k][i];
-      EigenRows<T>::template row<op>(parameters.data(), row, row + second, row + third, result, result + more);
+      EigenRows<T>::template row<op>(shared, row, row + second, row + third, result, result + more);
 #pragma GCC unroll 64
       for (std::size_t k = 0; k < outputs; ++k) to[k][i] = result[k];
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/cloud/edit.hpp"
+#include "engine/cloud/splats.hpp"
 
 namespace torsor::io {
 
@@ -13,6 +13,7 @@ class AffineEdit : public Edit {
   void apply(const Slab& slab, const Options& options) const override;
 
   Affine map_;
+  std::optional<SplatEdit> splats_;
 };
 
 }  // namespace torsor::io

@@ -21,6 +21,20 @@ std::vector<bool> Edit::fields_read(std::size_t table) const {
   return read;
 }
 
+/// The sensor keeps its place in the scene. In a mirror it keeps looking the same way with the same up, so its x flips.
+void Edit::move_viewpoint(const Affine& map) {
+  if (!viewpoint_) return;
+  const auto [x, y, z, qw, qx, qy, qz] = *viewpoint_;
+  const Vector3 position = map.apply({x, y, z});
+  std::array<double, 4> q{qw, qx, qy, qz};
+  if (map.linear() != Affine().linear() && map.determinant() != 0 && q != decltype(q){}) {
+    const Affine axes = Affine(map.linear()) * Rotation::from_quat_wxyz(q) *
+                        Affine::scaling({map.determinant() < 0 ? -1.0 : 1.0, 1, 1});
+    q = Rotation::nearest(axes.linear()).quat_wxyz();
+  }
+  viewpoint_ = {position[0], position[1], position[2], q[0], q[1], q[2], q[3]};
+}
+
 void Edit::note_unusual_fields() {
   std::vector<std::string> names;
   for (const Change& change : std::span(changes_[schema_.points]).subspan(3)) {

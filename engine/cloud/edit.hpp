@@ -44,6 +44,7 @@ class Edit {
   void run(const Chunk& chunk, Backend backend, FunctionRef<void(const Slab&, std::size_t)> use) const;
 
  protected:
+  void move_viewpoint(const Affine& map);
   /// Tells of fields that are found by name and move, other than the position and the normal.
   void note_unusual_fields();
   virtual void apply(const Slab&, const Options&) const {}

@@ -69,7 +69,11 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
 }
 
 void for_each_slab_of_points(Reader& reader, const FileOptions& options, FunctionRef<void(const Slab&)> visit) {
-  const Edit unchanged(reader, options);
+  for_each_slab_of_points(reader, Edit(reader, options), options, visit);
+}
+
+void for_each_slab_of_points(Reader& reader, const Edit& unchanged, const FileOptions& options,
+                             FunctionRef<void(const Slab&)> visit) {
   const auto decode = [&](Chunk& chunk) {
     if (chunk.table != Chunk::no_table) reader.decode(chunk, unchanged.fields_read(chunk.table));
   };

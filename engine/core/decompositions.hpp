@@ -1,13 +1,19 @@
-// Small dense problems, solved by Eigen.
 #pragma once
-
-#include <span>
 
 #include "torsor/rotation.hpp"
 
 namespace torsor {
 
-/// The rotation of the eigenvector, as x, y, z, w, with the largest eigenvalue of a symmetric 4×4 matrix.
+struct Alignment {
+  Rotation rotation;  ///< The R with the largest trace of Rᵀ M.
+  double agreement;   ///< That trace.
+  double margin;      ///< Zero where another rotation does as well.
+};
+
+/// For any M, singular or not.
+Alignment align(const Matrix3& m);
+
+/// The rotation of the eigenvector, as x, y, z, w, with the largest eigenvalue of a 4×4 sum of squares.
 Rotation rotation_of_dominant_quaternion(std::span<const double> symmetric);
 
 }  // namespace torsor

@@ -25,7 +25,7 @@ std::size_t adapter_columns(Ports ports, kernels::Shapes kernels::Operation::* s
 Block read_all(Tile& tile, Ports inputs) {
   Block all;
   for (const Port& port : inputs) {
-    Block block = tile.read(port.data);
+    Block block = tile.read(port.data, port.origin);
     if (port.adapter) {
       const Block converted = tile.scratch(width_of(kernels::describe(port.adapter->op).outputs));
       const bool done_already = port.data.layout->size == detail::any_size && tile.keeps_constants();
@@ -92,14 +92,19 @@ std::vector<double> reduce(const char* call, const Stage& stage, Ports inputs, c
   };
   const long double nothing = sums ? 0 : HUGE_VALL;
 
+  // Asking for any scratch keeps tiles short, and with them the sums in double, before long double takes over.
+  constexpr std::size_t short_tiles = 1;
   std::array<Argument, most_ports> storage;
   const Plan plan(call, arguments_of(inputs, storage), {}, Scalar::f64,
-                  width + adapter_columns(inputs, &kernels::Operation::outputs), options);
+                  short_tiles + adapter_columns(inputs, &kernels::Operation::outputs), options);
   std::vector<long double> by_chunk((plan.rows() / Plan::reduction_rows + 1) * width, nothing);
   const Report report = plan.for_each_tile([&](Tile& tile) {
-    const Block terms = tile.run(stage, read_all(tile, inputs));
+    std::array<double, kernels::max_columns> terms;
+    std::array<std::byte*, kernels::max_columns> places;
+    for (std::size_t k = 0; k < width; ++k) places[k] = reinterpret_cast<std::byte*>(&terms[k]);
+    tile.run(stage, read_all(tile, inputs), Block(places).first(width));
     long double* const totals = &by_chunk[tile.first() / Plan::reduction_rows * width];
-    for (std::size_t k = 0; k < width; ++k) combine(totals[k], *reinterpret_cast<const double*>(terms[k]));
+    for (std::size_t k = 0; k < width; ++k) combine(totals[k], terms[k]);
   });
   if (!report.ok()) fail(call, ": row ", report.first_bad_row, ": ", to_string(report.reason), ".");
   for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);

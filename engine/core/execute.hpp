@@ -13,6 +13,7 @@ struct Port {
   const char* name;
   Operand data;
   std::optional<Stage> adapter{};
+  std::uint64_t origin = 0;  ///< See Tile::read.
 };
 
 /// Up to four ports, in braces or in an array.

@@ -35,7 +35,7 @@ void add_faults(Report& report, const Tile& tile) {
 
 Scalar precision_of(std::span<const Argument> inputs, std::span<const Argument> outputs) {
   const auto suits_float = [](const Argument& argument) {
-    return argument.data.layout->scalar == Scalar::f32 || argument.data.layout->size == detail::any_size;
+    return argument.data.layout->scalar != Scalar::f64 || argument.data.layout->size == detail::any_size;
   };
   return std::ranges::all_of(inputs, suits_float) && std::ranges::all_of(outputs, suits_float) ? Scalar::f32
                                                                                                : Scalar::f64;

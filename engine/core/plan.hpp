@@ -46,7 +46,7 @@ inline bool is_small_and_plain(const detail::Layout& in, const detail::Layout& o
          out.distinct && (&in == &out || lie_apart(in, out));
 }
 
-/// float if every batch is, and otherwise double. Single values go with either.
+/// double if any batch is, and otherwise float. Single values and indices go with either.
 Scalar precision_of(std::span<const Argument> inputs, std::span<const Argument> outputs);
 
 }  // namespace torsor

@@ -69,14 +69,21 @@ Block Tile::locate(Operand operand) {
   return block;
 }
 
-Block Tile::read(Operand input) {
+Block Tile::narrowed(Block doubles) {
+  const Block dense = scratch(doubles.size());
+  kernels_.gather({doubles.data(), sizeof(double), Scalar::f64, dense.data(), dense.size(), rows_});
+  return dense;
+}
+
+Block Tile::read(Operand input, std::uint64_t origin) {
   const detail::Layout& layout = *input.layout;
   Block block = locate(input);
   if (!is_direct(input, precision_)) {
     const Block dense = scratch(layout.width);
     const bool filled_already = layout.stride == 0 && keeps_constants();
     if (!filled_already) {
-      kernels_.gather({block.data(), layout.stride, layout.scalar, dense.data(), layout.width, rows_, traffic_});
+      kernels_.gather(
+          {block.data(), layout.stride, layout.scalar, dense.data(), layout.width, rows_, traffic_, origin});
     }
     block = dense;
   }

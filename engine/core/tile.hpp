@@ -42,8 +42,10 @@ class Tile {
   [[nodiscard]] const kernels::FaultLog& faults() const { return faults_; }
 
   Block scratch(std::size_t width);
-  /// The input's rows. Quaternions come as x, y, z, w.
-  Block read(Operand input);
+  /// The input's rows. Quaternions come as x, y, z, w; 64-bit integers come less `origin`.
+  Block read(Operand input, std::uint64_t origin = 0);
+  /// Columns of doubles from another tile, in this one's precision.
+  Block narrowed(Block doubles);
   /// Where to compute the output's rows, before `write`.
   Block target(Operand output);
   void write(Operand output, Block block);

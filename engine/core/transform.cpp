@@ -6,7 +6,9 @@
 #include "engine/core/affine_access.hpp"
 #include "engine/core/backend.hpp"
 #include "engine/core/execute.hpp"
+#include "engine/core/table.hpp"
 #include "engine/core/text.hpp"
+#include "torsor/indexed.hpp"
 #include "torsor/rotation_n.hpp"
 
 namespace torsor {
@@ -47,8 +49,12 @@ void transform(const char* call, const double* map, Operand in, Operand out, con
   transform_any(call, map, in, out, options);
 }
 
+Scalar precision_between(Operand in, Operand out) {
+  return precision_of(std::array{Argument{"in", in}}, std::array{Argument{"out", out}});
+}
+
 void transform_linearly(const char* call, const Affine& map, Operand in, Operand out, const Options& options) {
-  const Affine linear(map.linear(), {-0.0, -0.0, -0.0});
+  const Affine linear = without_translation(map);
   transform(call, AffineAccess::entries(linear).data(), in, out, options);
 }
 
@@ -79,10 +85,21 @@ void detail::transform_columns(std::span<const double> matrix, Operand in, Opera
     fail("rotate: the rotation has ", std::sqrt(static_cast<double>(matrix.size())), " dimensions, `in` has ",
          in.layout->width, " and `out` has ", n, ".");
   }
-  const bool in_float = in.layout->scalar == Scalar::f32 && out.layout->scalar == Scalar::f32;
-  const std::vector<float> narrow(matrix.begin(), in_float ? matrix.end() : matrix.begin());
-  const kernels::Table table{in_float ? static_cast<const void*>(narrow.data()) : matrix.data(), n};
+  KernelTable rows;
+  for (std::size_t i = 0; i < n; ++i) rows.add_row(matrix.subspan(i * n, n));
+  const kernels::Table table = rows.in(precision_between(in, out));
   execute("rotate", {Op::transform_columns, nullptr, table}, {{"in", in}}, {{"out", out}}, options);
+}
+
+Report detail::transform_indexed(std::span<const Affine> maps, bool translate, Operand indices, Operand in, Operand out,
+                                 const Options& options) {
+  const char* const call = translate ? "transform_points_indexed" : "transform_directions_indexed";
+  if (maps.empty() || maps.size() > KernelTable::most_rows)
+    fail(call, ": there must be 1 to ", KernelTable::most_rows, " poses, not ", maps.size(), ".");
+  KernelTable table;
+  for (const Affine& map : maps) table.add_row(AffineAccess::entries(translate ? map : without_translation(map)));
+  return execute(call, {Op::transform_indexed, nullptr, table.in(precision_between(in, out))},
+                 {{"indices", indices}, {"in", in}}, {{"out", out}}, options);
 }
 
 }  // namespace torsor

@@ -141,6 +141,11 @@ std::optional<double> parse_number(std::string_view cell, bool decimal_comma) {
   return parse(cell, decimal_comma, value) ? std::optional(value) : std::nullopt;
 }
 
+std::optional<long double> parse_wide_number(std::string_view cell) {
+  long double value = 0;
+  return parse(cell, cell.find(',') != std::string_view::npos, value) ? std::optional(value) : std::nullopt;
+}
+
 std::optional<std::uint64_t> parse_count(std::string_view cell) {
   std::uint64_t count = 0;
   return parse_plain(cell, count) ? std::optional(count) : std::nullopt;

@@ -37,6 +37,8 @@ std::vector<std::string_view> split(std::string_view line, char delimiter = ' ')
 /// Empty, or a word that spreadsheets and statistics packages write for no value.
 bool is_missing(std::string_view cell);
 std::optional<double> parse_number(std::string_view cell, bool decimal_comma = false);
+/// With either decimal mark.
+std::optional<long double> parse_wide_number(std::string_view cell);
 std::optional<std::uint64_t> parse_count(std::string_view cell);
 /// Stores the cell at `to` as this type. False if it is no number, or one that the type cannot hold.
 bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to);

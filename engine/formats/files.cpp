@@ -1,5 +1,6 @@
 // The public calls on cloud files: formats on one side, edits on the other.
 #include "engine/cloud/affine_edit.hpp"
+#include "engine/cloud/deskew_edit.hpp"
 #include "engine/cloud/rewrite.hpp"
 #include "engine/cloud/survey.hpp"
 #include "engine/formats/formats.hpp"
@@ -22,6 +23,12 @@ Summary transform_file(const Affine& map, const std::filesystem::path& input, co
                        const FileOptions& options) {
   const auto reader = open_cloud(input, options.input);
   return write_edited(*reader, AffineEdit(map, *reader, options), input, output, options);
+}
+
+Summary deskew_file(Motion motion, const std::filesystem::path& input, const std::filesystem::path& output,
+                    const DeskewFileSettings& settings, const FileOptions& options) {
+  const auto reader = open_cloud(input, options.input);
+  return write_edited(*reader, DeskewEdit(motion, settings, *reader, options), input, output, options);
 }
 
 FileInfo inspect_file(const std::filesystem::path& file, const ReadOptions& options) {

@@ -35,4 +35,21 @@ std::vector<std::string_view> for_each_row(std::string_view content, std::size_t
   return shape.preamble;
 }
 
+void for_each_lone_number(Input& input, FunctionRef<void(const NumberRow&)> visit) {
+  for_each_row(read_text(input), 1, input.name(), [&](const NumberRow& row) {
+    if (row.numbers.size() != 1)
+      input.fail_at(row.line, "there are ", row.numbers.size(), " numbers, but each line needs one.");
+    visit(row);
+  });
+}
+
+Scalars<double> read_numbers(const std::filesystem::path& file) {
+  Input input(file);
+  std::vector<double> all;
+  for_each_lone_number(input, [&](const NumberRow& row) { all.push_back(row.numbers[0]); });
+  Scalars<double> numbers(all.size());
+  std::ranges::copy(all, numbers.column(0).begin());
+  return numbers;
+}
+
 }  // namespace torsor::io

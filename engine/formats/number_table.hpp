@@ -21,4 +21,7 @@ std::string read_text(Input& input);
 std::vector<std::string_view> for_each_row(std::string_view content, std::size_t least_numbers, std::string_view file,
                                            FunctionRef<void(const NumberRow&)> visit);
 
+/// For a file with one number on each line.
+void for_each_lone_number(Input& input, FunctionRef<void(const NumberRow&)> visit);
+
 }  // namespace torsor::io

@@ -3,9 +3,11 @@
 
 #include "kernels/math/columns.hpp"
 #include "kernels/math/euler.hpp"
+#include "kernels/math/motion.hpp"
 #include "kernels/math/plane.hpp"
 #include "kernels/math/pose.hpp"
 #include "kernels/math/projection.hpp"
 #include "kernels/math/repair.hpp"
+#include "kernels/math/statistics.hpp"
 #include "kernels/math/transform.hpp"
 #include "kernels/math/vector_forms.hpp"

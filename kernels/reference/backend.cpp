@@ -4,9 +4,11 @@
 #include "kernels/random_fractions.hpp"
 #include "kernels/reference/evaluate.hpp"
 #include "kernels/reference/forms.hpp"
+#include "kernels/reference/motion.hpp"
 #include "kernels/reference/plane.hpp"
 #include "kernels/reference/pose.hpp"
 #include "kernels/reference/repair.hpp"
+#include "kernels/reference/statistics.hpp"
 #include "kernels/reference/transform.hpp"
 #include "kernels/strided_copy.hpp"
 

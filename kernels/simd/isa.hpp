@@ -94,6 +94,27 @@ unsigned bits(xsimd::batch_bool<T, A> mask) {
 #endif
 }
 
+/// table[index * width] for each lane, where the indices are whole and in range. xsimd 8.1 gathers lane by lane.
+template <std::size_t width, class T, class A>
+Register<T, A> gather(const T* table, Register<T, A> index) {
+  [[maybe_unused]] constexpr int step = width;
+#if defined(TORSOR_AVX512)
+  if constexpr (sizeof(T) == 4)
+    return _mm512_i32gather_ps(_mm512_mullo_epi32(_mm512_cvttps_epi32(index), _mm512_set1_epi32(step)), table, 4);
+  if constexpr (sizeof(T) == 8)
+    return _mm512_i32gather_pd(_mm256_mullo_epi32(_mm512_cvttpd_epi32(index), _mm256_set1_epi32(step)), table, 8);
+#elif defined(TORSOR_AVX2)
+  if constexpr (sizeof(T) == 4)
+    return _mm256_i32gather_ps(table, _mm256_mullo_epi32(_mm256_cvttps_epi32(index), _mm256_set1_epi32(step)), 4);
+  if constexpr (sizeof(T) == 8)
+    return _mm256_i32gather_pd(table, _mm_mullo_epi32(_mm256_cvttpd_epi32(index), _mm_set1_epi32(step)), 8);
+#else
+  for (std::size_t lane = 0; lane < index.size; ++lane)
+    index.data[lane] = table[static_cast<int>(index.data[lane]) * step];
+  return index;
+#endif
+}
+
 /// A store that bypasses the caches, to an aligned address. AArch64 cores detect such streams by themselves.
 template <class T, class A>
 void stream(std::byte* to, Register<T, A> value) {

@@ -45,6 +45,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 
   if (parser == "matrix") {
     attempt([&] { io::read_matrix(file); });
+  } else if (parser == "trajectory") {
+    attempt([&] { io::read_trajectory(file, {}, static_cast<io::TrajectoryFormat>(size % 4)); });
+    attempt([&] { io::read_numbers(file); });
   } else if (parser == "rotations") {
     const torsor::Form from = size % 2 == 0 ? torsor::Form::rotvec : torsor::Form::matrix;
     attempt([&] { io::convert_rotation_file(from, torsor::Form::intrinsic_zyx, file, "/dev/null"); });

@@ -12,6 +12,9 @@ namespace {
 
 constexpr long double pi = std::numbers::pi_v<long double>;
 
+constexpr std::size_t lookup_rows = 37;
+constexpr long double time_base = 1024;
+
 Numbers scaled(Numbers numbers, long double factor) {
   for (long double& number : numbers) number *= factor;
   return numbers;
@@ -138,6 +141,11 @@ Numbers Sampler::draw(Shape shape) {
     case pose: return joined(draw(quaternion), draw(vector3));
     case pose_matrix: return reference_of(Op::matrix_from_pose, draw(pose));
     case twist: return joined(draw(rotvec), draw(vector3));
+    case row_index:  // In runs, as in real data.
+      if (sometimes() || random_() % 500 == 0) recent_row_ = random_() % lookup_rows;
+      return {static_cast<long double>(recent_row_)};
+    case time: return {time_base + draw(row_index)[0] + uniform(sometimes() ? -3 : 0, sometimes() ? 4 : 1)};
+    case time_window: return {time_base, -2, lookup_rows + 2};
     case grid2:
     case grid3: {
       Numbers cell(width_of(shape));
@@ -157,7 +165,18 @@ Numbers Sampler::draw(Shape shape) {
 }
 
 std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
-  if (operation.loop != kernels::Loop::wide) return {};
+  Numbers rows;
+  for (std::size_t row = 0; row < lookup_rows; ++row) {
+    if (operation.op == Op::transform_indexed) draw(Shape::affine, rows);
+    if (operation.op == Op::locate_time) rows = joined(rows, {static_cast<long double>(row), uniform(0.5, 1)});
+    if (operation.op == Op::pose_on_segment) {
+      const Numbers q = direction(4);
+      rows = joined(joined(rows, q), {q[3], q[2], -q[1], -q[0], uniform(0, pi / 2)});
+      draw(Shape::vector3, rows);
+      draw(Shape::vector3, rows);
+    }
+  }
+  if (operation.loop != kernels::Loop::wide) return {rows, rows.empty() ? 0 : lookup_rows};
   const std::size_t dimension = spread_ == Spread::hard ? 1 + random_() % kernels::max_columns : 11;
   Numbers entries(dimension * dimension);
   for (long double& entry : entries) entry = uniform(-1, 1) / std::sqrt(static_cast<long double>(dimension));
@@ -172,7 +191,9 @@ Sample<T>::Sample(const Operation& operation, std::size_t count, std::uint64_t s
   for (const long double entry : entries) table_entries.push_back(static_cast<T>(entry));
   table_rows = entry_rows;
   for (const Shape shape : operation.parameters) {
-    for (const long double number : sampler.draw(shape)) parameters.push_back(static_cast<T>(number));
+    // Rounding the product of a long twist and a time is the caller's loss, not the kernel's.
+    const Numbers drawn = shape == Shape::twist ? Sampler(seed).draw(shape) : sampler.draw(shape);
+    for (const long double number : drawn) parameters.push_back(static_cast<T>(number));
   }
   const bool wide = operation.loop == kernels::Loop::wide;
   outputs = wide ? table_rows : width_of(operation.outputs);

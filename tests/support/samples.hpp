@@ -37,6 +37,7 @@ class Sampler {
 
   std::mt19937_64 random_;
   Spread spread_;
+  std::size_t recent_row_ = 0;
 };
 
 /// The arguments of one operation, rounded to T.

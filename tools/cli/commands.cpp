@@ -86,6 +86,33 @@ void run_transform(const FileArguments& files, std::span<const Step> steps, bool
   });
 }
 
+void run_deskew(const DeskewArguments& arguments) {
+  if (arguments.trajectory.empty() != arguments.twist.has_value()) misuse("give either --trajectory or --twist");
+  io::DeskewFileSettings settings = arguments.settings;
+  if (!arguments.mount.empty()) settings.body_from_sensor = Rigid::from_matrix(matrix_from(arguments.mount).matrix());
+  std::optional<Trajectory> trajectory;
+  if (!arguments.twist) trajectory = io::read_trajectory(arguments.trajectory, arguments.times, arguments.format);
+  const Motion motion = trajectory ? Motion(*trajectory) : Motion(arguments.twist.value());
+  rewrite_all(arguments.files, [&](const fs::path& input, const fs::path& output, const io::FileOptions& options) {
+    return io::deskew_file(motion, input, output, settings, options);
+  });
+}
+
+void run_fit(const FitArguments& arguments) {
+  const auto source = io::read_points(arguments.source, arguments.input),
+             target = io::read_points(arguments.target, arguments.input);
+  if (source.size() != target.size()) {
+    fail(shown(arguments.source), " has ", source.size(), " points and ", shown(arguments.target), " has ",
+         target.size(), ", but a fit needs the same points in the same order.");
+  }
+  const Fit best = arguments.weights.empty()
+                       ? fit(source, target, arguments.model, arguments.compute)
+                       : fit(source, target, io::read_numbers(arguments.weights), arguments.model, arguments.compute);
+  print_matrix(best.map());
+  std::cerr << text("rms ", roughly(best.rms, 6),
+                    arguments.model == Model::similarity ? text(", scale ", roughly(best.scale, 12)) : "", "\n");
+}
+
 void run_preview(const std::vector<std::string>& clouds, const std::string& png, const io::ReadOptions& options) {
   if (png != "-" && !lower_case(png).ends_with(".png")) misuse("-o: ", shown(png), " does not end in .png");
   const std::vector<fs::path> paths(clouds.begin(), clouds.end());

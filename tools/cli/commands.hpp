@@ -12,6 +12,23 @@ struct FileArguments {
   io::FileOptions options;
 };
 
+struct DeskewArguments {
+  FileArguments files;
+  std::string trajectory, times, mount;
+  io::TrajectoryFormat format = io::TrajectoryFormat::automatic;
+  std::optional<ConstantTwist> twist;
+  io::DeskewFileSettings settings;
+};
+
+struct FitArguments {
+  std::string source, target, weights;
+  Model model = Model::rigid;
+  io::ReadOptions input;
+  Options compute;
+};
+
+void run_deskew(const DeskewArguments& arguments);
+void run_fit(const FitArguments& arguments);
 void run_transform(const FileArguments& files, std::span<const Step> steps, bool dry_run);
 void run_info(const std::string& path, const io::ReadOptions& options, bool as_json);
 void run_preview(const std::vector<std::string>& clouds, const std::string& png, const io::ReadOptions& options);

@@ -146,6 +146,70 @@ Example:
   echo 0 0 1 90 | torsor rotations --from axis-angle --to matrix --degrees)");
 }
 
+void add_deskew(CLI::App& app) {
+  CLI::App& command = *app.add_subcommand("deskew", "Move each point by the sensor's pose at its own time");
+  auto& given = arguments_for<DeskewArguments>(command, run_deskew);
+  io::DeskewFileSettings& settings = given.settings;
+  command.add_option("--trajectory", given.trajectory, "Poses, world from body: TUM, EuRoC or KITTI")
+      ->type_name("FILE");
+  command.add_option("--times", given.times, "The times of KITTI poses")->type_name("FILE");
+  add_value(command, "--trajectory-format", "NAME", "tum, euroc or kitti, where the file does not tell",
+            [&given](const std::string& v) {
+              using enum io::TrajectoryFormat;
+              given.format = choose<io::TrajectoryFormat>(v, {{"tum", tum}, {"euroc", euroc}, {"kitti", kitti}});
+            });
+  add_value(command, "--twist", "WX,WY,WZ,VX,VY,VZ",
+            "In place of a trajectory: steady velocities of the body, per second", [&given](const std::string& v) {
+              const auto n = parse_numbers(v, {6});
+              given.twist = {{n[0], n[1], n[2]}, {n[3], n[4], n[5]}};
+            });
+  add_value(command, "--reference", "start|end|world|TIME",
+            "The frame of the result: the world's, or the sensor's at a time",
+            [&settings](const std::string& v) {
+              if (v.find_first_of("0123456789") != std::string::npos) {
+                settings.reference = parse_time(v);
+              } else {
+                settings.reference =
+                    choose<Frame>(v, {{"start", Frame::start}, {"end", Frame::end}, {"world", Frame::world}});
+              }
+            })
+      ->required();
+  command.add_option("--mount", given.mount, "The rigid transform body from sensor")->type_name("FILE|NUMBERS");
+  command.add_option("--time-field", settings.time_field, "If it has no usual name")->type_name("NAME");
+  add_value(command, "--time-unit", "s|ms|us|ns", "If left out, ns for integers and s otherwise",
+            [&settings](const std::string& v) {
+              settings.ticks_per_second = choose<double>(v, {{"s", 1}, {"ms", 1e3}, {"us", 1e6}, {"ns", 1e9}});
+            });
+  add_value(command, "--time-origin", "TIME", "The trajectory's time when the field is zero",
+            [&settings](const std::string& v) { settings.time_origin = parse_time(v); });
+  add_value(command, "--outside", "error|clamp|extrapolate", "For times outside the trajectory",
+            [&settings](const std::string& v) {
+              settings.outside = choose<Outside>(
+                  v, {{"error", Outside::error}, {"clamp", Outside::clamp}, {"extrapolate", Outside::extrapolate}});
+            });
+  add_file_options(command, given.files);
+  command.footer(R"(Examples:
+  torsor deskew sweep.pcd map.pcd --trajectory poses.tum --reference world
+  torsor deskew sweep.pcd still.pcd --twist 0,0,0.4,12,0,0 --reference end)");
+}
+
+void add_fit(CLI::App& app) {
+  CLI::App& command = *app.add_subcommand("fit", "Print the transform that best takes points to their counterparts");
+  auto& given = arguments_for<FitArguments>(command, run_fit);
+  command.add_option("SOURCE", given.source, "A cloud")->required()->type_name("");
+  command.add_option("TARGET", given.target, "The same points, in the same order, moved")->required()->type_name("");
+  add_value(command, "--model", "NAME", "rotation, rigid (if left out) or similarity", [&given](const std::string& v) {
+    given.model =
+        choose<Model>(v, {{"rotation", Model::rotation}, {"rigid", Model::rigid}, {"similarity", Model::similarity}});
+  });
+  command.add_option("--weights", given.weights, "One number on each line, for each pair")->type_name("FILE");
+  add_read_options(command, given.input);
+  add_threads(command, given.compute);
+  command.footer(
+      "Example:\n  torsor fit local.csv surveyed.csv > pose.txt\n  torsor transform scan.las map.las --matrix "
+      "pose.txt");
+}
+
 void add_info(CLI::App& app) {
   struct Arguments {
     std::string path;
@@ -181,6 +245,8 @@ int run(int argc, char** argv) {
   app.get_formatter()->column_width(32);
   add_transform(app);
   add_rotations(app);
+  add_deskew(app);
+  add_fit(app);
   add_info(app);
   add_preview(app);
   app.add_subcommand("backends", "List the backends that this CPU runs, best first")->callback(run_backends);

@@ -37,4 +37,10 @@ std::vector<double> parse_numbers(std::string_view list, std::initializer_list<s
   return numbers;
 }
 
+long double parse_time(const std::string& seconds) {
+  long double time = parse_numbers(seconds, {1})[0];
+  std::from_chars(seconds.data() + seconds.find_first_not_of(" +"), seconds.data() + seconds.size(), time);
+  return time;
+}
+
 }  // namespace torsor::cli

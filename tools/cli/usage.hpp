@@ -34,4 +34,18 @@ std::vector<std::string> split_at_commas(std::string_view list);
 std::vector<double> parse_numbers(std::string_view list, std::initializer_list<std::size_t> counts,
                                   std::size_t first_angle = SIZE_MAX);
 
+/// Seconds, with all their digits.
+long double parse_time(const std::string& seconds);
+
+/// The value that goes with a word.
+template <class Value>
+Value choose(const std::string& word, std::initializer_list<std::pair<std::string_view, Value>> choices) {
+  std::vector<std::string_view> words;
+  for (const auto& [name, value] : choices) {
+    if (lower_case(word) == name) return value;
+    words.push_back(name);
+  }
+  fail("\"", word, "\" is not one of ", join(words));
+}
+
 }  // namespace torsor::cli

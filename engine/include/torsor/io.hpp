@@ -71,6 +71,28 @@ struct Summary {
 TORSOR_API Summary transform_file(const Affine& map, const std::filesystem::path& input,
                                   const std::filesystem::path& output, const FileOptions& options = {});
 
+/// As DeskewSettings, for times that are a field of the file.
+struct DeskewFileSettings {
+  std::variant<Frame, Time> reference = Frame::start;
+  Rigid body_from_sensor{};
+  /// If empty, it is found by its usual names.
+  std::string time_field{};
+  /// If empty, a field of integers counts nanoseconds, and any other seconds.
+  std::optional<double> ticks_per_second{};
+  Time time_origin = 0;
+  Outside outside = Outside::error;
+};
+
+/// As `transform_file`, with each point moved by the pose at its own time.
+TORSOR_API Summary deskew_file(Motion motion, const std::filesystem::path& input, const std::filesystem::path& output,
+                               const DeskewFileSettings& settings = {}, const FileOptions& options = {});
+
+enum class TrajectoryFormat : std::uint8_t { automatic, tum, euroc, kitti };
+
+/// KITTI poses need `times_file`, with one time on each line.
+TORSOR_API Trajectory read_trajectory(const std::filesystem::path& file, const std::filesystem::path& times_file = {},
+                                      TrajectoryFormat format = TrajectoryFormat::automatic);
+
 struct FieldInfo {
   std::string name;
   std::optional<Scalar> type;  ///< Empty for a column of words.
@@ -92,6 +114,9 @@ TORSOR_API FileInfo inspect_file(const std::filesystem::path& file, const ReadOp
 
 /// The positions alone, all in memory.
 TORSOR_API Vectors<double> read_points(const std::filesystem::path& file, const ReadOptions& options = {});
+
+/// One number on each line, such as weights.
+TORSOR_API Scalars<double> read_numbers(const std::filesystem::path& file);
 
 /// Draws clouds from above, the front and the side. Returns the name of each one's colour.
 TORSOR_API std::vector<std::string> write_preview(std::span<const std::filesystem::path> clouds,

@@ -1,9 +1,11 @@
 // All of torsor::torsor.
 #pragma once
 
-#include "torsor/box.hpp"
 #include "torsor/convert.hpp"
+#include "torsor/deskew.hpp"
+#include "torsor/fit.hpp"
 #include "torsor/grid.hpp"
+#include "torsor/indexed.hpp"
 #include "torsor/planar.hpp"
 #include "torsor/poses.hpp"
 #include "torsor/projection.hpp"

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/cloud/edit.hpp"
+#include "engine/core/deskewer.hpp"
+
+namespace torsor::io {
+
+/// A pose for each point, by its time. Making one reads the file once, for the range of those times.
+class DeskewEdit : public Edit {
+ public:
+  DeskewEdit(Motion motion, const DeskewFileSettings& settings, Reader& reader, const FileOptions& options);
+
+ private:
+  [[nodiscard]] TickRange range_of_times(Reader& reader, const FileOptions& options) const;
+  void apply(const Slab& slab, const Options& options) const override;
+
+  const Field* time_ = nullptr;
+  std::optional<Deskewer> deskewer_;
+};
+
+}  // namespace torsor::io

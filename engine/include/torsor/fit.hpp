@@ -1,0 +1,62 @@
+// Reductions over points. They sum in double, skip rows that hold NaN, and give the same bits on any number of threads.
+#pragma once
+
+#include "torsor/box.hpp"
+#include "torsor/each.hpp"
+
+namespace torsor {
+
+enum class Model : std::uint8_t {
+  rotation,    ///< About the origin.
+  rigid,       ///< A rotation and a translation.
+  similarity,  ///< Also one scale.
+};
+
+/// target ≈ scale · rotation · source + translation.
+struct Fit {
+  Rotation rotation;
+  Vector3 translation{};
+  double scale = 1;
+  double rms = 0;  ///< The weighted root mean square of the distances that remain.
+
+  [[nodiscard]] Affine map() const {
+    return Rigid::from_translation(translation) * Affine::scaling({scale, scale, scale}) * rotation;
+  }
+};
+
+namespace detail {
+TORSOR_API Fit fit(Operand source, Operand target, Operand weights, Model model, const Options& options);
+TORSOR_API Box bounds(Operand points, const Options& options);
+TORSOR_API Vector3 centroid(Operand points, Operand weights, const Options& options);
+}  // namespace detail
+
+/// The least-squares transform between corresponding points; never a reflection. Throws if the points are collinear.
+template <Input<kind::Vector> Source, Input<kind::Vector> Target, Each<kind::Scalar> Weights>
+Fit fit(const Source& source, const Target& target, const Weights& weights, Model model = Model::rigid,
+        const Options& options = {}) {
+  return detail::fit(operand(source), operand(target), detail::each(weights), model, options);
+}
+
+template <Input<kind::Vector> Source, Input<kind::Vector> Target>
+Fit fit(const Source& source, const Target& target, Model model = Model::rigid, const Options& options = {}) {
+  return fit(source, target, 1, model, options);
+}
+
+/// Empty if there is no point.
+template <Input<kind::Vector> In>
+Box bounds(const In& points, const Options& options = {}) {
+  return detail::bounds(operand(points), options);
+}
+
+/// NaN if no point has any weight.
+template <Input<kind::Vector> In, Each<kind::Scalar> Weights>
+Vector3 centroid(const In& points, const Weights& weights, const Options& options = {}) {
+  return detail::centroid(operand(points), detail::each(weights), options);
+}
+
+template <Input<kind::Vector> In>
+Vector3 centroid(const In& points, const Options& options = {}) {
+  return centroid(points, 1, options);
+}
+
+}  // namespace torsor
