@@ -11,6 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from report import table
+
 STEPS = ["--axis-angle", "0,0,1,0.5", "--translate", "1,2,3"]
 MATRIX = np.array([[np.cos(0.5), -np.sin(0.5), 0, 1], [np.sin(0.5), np.cos(0.5), 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]])
 BLOCK = 1_000_000
@@ -49,7 +51,7 @@ def peak_megabytes(torsor: Path, source: Path, output: Path) -> float:
     return int(report.split()[-1]) * 1024 / 1e6
 
 
-def binary_row(torsor: Path, folder: Path, suffix: str, quick: bool) -> str:
+def binary_row(torsor: Path, folder: Path, suffix: str, quick: bool) -> list[str]:
     source, output = folder / f"in.{suffix}", folder / f"out.{suffix}"
     make_cloud(torsor, source, 10 * BLOCK)
     copy, ours = medians(
@@ -60,13 +62,14 @@ def binary_row(torsor: Path, folder: Path, suffix: str, quick: bool) -> str:
         output,
         3 if quick else 9,
     )
-    row = f"| {suffix.upper()} | {source.stat().st_size / 1e6:.0f} | {copy:.3f} | {ours:.3f} | {ours / copy:.2f} | {peak_megabytes(torsor, source, output):.0f} |"
+    cells = [suffix.upper(), f"{source.stat().st_size / 1e6:.0f}", f"{copy:.3f}", f"{ours:.3f}", f"{ours / copy:.2f}"]
+    cells += [f"{peak_megabytes(torsor, source, output):.0f}", ""]
     if not quick:
         make_cloud(torsor, source, 100 * BLOCK)
-    row += " |" if quick else f" {peak_megabytes(torsor, source, output):.0f} |"
+        cells[-1] = f"{peak_megabytes(torsor, source, output):.0f}"
     source.unlink()
     output.unlink()
-    return row
+    return cells
 
 
 def text_line(torsor: Path, folder: Path, quick: bool) -> str:
@@ -86,14 +89,12 @@ def text_line(torsor: Path, folder: Path, quick: bool) -> str:
             np.loadtxt(output, max_rows=1000), points[:1000] @ MATRIX[:3, :3].T + MATRIX[:3, 3], atol=1e-9
         )
     theirs, ours = medians(contenders, output, 1 if quick else 3)
-    return f"2M lines of XYZ: Open3D {open3d.__version__} takes {theirs:.2f} s and Torsor {ours:.2f} s, which is {theirs / ours:.1f}× as fast."
+    times = f"Open3D {open3d.__version__} takes {theirs:.2f} s and Torsor {ours:.2f} s"
+    return f"2M lines of XYZ: {times}, which is {theirs / ours:.1f}× as fast."
 
 
 def report(torsor: Path, scratch: Path, quick: bool) -> str:
     with tempfile.TemporaryDirectory(dir=scratch) as name:
-        lines = [
-            "| 10M points | MB | `cp`, s | Torsor, s | Ratio | Peak memory, MB | At 100M points, MB |",
-            "|---|--:|--:|--:|--:|--:|--:|",
-        ]
-        lines += [binary_row(torsor, Path(name), suffix, quick) for suffix in ("ply", "pcd", "las")]
-        return "\n".join([*lines, "", text_line(torsor, Path(name), quick)])
+        rows = [binary_row(torsor, Path(name), suffix, quick) for suffix in ("ply", "pcd", "las")]
+        header = ["10M points", "MB", "`cp`, s", "Torsor, s", "Ratio", "Peak memory, MB", "At 100M points, MB"]
+        return f"{table(header, rows)}\n\n{text_line(torsor, Path(name), quick)}"

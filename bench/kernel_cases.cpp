@@ -23,6 +23,19 @@ std::optional<Form> form_of(const kernels::Shapes& shapes) {
   return std::nullopt;
 }
 
+template <class T>
+struct Call {
+  using Views = std::vector<View<kind::VectorN, T>>;
+
+  Call(Views in, Views out) : in_views(std::move(in)), out_views(std::move(out)) {
+    for (const auto& view : in_views) inputs.push_back({"in", operand(view)});
+    for (const auto& view : out_views) outputs.push_back({"out", operand(view)});
+  }
+
+  Views in_views, out_views;
+  std::vector<Port> inputs, outputs;
+};
+
 /// The whole public call for the transform and the fused conversions, and for the rest the engine call behind theirs.
 template <class T>
 Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, Options options) {
@@ -40,10 +53,11 @@ Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, 
             to = out.view(work.rows, kind::AnyRotation(*to_form)), options] { convert(from, to, options); };
   }
   const Stage stage{operation.op, work.sample.parameters.data(), work.sample.table()};
-  const auto from = in.view(work.rows, kind::VectorN(in.width())),
-             to = out.view(work.result_rows(), kind::VectorN(out.width()));
-  if (operation.reduces()) return [=] { reduce("benchmark", stage, {{"in", operand(from)}}, options); };
-  return [=] { execute("benchmark", stage, {{"in", operand(from)}}, {{"out", operand(to)}}, options); };
+  const auto call = std::make_shared<Call<T>>(in.views(work.rows), out.views(work.result_rows()));
+  if (operation.reduces()) return [=] { reduce("benchmark", stage, std::span<const Port>(call->inputs), options); };
+  return [=] {
+    execute("benchmark", stage, std::span<const Port>(call->inputs), std::span<const Port>(call->outputs), options);
+  };
 }
 
 template <class T>
@@ -73,6 +87,20 @@ class Lineup {
       if (!all_threads) return [=, rows = work.rows] { loop(arrays, 0, rows); };
       return over_threads(true, work.rows, [=](std::size_t begin, std::size_t end) { loop(arrays, begin, end); });
     });
+  }
+
+  void add_pcl() {
+    if (work_->operation.op != Op::transform_points) return;
+    contenders.push_back({"pcl", false, [work = work_] {
+                            const PclRun pcl = pcl_transform(work->parameters.data(), work->rows, work->in_place);
+                            for (std::size_t row = 0; row < work->rows; ++row) {
+                              for (std::size_t k = 0; k < 3; ++k)
+                                pcl.in[4 * row + k] = work->sample.columns[k][row % work->period];
+                            }
+                            pcl.run();
+                            work->check("pcl", [&](std::size_t row, std::size_t k) { return pcl.out[4 * row + k]; });
+                            return pcl.run;
+                          }});
   }
 
   std::vector<Contender> contenders;
@@ -107,6 +135,12 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
     lineup.add_peer("eigen", eigen_loop<T>(op), Layout::packed);
     lineup.add_peer("eigen", eigen_loop<T>(op), Layout::packed, true);
     lineup.add_peer("eigen-product", eigen_product<T>(op), Layout::packed);
+#if defined(TORSOR_WITH_CERES)
+    lineup.add_peer("ceres", ceres_loop<T>(op), Layout::packed);
+#endif
+#if defined(TORSOR_WITH_PCL)
+    if constexpr (sizeof(T) == 4) lineup.add_pcl();
+#endif
     if (layout == Layout::columns) lineup.add_peer("plain", plain_loop<T>(op), Layout::columns);
     add_limits(lineup.contenders, bytes, in_place);
 
@@ -124,11 +158,9 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
 template <class T>
 void add_cases(std::vector<Case>& cases, const Operation& operation, std::size_t rows) {
   const bool is_transform = operation.op == Op::transform_points;
-  const bool has_one_operand =
-      operation.inputs[1] == Shape::none && operation.outputs[1] == Shape::none && !operation.reduces();
+
   for (const Layout layout : {Layout::columns, Layout::packed, Layout::padded}) {
-    if (is_transform || layout == Layout::columns || (layout == Layout::packed && has_one_operand))
-      add_case<T>(cases, operation, layout, false, rows);
+    if (is_transform || layout != Layout::padded) add_case<T>(cases, operation, layout, false, rows);
     if (is_transform) add_case<T>(cases, operation, layout, true, rows);
   }
 }

@@ -21,7 +21,7 @@ enum class Layout : std::uint8_t {
 template <class T>
 class Side {
  public:
-  Side(const std::vector<std::size_t>& widths, std::size_t rows, Layout layout) {
+  Side(const std::vector<std::size_t>& widths, std::size_t rows, Layout layout) : widths_(widths) {
     for (const std::size_t width : widths) {
       const std::size_t record = layout == Layout::columns ? 1 : width + (layout == Layout::padded ? 1 : 0);
       const detail::Storage& memory =
@@ -41,9 +41,17 @@ class Side {
   [[nodiscard]] T& at(std::size_t row, std::size_t k) const { return columns_[k][row * steps_[k]]; }
 
   template <class Kind>
-  [[nodiscard]] View<Kind, T> view(std::size_t rows, Kind kind = {}) const {
-    if (steps_[0] == 1) return View<Kind, T>::columns(columns_, rows, kind);
-    return View<Kind, T>::records(columns_[0], rows, static_cast<std::ptrdiff_t>(steps_[0] * sizeof(T)), kind);
+  [[nodiscard]] View<Kind, T> view(std::size_t rows, Kind kind = {}, std::size_t first = 0) const {
+    if (steps_[first] == 1) return View<Kind, T>::columns(std::span(columns_).subspan(first, kind.width()), rows, kind);
+    return View<Kind, T>::records(columns_[first], rows, static_cast<std::ptrdiff_t>(steps_[first] * sizeof(T)), kind);
+  }
+
+  /// One for each shape.
+  [[nodiscard]] std::vector<View<kind::VectorN, T>> views(std::size_t rows) const {
+    std::vector<View<kind::VectorN, T>> all;
+    for (std::size_t first = 0; first < width(); first += all.back().width())
+      all.push_back(view(rows, kind::VectorN(widths_[all.size()]), first));
+    return all;
   }
 
   /// Repeats the sample's rows.
@@ -57,6 +65,7 @@ class Side {
   }
 
  private:
+  std::vector<std::size_t> widths_;
   std::vector<detail::Storage> storage_;
   std::vector<T*> columns_, arrays_;
   std::vector<std::size_t> steps_;

@@ -26,6 +26,7 @@ foreach(isa IN LISTS instruction_sets)
   target_compile_options(torsor_${isa} PRIVATE ${flags_${isa}} -O2 -fno-exceptions -Wno-psabi
     # By default GCC keeps no struct of more than a few registers out of memory.
     "$<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096;--param=dse-max-object-size=4096>"
+    "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=cheap>"  # For the plain loops that convert types.
     "$<$<CXX_COMPILER_ID:Clang>:SHELL:-mllvm -inline-threshold=4000>")  # Its `flatten` goes only one level down.
   list(APPEND simd_objects $<TARGET_OBJECTS:torsor_${isa}>)
 endforeach()

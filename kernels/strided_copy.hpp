@@ -22,10 +22,10 @@ To converted(From value, std::uint64_t origin) {
 }
 
 template <class To, class From>
-[[gnu::noinline]] void copy_numbers(std::byte* to, std::ptrdiff_t to_stride, const std::byte* from,
-                                    std::ptrdiff_t from_stride, std::size_t count, std::uint64_t origin) {
+[[gnu::noinline]] void copy_numbers(std::byte* __restrict to, std::ptrdiff_t to_stride,
+                                    const std::byte* __restrict from, std::ptrdiff_t from_stride, std::size_t count,
+                                    std::uint64_t origin) {
   const auto copy = [=](std::ptrdiff_t to_step, std::ptrdiff_t from_step) {
-#pragma GCC unroll 4
     for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); ++i) {
       From value;
       std::memcpy(&value, from + i * from_step, sizeof value);

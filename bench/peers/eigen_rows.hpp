@@ -103,9 +103,9 @@ struct EigenRows {
     }
     if constexpr (op == transform_indexed) row<transform_points>(p + 12 * static_cast<int>(*a), b, b, b, out, out);
     if constexpr (op == pose_on_segment) {
-      const In s = p + 15 * static_cast<int>(*a);
+      const In s = p + 16 * static_cast<int>(*a);
       put(out, std::cos(*b * s[8]) * quaternion(s).coeffs() + std::sin(*b * s[8]) * quaternion(s + 4).coeffs());
-      put(out + 4, vector(s + 9) + *b * vector(s + 12));
+      put(out + 4, vector(s + 10) + *b * vector(s + 13));
     }
     if constexpr (op == pose_along_twist) {
       const Eigen::Matrix<T, 6, 1> twist = *a * Eigen::Map<const Eigen::Matrix<T, 6, 1>>(p);

@@ -1,6 +1,8 @@
 // What users run today. Each peer is built apart, for this machine, behind plain function pointers.
 #pragma once
 
+#include <functional>
+
 #include "kernels/operations.hpp"
 
 namespace torsor::bench {
@@ -29,6 +31,17 @@ template <class T>
 Loop<T> eigen_product(Op op);
 template <class T>
 Loop<T> plain_loop(Op op);
+
+template <class T>
+Loop<T> ceres_loop(Op op);
+
+/// PCL owns its clouds, of four floats to a point. They live as long as `run`.
+struct PclRun {
+  float* in;
+  const float* out;
+  std::function<void()> run;
+};
+PclRun pcl_transform(const float* map, std::size_t rows, bool in_place);
 
 /// Timed poses, as x, y, z, w and a translation, and the points to move by them.
 struct Sweep {

@@ -38,6 +38,19 @@ struct Footprint {
   std::uintptr_t end;
 };
 
+/// For dense columns of equal length, which is most, the distance between their starts tells all.
+bool dense_columns_overlap(std::span<std::byte* const> a, std::span<std::byte* const> b, std::size_t bytes,
+                           bool same_column_is_fine) {
+  bool found = false;
+  for (const std::byte* one : a) {
+    for (const std::byte* other : b) {
+      const std::uintptr_t distance = reinterpret_cast<std::uintptr_t>(one) - reinterpret_cast<std::uintptr_t>(other);
+      found |= distance + (bytes - 1) < 2 * bytes - 1 && !(same_column_is_fine && distance == 0);
+    }
+  }
+  return found;
+}
+
 bool columns_are_distinct(const detail::Layout& layout, std::byte* const* columns) {
   const std::size_t together = size_of(layout.scalar) * (layout.adjacent ? layout.width : 1);
   if (layout.size > 1 && static_cast<std::size_t>(std::abs(layout.stride)) < together) return false;
@@ -52,6 +65,10 @@ bool columns_are_distinct(const detail::Layout& layout, std::byte* const* column
 bool overlap(Operand a, Operand b, bool same_column_is_fine) {
   if (lie_apart(*a.layout, *b.layout)) return false;
   if (a.layout == b.layout) return !same_column_is_fine;
+  if (a.layout->dense && b.layout->dense && a.layout->stride == b.layout->stride) {
+    return dense_columns_overlap({a.columns, a.layout->width}, {b.columns, b.layout->width},
+                                 a.layout->size * size_of(a.layout->scalar), same_column_is_fine);
+  }
   for (std::size_t i = 0; i < a.layout->width; ++i) {
     for (std::size_t j = 0; j < b.layout->width; ++j) {
       const Footprint one(*a.layout, a.columns[i]), other(*b.layout, b.columns[j]);

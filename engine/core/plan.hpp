@@ -41,9 +41,9 @@ class Plan {
 
 /// Whether a call from one batch to another is small, and its arguments plainly fine.
 inline bool is_small_and_plain(const detail::Layout& in, const detail::Layout& out) {
-  return in.size == out.size && in.size - 1 < Plan::small_bytes &&
-         in.size * (in.width + out.width) * sizeof(double) < Plan::small_bytes && in.scalar == out.scalar &&
-         out.distinct && (&in == &out || lie_apart(in, out));
+  constexpr std::size_t most_rows = 4096;
+  return in.size == out.size && in.size - 1 < most_rows && in.scalar == out.scalar && out.distinct &&
+         (&in == &out || lie_apart(in, out));
 }
 
 /// double if any batch is, and otherwise float. Single values and indices go with either.

@@ -64,8 +64,8 @@ std::vector<Segment> TrajectoryAccess::segments(const Trajectory& trajectory, st
     const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
     const Eigen::Quaterniond ahead = start * Eigen::Quaterniond(0, turn.axis().x(), turn.axis().y(), turn.axis().z());
     // Differences first, so that map coordinates cancel exactly.
-    Eigen::Map<Eigen::Matrix<double, 15, 1>>(all.emplace_back().data()) << start.coeffs(), ahead.coeffs(),
-        turn.angle() / 2, back * (p - origin), back * (q - p);
+    Eigen::Map<Eigen::Matrix<double, 16, 1>>(all.emplace_back().data()) << start.coeffs(), ahead.coeffs(),
+        turn.angle() / 2, 0, back * (p - origin), back * (q - p);
   }
   return all;
 }

@@ -5,7 +5,7 @@
 namespace torsor {
 
 /// A row of the table that `pose_on_segment` reads.
-using Segment = std::array<double, 15>;
+using Segment = std::array<double, 16>;
 
 struct TrajectoryAccess {
   static const Trajectory* trajectory(Motion motion) { return motion.trajectory_; }

@@ -36,17 +36,26 @@ bool has_record_kernel(const detail::Layout& in, const detail::Layout& out, cons
 }
 
 /// A small call whose arguments are plainly fine goes straight to its kernel: planning would take longer than the work.
-void transform(const char* call, const double* map, Operand in, Operand out, const Options& options) {
+[[gnu::always_inline]] inline bool transformed_at_once(const double* map, Operand in, Operand out,
+                                                       const Options& options) {
   const detail::Layout &from = *in.layout, &to = *out.layout;
-  if (is_small_and_plain(from, to)) [[likely]] {
-    const kernels::KernelSet& kernels = BackendAccess::kernels_of(options.backend).in(to.scalar);
-    if (from.dense && to.dense) return kernels[Op::transform_points]({in.columns, out.columns, to.size, map});
-    if (has_record_kernel(from, to, kernels)) {
-      return kernels.transform_records(
-          {in.columns[0], out.columns[0], from.stride, to.stride, to.size, map, kernels::Traffic::cached});
-    }
+  const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
+  if (backend == nullptr || !is_small_and_plain(from, to)) [[unlikely]]
+    return false;
+  const kernels::KernelSet& kernels = backend->in(to.scalar);
+  if (from.dense && to.dense) [[likely]] {
+    kernels[Op::transform_points]({in.columns, out.columns, to.size, map});
+    return true;
   }
-  transform_any(call, map, in, out, options);
+  if (!has_record_kernel(from, to, kernels)) return false;
+  kernels.transform_records(
+      {in.columns[0], out.columns[0], from.stride, to.stride, to.size, map, kernels::Traffic::cached});
+  return true;
+}
+
+/// With arguments that all fit in registers, the quick path need save none for this one.
+[[gnu::noinline]] void transform_points_by_plan(const double* map, Operand in, Operand out, const Options& options) {
+  transform_any("transform_points", map, in, out, options);
 }
 
 Scalar precision_between(Operand in, Operand out) {
@@ -55,13 +64,15 @@ Scalar precision_between(Operand in, Operand out) {
 
 void transform_linearly(const char* call, const Affine& map, Operand in, Operand out, const Options& options) {
   const Affine linear = without_translation(map);
-  transform(call, AffineAccess::entries(linear).data(), in, out, options);
+  const double* const entries = AffineAccess::entries(linear).data();
+  if (!transformed_at_once(entries, in, out, options)) transform_any(call, entries, in, out, options);
 }
 
 }  // namespace
 
 void detail::transform_points(const Affine& map, Operand in, Operand out, const Options& options) {
-  transform("transform_points", AffineAccess::entries(map).data(), in, out, options);
+  const double* const entries = AffineAccess::entries(map).data();
+  if (!transformed_at_once(entries, in, out, options)) transform_points_by_plan(entries, in, out, options);
 }
 
 void detail::transform_directions(const Affine& map, Operand in, Operand out, const Options& options) {

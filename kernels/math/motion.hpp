@@ -28,7 +28,7 @@ template <class L>
 struct Segment {
   struct Arc {
     Vec<Vec4<L>, 2> start_and_ahead;
-    L half_angle;
+    Vec2<L> half_angle_and_spare;  ///< Sixteen numbers in all shuffle best.
   } arc;
   Vec<Vec3<L>, 2> position_and_step;
 };
@@ -37,7 +37,7 @@ template <class L>
 Pose<L> pose_on_segment(typename L::Lookup& segments, L index, L fraction, Verdict<L>& verdict) {
   const Segment<L> segment = segments.template row<Segment<L>>(index, verdict);
   const L along = spoiled_by(index, fraction);
-  const SinCos<L> turn = sincos(along * segment.arc.half_angle, verdict);
+  const SinCos<L> turn = sincos(along * segment.arc.half_angle_and_spare[0], verdict);
   return {Quaternion<L>::from(dot(Vec2<L>{turn.cos, turn.sin}, segment.arc.start_and_ahead)),
           fma(along, segment.position_and_step[1], segment.position_and_step[0])};
 }

@@ -40,10 +40,10 @@ void locate_time(Row<Real>& row) {
 
 template <class Real>
 void pose_on_segment(Row<Real>& row) {
-  const auto entries = take_table_row<15>(row);
+  const auto entries = take_table_row<16>(row);
   Row<Real> segment{entries.data(), nullptr, row.precision};
   const auto start = segment.template vector<4>(), ahead = segment.template vector<4>();
-  const Real fraction = row.number(), half_turn = fraction * segment.number();
+  const Real fraction = row.number(), half_turn = fraction * segment.template vector<2>()[0];
   row.reject_if(std::isinf(half_turn), Fault::infinite);
   const auto position = segment.vector();
   row.put(std::cos(half_turn) * start + std::sin(half_turn) * ahead);

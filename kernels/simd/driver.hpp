@@ -22,6 +22,13 @@ template <class T>
   }
 }
 
+/// Hides where an offset came from. GCC would otherwise keep an address for each column, in more registers than there
+/// are.
+inline std::size_t opaque(std::size_t offset) {
+  asm volatile("" : "+r"(offset));
+  return offset;
+}
+
 /// A job's parameters and input columns, copied to where stores cannot alias them.
 template <class L, Op op, auto formula>
 class Evaluator {
@@ -62,27 +69,32 @@ template <class L, Op op, auto formula>
   constexpr std::size_t outputs = decltype(evaluate)::outputs;
   std::byte* out[outputs];
   math::unrolled<outputs>([&](std::size_t k) { out[k] = job.out[k]; });
-  const Traffic traffic = job.traffic;
 
-  for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
-    asm("" : "+r"(offset));  // One counter for all columns; GCC would otherwise step a pointer for each.
+  const auto loop = [&](Traffic traffic) {
     Verdict verdict;
-    auto result = evaluate(offset, verdict);
-    const auto store_with = [&](auto store) {
-      std::size_t column = 0;
-      math::for_each_number(result, [&](L lanes) { store(lanes, out[column++] + offset); });
-    };
-    if (traffic == Traffic::cached) [[likely]] {
-      store_with([](L lanes, std::byte* to) { lanes.store(to); });
-    } else {
-      evaluate.prefetch_inputs(offset);
-      if (traffic == Traffic::streamed) store_with([](L lanes, std::byte* to) { lanes.stream(to); });
-      if (traffic != Traffic::streamed)
-        store_with([](L lanes, std::byte* to) { lanes.store(to), prefetch_lanes<L>(to); });
+    for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
+      offset = opaque(offset);
+      auto result = evaluate(offset, verdict);
+      const auto store_at = [&](std::size_t at, auto store) {
+        std::size_t column = 0;
+        math::for_each_number(result, [&](L lanes) { store(lanes, out[column++] + at); });
+      };
+      if (traffic == Traffic::cached) [[likely]] {
+        store_at(offset, [](L lanes, std::byte* to) { lanes.store(to); });
+      } else if (traffic == Traffic::streamed) {
+        evaluate.prefetch_inputs(opaque(offset));
+        store_at(opaque(offset), [](L lanes, std::byte* to) { lanes.stream(to); });
+      } else {
+        evaluate.prefetch_inputs(opaque(offset));
+        store_at(opaque(offset), [](L lanes, std::byte* to) { lanes.store(to), prefetch_lanes<L>(to); });
+      }
+      if (verdict.rejected != 0) [[unlikely]]
+        spoil_rows<T>(job, outputs, offset / sizeof(T), std::exchange(verdict, {}));
     }
-    if (verdict.rejected != 0) [[unlikely]]
-      spoil_rows<T>(job, outputs, offset / sizeof(T), verdict);
-  }
+  };
+  // The transform is so short that asking about the traffic would take a fifth of its time, so it gets its own copy.
+  if (op == Op::transform_points && job.traffic == Traffic::cached) return loop(Traffic::cached);
+  loop(job.traffic);
 }
 
 /// Fewer rows than a register holds. The spare lanes are NaN, which no formula rejects or slows down for.
@@ -110,16 +122,17 @@ void run_padded(const Job& job, Body body, std::size_t inputs, std::size_t outpu
 
 /// Splits a job into a head that ends on a cache line of the output, whole registers, and a tail.
 template <class L>
-[[gnu::noinline]] void run_with_edges(Job job, Body body, std::size_t inputs, std::size_t outputs) {
+[[gnu::noinline]] void run_with_edges(const Job& given, Body body, std::size_t inputs, std::size_t outputs) {
   constexpr std::size_t scalar = sizeof(typename L::Scalar);
+  Job job = given;
   constexpr std::size_t worth_aligning = 32 * L::size;
   const std::size_t gap = bytes_to_line(job.out[0]) % sizeof(Lanes<float>);
   const bool aligns = gap % scalar == 0 && job.count >= worth_aligning;
   const std::size_t begin = aligns ? gap / scalar : 0;
   const std::size_t end = job.count - (job.count - begin) % L::size;
 
-  // Registers narrower than a line leave lines half written, and a core has only a few buffers to hold those.
-  bool can_stream = aligns && (sizeof(L) >= cache_line || outputs <= 4);
+  // A core has only a few buffers for lines on their way out. With more streams than that, plain stores are quicker.
+  bool can_stream = aligns && outputs <= 4;
   for (std::size_t k = 1; k < outputs; ++k) can_stream &= bytes_to_line(job.out[k]) % sizeof(Lanes<float>) == gap;
   if (job.traffic == Traffic::streamed && !can_stream) job.traffic = Traffic::prefetched;
 

@@ -26,13 +26,24 @@ def test_a_real_sweep_with_epoch_times(cli, corpus, tmp_path, reference):
     positions = np.column_stack([12 * knots, np.cos(5 * knots), knots])
     flipped = rotations.as_quat() * np.random.default_rng(0).choice([-1, 1], (len(knots), 1))
     np.savetxt(tmp_path / "poses.txt", np.column_stack([zero + knots, positions, flipped]), fmt="%.17g")
-    done = cli("deskew", corpus / "pcd/opencalib_qt.pcd", "out.pcd", "--trajectory", "poses.txt", "--reference", reference, "--verify")
+    done = cli(
+        "deskew",
+        corpus / "pcd/opencalib_qt.pcd",
+        "out.pcd",
+        "--trajectory",
+        "poses.txt",
+        "--reference",
+        reference,
+        "--verify",
+    )
     assert float(done.stderr.split()[-1]) < 1e-12
 
     times = before["t"] - zero
     expected = in_world(columns(before), times, knots, rotations, positions)
     if reference != "world":
-        rotation, position = pose_at([times.min() if reference == "start" else times.max()], knots, rotations, positions)
+        rotation, position = pose_at(
+            [times.min() if reference == "start" else times.max()], knots, rotations, positions
+        )
         expected = rotation[0].inv().apply(expected - position)
     after = pypcd4.PointCloud.from_path(tmp_path / "out.pcd").pc_data
     assert_rounded_once(columns(after), expected, np.float32)
@@ -46,7 +57,11 @@ def test_real_pose_files(cli, corpus, tmp_path, name):
     table = np.array(rows, dtype=float)
     if "kitti" in name:
         origin, knots, matrices = "0", np.arange(len(table)) / 10, table.reshape(-1, 3, 4)
-        rotations, positions, options = Rotation.from_matrix(matrices[:, :, :3]), matrices[:, :, 3], ["--times", "times.txt"]
+        rotations, positions, options = (
+            Rotation.from_matrix(matrices[:, :, :3]),
+            matrices[:, :, 3],
+            ["--times", "times.txt"],
+        )
         np.savetxt(tmp_path / "times.txt", knots)
     else:
         stamps = np.array([np.longdouble(row[0]) for row in rows]) / (1e9 if "euroc" in name else 1)
@@ -59,7 +74,9 @@ def test_real_pose_files(cli, corpus, tmp_path, name):
     after, motion = read_ply(tmp_path / "out.ply"), (records["offset_time"] / 1e9, knots, rotations, positions)
     np.testing.assert_allclose(columns(after), in_world(columns(records), *motion), rtol=0, atol=2e-7)
     normal = ["nx", "ny", "nz"]
-    np.testing.assert_allclose(columns(after, normal), pose_at(*motion)[0].apply(columns(records, normal)), rtol=0, atol=2e-7)
+    np.testing.assert_allclose(
+        columns(after, normal), pose_at(*motion)[0].apply(columns(records, normal)), rtol=0, atol=2e-7
+    )
 
 
 def test_options_for_the_time_the_mount_and_a_twist(cli, tmp_path):
@@ -70,9 +87,22 @@ def test_options_for_the_time_the_mount_and_a_twist(cli, tmp_path):
     common += ["--time-field", "when"]
     message = cli(*common, "--trajectory", "poses.txt", "--reference", "world", status=1).stderr
     assert "from 10.5 to 13 s, but the trajectory covers 10 to 12 s" in message
-    clamped = cli(*common, "--trajectory", "poses.txt", "--reference", "world", "--outside", "clamp", "--mount", "1,0,0,0,0,1,0,0,0,0,1,7")
+    clamped = cli(
+        *common,
+        "--trajectory",
+        "poses.txt",
+        "--reference",
+        "world",
+        "--outside",
+        "clamp",
+        "--mount",
+        "1,0,0,0,0,1,0,0,0,0,1,7",
+    )
     assert clamped.stdout == b"x,y,z,when\n1,1,7,500\n0,4,7,3000\nnan,nan,nan,-9e9\n"
-    assert cli(*common, "--twist", "0,0,0,2,0,0", "--reference", "11").stdout.split()[1:3] == [b"0,0,0,500", b"4,0,0,3000"]
+    assert cli(*common, "--twist", "0,0,0,2,0,0", "--reference", "11").stdout.split()[1:3] == [
+        b"0,0,0,500",
+        b"4,0,0,3000",
+    ]
     cli(*common, "--reference", "end", status=2)
 
 
@@ -86,7 +116,10 @@ def test_options_for_the_time_the_mount_and_a_twist(cli, tmp_path):
     ],
 )
 def test_bad_pose_files(cli, poses, words):
-    assert words in cli("deskew", "a", "b", "--trajectory", "-", "--reference", "end", stdin=poses.encode(), status=1).stderr
+    assert (
+        words
+        in cli("deskew", "a", "b", "--trajectory", "-", "--reference", "end", stdin=poses.encode(), status=1).stderr
+    )
 
 
 def test_a_fitted_matrix_moves_the_source_onto_the_target(cli, tmp_path):

@@ -45,7 +45,12 @@ def check(cli, path, tmp_path, steps):
     assert_rounded_once(columns(after), columns(before) @ linear.T + matrix[:3, 3], np.float32)
     directions = Rotation.random(40, rng=0).apply([0, 0, 1])
     turned = directions @ linear.T / np.linalg.norm(linear[0])
-    np.testing.assert_allclose(colours(after, turned), colours(before, directions), rtol=0, atol=3e-7 * np.abs(colours(before, directions)).max())
+    np.testing.assert_allclose(
+        colours(after, turned),
+        colours(before, directions),
+        rtol=0,
+        atol=3e-7 * np.abs(colours(before, directions)).max(),
+    )
     expected = linear @ covariances(before) @ linear.T
     assert (np.abs(covariances(after) - expected).max((1, 2)) <= 2e-6 * np.abs(expected).max((1, 2))).all()
     for name in [*numbered(before, "f_dc_"), "opacity"]:
@@ -59,7 +64,9 @@ def test_trained_splats(cli, corpus, tmp_path, steps):
 
 @pytest.mark.parametrize("coefficients", [9, 24, 45])
 def test_every_degree_in_a_mirror_and_no_uneven_scale(cli, tmp_path, coefficients):
-    names = [f"{prefix}_{k}" for prefix, count in [("rot", 4), ("scale", 3), ("f_rest", coefficients)] for k in range(count)]
+    names = [
+        f"{prefix}_{k}" for prefix, count in [("rot", 4), ("scale", 3), ("f_rest", coefficients)] for k in range(count)
+    ]
     splats = make_records(30, opacity="f4", **dict.fromkeys(names, "f4"))
     for name in names:
         splats[name] /= 100

@@ -171,7 +171,7 @@ std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
     if (operation.op == Op::locate_time) rows = joined(rows, {static_cast<long double>(row), uniform(0.5, 1)});
     if (operation.op == Op::pose_on_segment) {
       const Numbers q = direction(4);
-      rows = joined(joined(rows, q), {q[3], q[2], -q[1], -q[0], uniform(0, pi / 2)});
+      rows = joined(joined(rows, q), {q[3], q[2], -q[1], -q[0], uniform(0, pi / 2), 0});
       draw(Shape::vector3, rows);
       draw(Shape::vector3, rows);
     }
