@@ -43,7 +43,7 @@ STANDARD = [
 ]
 EVERYTHING = [*STANDARD, f".*/{sizes(256, 16 * K, M, 16 * M)}:.*"]
 MODES = {"quick": (QUICK, 3), "standard": (STANDARD, 5), "everything": (EVERYTHING, 5)}
-PARTS = ("kernels", "files")
+PARTS = ("kernels", "files", "python")
 
 
 def processor() -> str:
@@ -77,6 +77,11 @@ def measure(arguments: argparse.Namespace) -> int:
 
         print("Timing files.", file=sys.stderr)
         (folder / "files.md").write_text(files.report(BUILD / "dev/torsor", folder, arguments.mode == "quick"))
+    if "python" in parts:
+        import arrays
+
+        print("Timing Python.", file=sys.stderr)
+        (folder / "python.md").write_text(arrays.report(arguments.mode == "quick"))
     if (folder / "kernels.json").exists():
         run = results.load(folder)
         print(report.targets_table([run]), f"\nThe report is {report.write(run, folder)}", sep="\n")

@@ -31,7 +31,8 @@ torsor_configure(torsor_accuracy)
 target_link_libraries(torsor_accuracy PRIVATE torsor_samples torsor)
 
 torsor_find(TBB libtbb-dev CONFIG)
-torsor_tests(core torsor_samples torsor TBB::tbb)
+torsor_find(Eigen3 libeigen3-dev CONFIG)
+torsor_tests(core torsor_samples torsor TBB::tbb Eigen3::Eigen)
 
 if(TORSOR_BUILD_FUZZERS)
   target_compile_options(torsor_io PRIVATE -fsanitize=fuzzer-no-link)

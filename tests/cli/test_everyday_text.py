@@ -45,7 +45,7 @@ def test_clouds_matrices_and_rotations_read_the_same(cli, tmp_path, way):
 @pytest.mark.parametrize(
     "pasted",
     [
-        "array([[ 0. , -1. ,  0. ,  1.5],\n       [ 1. ,  0. ,  0. , -2. ],\n       [ 0. ,  0. ,  1. ,  3. ]], dtype=float32)",
+        "array([[ 0. , -1. ,  0. ,  1.5],\n  [ 1. ,  0. ,  0. , -2. ],\n  [ 0.  ,  0. ,  1. ,  3. ]], dtype=float32)",
         "[[ 0.  -1.   0.\n   1.5]\n [ 1.   0.   0.\n  -2. ]\n [ 0.   0.   1.\n   3. ]]",
         "T2 = [0 -1 0 1.5; 1 0 0 -2; ...\n 0 0 1 3; 0 0 0 1];  % lidar",
         "ans =\n\n   1.0e+03 *\n\n 0 -0.001 0 0.0015\n 0.001 0 0 -0.002\n 0 0 0.001 0.003\n 0 0 0 0.001\n",

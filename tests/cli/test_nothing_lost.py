@@ -43,7 +43,7 @@ def test_a_file_cut_anywhere_is_refused(cli, tmp_path, old_output, made_as):
     [
         (
             "a.ply",
-            b"ply\nformat binary_little_endian 1.0\nelement vertex 18446744073709551615\nproperty float x\nend_header\n",
+            b"ply\nformat binary_little_endian 1.0\nelement vertex 9000000000000000000\nproperty float x\nend_header\n",
         ),
         ("a.ply", b"ply\nformat ascii 1.0\nelement vertex 999999999999\nproperty float x\nend_header\n1\n"),
         ("a.pcd", b"FIELDS x y z\nCOUNT 1 1 4000000000\nPOINTS 1\nDATA binary\n"),

@@ -1,5 +1,6 @@
 """Torsor as other projects see it, from outside the checkout."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -42,3 +43,17 @@ def test_every_cpp_snippet_in_the_docs_is_compiled_code():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for snippet in re.findall(r"```cpp\n(.*?)```", page.read_text(), re.DOTALL):
             assert "".join(snippet.split()) in compiled, f"{page.name}:\n{snippet}"
+
+
+def test_pkg_config_gives_all_that_a_plain_compile_needs(prefix, tmp_path):
+    environment = os.environ | {"PKG_CONFIG_PATH": str(next(prefix.rglob("pkgconfig")))}
+    flags = run("pkg-config", "--cflags", "--libs", "torsor_io", env=environment).split()
+    run("c++", "-std=c++20", ROOT / "docs/examples/tour.cpp", "-o", tmp_path / "tour", *flags)
+    run(tmp_path / "tour", cwd=tmp_path)
+
+
+def test_a_missing_library_is_named_with_its_package(tmp_path):
+    command = ["cmake", "-S", ROOT, "-B", tmp_path, "-DCMAKE_DISABLE_FIND_PACKAGE_TBB=ON"]
+    assert "apt-get install libtbb-dev" in " ".join(
+        subprocess.run(command, capture_output=True, text=True).stderr.split()
+    )

@@ -1,0 +1,204 @@
+// torsor._core. The Python layer checks shapes and types before it calls these, and turns their reports into errors.
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+#include <thread>
+
+#include "tools/python/rows.hpp"
+#include "torsor/io.hpp"
+
+namespace torsor::python {
+namespace {
+
+namespace nb = nanobind;
+using detail::Call;
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+using Outcome = std::tuple<std::size_t, std::size_t, std::string_view>;
+/// Python has no long double, so a time comes as the sum of two doubles.
+using SplitTime = std::pair<double, double>;
+
+Time joined(SplitTime time) { return Time{time.first} + time.second; }
+
+Outcome outcome_of(const Report& report) { return {report.bad_rows, report.first_bad_row, to_string(report.reason)}; }
+
+template <class>
+using AsRows = const Rows&;
+
+/// Binds a call that takes its operands and then its options.
+template <class... Operands, class Function>
+void add_call(nb::module_& module, const char* name, Function function) {
+  module.def(
+      name,
+      [function](AsRows<Operands>... rows, unsigned threads) {
+        return outcome_of(function(rows..., Options{threads}));
+      },
+      Unlocked());
+}
+
+template <Call call, class... Operands>
+void add_plain_call(nb::module_& module, const char* name) {
+  add_call<Operands...>(module, name, [](AsRows<Operands>... rows, const Options& options) {
+    return detail::call(call, {rows...}, options);
+  });
+}
+
+void add_batch_calls(nb::module_& module) {
+  for (const auto& [name, function] : {std::pair{"transform_points", &detail::transform_points},
+                                       {"transform_directions", &detail::transform_directions},
+                                       {"transform_normals", &detail::transform_normals}}) {
+    module.def(
+        name,
+        [transform = function](const Matrix4& matrix, const Rows& in, const Rows& out, unsigned threads) {
+          transform(Affine::from_matrix(matrix), in, out, {threads});
+          return outcome_of({});
+        },
+        Unlocked());
+  }
+  add_call<Rows, Rows>(module, "convert", detail::convert_rotations);
+  add_call<Rows, Rows, Rows>(module, "rotate", detail::rotate);
+  add_call<Rows, Rows, Rows>(module, "compose", detail::compose_rotations);
+  add_call<Rows, Rows>(module, "invert", detail::invert_rotations);
+  add_call<Rows, Rows, Rows, Rows>(module, "slerp", detail::slerp);
+  add_plain_call<Call::transform_points, Rows, Rows, Rows>(module, "apply_poses");
+  add_plain_call<Call::compose_poses, Rows, Rows, Rows>(module, "compose_poses");
+  add_plain_call<Call::invert_poses, Rows, Rows>(module, "invert_poses");
+  add_plain_call<Call::interpolate, Rows, Rows, Rows, Rows>(module, "interpolate_poses");
+  add_plain_call<Call::matrices_from_poses, Rows, Rows>(module, "matrices_from_poses");
+  add_plain_call<Call::poses_from_matrices, Rows, Rows>(module, "poses_from_matrices");
+}
+
+/// Choices come as their place in the C++ enumeration.
+void add_motion(nb::module_& module) {
+  nb::class_<Trajectory>(module, "Trajectory")
+      .def("__init__",
+           [](Trajectory* self, const std::vector<SplitTime>& split, const std::vector<Matrix4>& matrices) {
+             std::vector<Time> times(split.size());
+             std::vector<Rigid> poses;
+             std::ranges::transform(split, times.begin(), joined);
+             for (const Matrix4& matrix : matrices) {
+               try {
+                 poses.push_back(Rigid::from_matrix(matrix));
+               } catch (const Error& error) {
+                 throw Error("pose " + std::to_string(poses.size()) + ": " + error.what());
+               }
+             }
+             new (self) Trajectory(std::move(times), poses);
+           })
+      .def("samples", [](const Trajectory& trajectory) {
+        std::vector<std::pair<SplitTime, Matrix4>> samples;
+        samples.reserve(trajectory.times().size());
+        for (const Time time : trajectory.times()) {
+          const auto high = static_cast<double>(time);
+          samples.emplace_back(SplitTime{high, static_cast<double>(time - high)}, trajectory.at(time).matrix());
+        }
+        return samples;
+      });
+  module.def(
+      "read_trajectory",
+      [](const std::filesystem::path& file, const std::optional<std::filesystem::path>& times, int format) {
+        return io::read_trajectory(file, times.value_or(""), static_cast<io::TrajectoryFormat>(format));
+      },
+      Unlocked(), nb::arg("file"), nb::arg("times").none(), nb::arg("format"));
+
+  nb::class_<ConstantTwist>(module, "Twist")
+      .def("__init__", [](ConstantTwist* self, const Vector3& angular, const Vector3& linear) {
+        new (self) ConstantTwist{angular, linear};
+      });
+  nb::class_<DeskewSettings>(module, "DeskewSettings")
+      .def("__init__", [](DeskewSettings* self, int frame, SplitTime at, const Matrix4& mount, double ticks_per_second,
+                          SplitTime origin, int outside) {
+        new (self) DeskewSettings{static_cast<Frame>(frame), Rigid::from_matrix(mount), ticks_per_second,
+                                  joined(origin), static_cast<Outside>(outside)};
+        if (frame < 0) self->reference = joined(at);
+      });
+  const auto add_deskew = [&]<class Kind>(std::type_identity<Kind>) {
+    module.def(
+        "deskew",
+        [](const Kind& motion, const Rows& times, const std::vector<std::pair<const Rows*, const Rows*>>& vectors,
+           const DeskewSettings& settings, unsigned threads) {
+          std::vector<detail::Moved> moved;
+          moved.reserve(vectors.size());
+          for (const auto& [in, out] : vectors) moved.push_back({*in, *out, moved.empty()});
+          return outcome_of(detail::deskew(motion, times, moved, settings, {threads}));
+        },
+        Unlocked());
+  };
+  add_deskew(std::type_identity<Trajectory>());
+  add_deskew(std::type_identity<ConstantTwist>());
+
+  module.def(
+      "fit",
+      [](const Rows& source, const Rows& target, const Rows& weights, int model, unsigned threads) {
+        const Fit best = detail::fit(source, target, weights, static_cast<Model>(model), {threads});
+        return std::tuple(best.map().matrix(), best.scale, best.rms);
+      },
+      Unlocked());
+}
+
+/// Lets Ctrl-C stop a long file. Python runs its handlers only on the thread that called.
+std::function<void(double)> signal_checker() {
+  using Clock = std::chrono::steady_clock;
+  return [caller = std::this_thread::get_id(), last = Clock::now()](double) mutable {
+    if (std::this_thread::get_id() != caller || Clock::now() - last < std::chrono::milliseconds(100)) return;
+    last = Clock::now();
+    const nb::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  };
+}
+
+io::FileOptions file_options(const nb::dict& given) {
+  const auto word = [&](const char* name) { return nb::cast<std::string>(given[name]); };
+  const auto fields = [&](const char* name) { return nb::cast<std::vector<io::FieldNames>>(given[name]); };
+  return {.input = {io::format_named(word("input_format")), nb::cast<std::size_t>(given["floats_per_point"]),
+                    nb::cast<std::vector<std::string>>(given["columns"])},
+          .output_format = io::format_named(word("output_format")),
+          .encoding = io::encoding_named(word("encoding")),
+          .precision = io::precision_named(word("precision")),
+          .las_scale = nb::cast<std::optional<Vector3>>(given["las_scale"]),
+          .point_fields = fields("point_fields"),
+          .direction_fields = fields("direction_fields"),
+          .normal_fields = fields("normal_fields"),
+          .keep_zero_points = nb::cast<bool>(given["keep_zero_points"]),
+          .compute = {nb::cast<unsigned>(given["threads"])},
+          .progress = signal_checker()};
+}
+
+void add_files(nb::module_& module) {
+  module.def("transform_file", [](const Matrix4& matrix, const std::filesystem::path& input,
+                                  const std::filesystem::path& output, const nb::dict& given) {
+    const io::FileOptions options = file_options(given);
+    const nb::gil_scoped_release unlocked;
+    const io::Summary summary = io::transform_file(Affine::from_matrix(matrix), input, output, options);
+    return std::pair(summary.points, summary.notes);
+  });
+}
+
+}  // namespace
+}  // namespace torsor::python
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the macro's own signature.
+  using namespace torsor;
+  namespace nb = nanobind;
+  const nb::exception<Error> error(module, "Error", PyExc_ValueError);
+  nb::class_<python::Rows>(module, "Rows").def(nb::init<nb::handle, bool, std::string_view>());
+  module.def("version", version);
+  module.def("check_matrix", [](const Matrix4& matrix) { Affine::from_matrix(matrix); });
+  module.def("form_width", [](std::string_view form) { return width_of(form_named(form)); });
+  module.def("thread_count", [] { return thread_count(); });
+  module.def("backend", [] { return Backend().name(); });
+  module.def("backends", [] {
+    std::vector<std::string_view> names;
+    for (const Backend backend : Backend::usable()) names.push_back(backend.name());
+    return names;
+  });
+  python::add_batch_calls(module);
+  python::add_motion(module);
+  python::add_files(module);
+}

@@ -1,0 +1,141 @@
+"""Torsor over Dask arrays, and over a survey's tiles on a `distributed` cluster. It needs the extra torsor[dask].
+
+Each task runs on one of its worker's threads, so that Dask alone decides how busy a machine is. For workers that have
+one thread and many cores, raise `threads`.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import torsor
+
+from ._arrays import VECTOR, Array, Errors, Kind, as_matrix, kind_of, leading_shape
+from ._files import complete
+
+try:
+    import dask.array
+    import distributed
+except ImportError as error:
+    raise ImportError("torsor.dask needs the extra: pip install 'torsor[dask]'") from error
+
+__all__ = ["Tile", "convert", "transform_directions", "transform_files", "transform_normals", "transform_points"]
+
+
+def _on_block(block: Array, call: Callable[[Array], Array], block_info: Any = None) -> Array:
+    try:
+        return call(block)
+    except torsor.BadRowError as error:
+        if not block_info or "array-location" not in block_info[0]:
+            raise
+        index = tuple(
+            int(start) + i for (start, _), i in zip(block_info[0]["array-location"], error.index, strict=False)
+        )
+        raise torsor.BadRowError(index, error.cause, error.count) from None
+
+
+def _lazily(call: Callable[[Array], Array], given: dask.array.Array, source: Kind, target: Kind) -> dask.array.Array:
+    array: Any = given
+    rank = len(leading_shape("the array", array.shape, source))
+    empty = call(np.empty((0, *source.shape), array.dtype))  # Finds mistakes now, and the type of the result.
+    array = array.rechunk(dict.fromkeys(range(rank, array.ndim), -1))
+    result: dask.array.Array = array.map_blocks(
+        _on_block,
+        call=call,
+        chunks=(*array.chunks[:rank], *((size,) for size in target.shape)),
+        drop_axis=list(range(rank + len(target.shape), array.ndim)),
+        new_axis=list(range(array.ndim, rank + len(target.shape))) or None,
+        meta=np.empty((0,) * (rank + len(target.shape)), empty.dtype),
+    )
+    return result
+
+
+def transform_points(matrix: ArrayLike, points: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
+    """`torsor.transform_points`, lazily, block by block."""
+    return _lazily(partial(torsor.transform_points, np.array(matrix), threads=threads), points, VECTOR, VECTOR)
+
+
+def transform_directions(matrix: ArrayLike, directions: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
+    """`torsor.transform_directions`, lazily, block by block."""
+    return _lazily(partial(torsor.transform_directions, np.array(matrix), threads=threads), directions, VECTOR, VECTOR)
+
+
+def transform_normals(matrix: ArrayLike, normals: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
+    """`torsor.transform_normals`, lazily, block by block."""
+    return _lazily(partial(torsor.transform_normals, np.array(matrix), threads=threads), normals, VECTOR, VECTOR)
+
+
+def convert(
+    array: dask.array.Array, source: str, target: str, *, errors: Errors = "raise", threads: int = 1
+) -> dask.array.Array:
+    """`torsor.convert`, lazily, block by block. A bad row is named by its index in the whole array."""
+    call = partial(torsor.convert, source=source, target=target, errors=errors, threads=threads)
+    return _lazily(call, array, kind_of(source), kind_of(target))
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A tile has a `summary` if it was written, an `error` if it failed, and neither if it was skipped."""
+
+    source: Path
+    destination: Path
+    summary: torsor.Summary | None = None
+    error: str | None = None
+
+
+def _transform_tile(
+    matrix: Array, source: Path, destination: Path, skip_existing: bool, options: torsor.FileOptions
+) -> Tile:
+    try:
+        if destination.exists() and source.exists() and destination.samefile(source):
+            raise torsor.Error(f"{source} would replace itself, and a retry would then move it twice")
+        if skip_existing and destination.exists():
+            return Tile(source, destination)
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        return Tile(source, destination, torsor.transform_file(matrix, source, destination, **options))
+    except (torsor.Error, OSError) as error:
+        return Tile(source, destination, error=str(error))
+
+
+def transform_files(
+    matrix: ArrayLike,
+    tiles: Iterable[str | PathLike[str]],
+    output_dir: str | PathLike[str],
+    *,
+    client: distributed.Client | None = None,
+    skip_existing: bool = False,
+    **options: Unpack[torsor.FileOptions],
+) -> list[Tile]:
+    """Runs `torsor.transform_file` on each tile, into `output_dir` under its own name, and waits for all.
+
+    Every worker must see the same paths. An output is whole or absent, so Dask may safely redo the task of a lost
+    worker, and `skip_existing` resumes a run. A tile that fails is reported in its result and stops no other.
+    """
+    checked = np.reshape(as_matrix(matrix), (4, 4))
+    options.setdefault("threads", 1)
+    output_format = complete(options)["output_format"]
+    sources: dict[Path, Path] = {}
+    for source in (Path(tile).absolute() for tile in tiles):
+        name = source.name if output_format == "automatic" else f"{source.stem}.{output_format}"
+        destination = Path(output_dir, name).absolute()
+        if destination in sources:
+            raise torsor.Error(f"{sources[destination]} and {source} would both be written to {destination}")
+        sources[destination] = source
+
+    cluster: Any = client or distributed.get_client()
+    task = partial(_transform_tile, checked, skip_existing=skip_existing, options=options)
+    results = []
+    for future, (destination, source) in zip(
+        cluster.map(task, list(sources.values()), list(sources), pure=False), sources.items(), strict=True
+    ):
+        try:
+            results.append(future.result())
+        except Exception as error:  # Such as a tile that kills every worker that tries it.
+            results.append(Tile(source, destination, error=f"{source}: {error!r}"))
+    return results
