@@ -1,21 +1,27 @@
 torsor_find(TBB libtbb-dev CONFIG)
 torsor_find(Eigen3 libeigen3-dev CONFIG)
 
+# These handle single values, with Eigen. -O3 would buy only a slower build.
+set(value_sources affine decompositions fit rotation rotation_n trajectory)
+list(TRANSFORM value_sources REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/core/\\0.cpp")
+add_library(torsor_values OBJECT ${value_sources})
+torsor_configure(torsor_values)
+target_include_directories(torsor_values PRIVATE include)
+target_link_libraries(torsor_values PRIVATE Eigen3::Eigen)
+target_compile_options(torsor_values PRIVATE $<$<CONFIG:Release>:-O1>)
+# Under a name of our own, Eigen's inline functions cannot be mixed up with a host's copies, built with other flags.
+target_compile_definitions(torsor_values PRIVATE Eigen=TorsorEigen EIGEN_DONT_VECTORIZE)
+
 file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
-add_library(torsor ${core_sources} ${TORSOR_KERNEL_OBJECTS})
+list(REMOVE_ITEM core_sources ${value_sources})
+add_library(torsor ${core_sources} $<TARGET_OBJECTS:torsor_values> ${TORSOR_KERNEL_OBJECTS})
 torsor_library(torsor torsor)
 target_include_directories(torsor PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/include>
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/kernels/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(torsor PRIVATE TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)
-set_source_files_properties(core/backend.cpp PROPERTIES COMPILE_DEFINITIONS TORSOR_VERSION="${PROJECT_VERSION}")
-# Under a name of our own, Eigen's inline functions cannot be mixed up with a host's copies, built with other flags.
-target_compile_definitions(torsor PRIVATE Eigen=TorsorEigen)
-# These handle single values, so -O3 would buy only a slower build.
-set_source_files_properties(core/affine.cpp core/decompositions.cpp core/rotation.cpp core/rotation_n.cpp
-  core/fit.cpp core/trajectory.cpp
-  PROPERTIES COMPILE_OPTIONS -O1)
+target_link_libraries(torsor PRIVATE TBB::tbb)
+target_compile_definitions(torsor PRIVATE TORSOR_VERSION="${PROJECT_VERSION}")
 
 if(TORSOR_BUILD_IO)
   torsor_find(liblzf liblzf-dev CONFIG)

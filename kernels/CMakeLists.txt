@@ -12,6 +12,16 @@ endif()
 set(flags_avx2 -mavx2 -mfma)
 set(flags_avx512 ${flags_avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl -mprefer-vector-width=512)
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Keep structs of many registers out of memory, and vectorise the plain loops that convert types.
+  set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
+else()
+  # Clang's `flatten` goes only one level down. UBSan's checks on every `this` would make these objects take seven
+  # times as long to build; ASan still checks each load and store.
+  set(tuning "SHELL:-mllvm -inline-threshold=4000"
+    -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr,function,bounds)
+endif()
+
 add_library(torsor_portable_kernels OBJECT backend.cpp job.cpp reference/backend.cpp)
 torsor_configure(torsor_portable_kernels)
 
@@ -23,11 +33,7 @@ foreach(isa IN LISTS instruction_sets)
   target_compile_definitions(torsor_${isa} PRIVATE
     TORSOR_${upper_isa} TORSOR_BACKEND_SYMBOL=${isa}_backend TORSOR_BACKEND_NAME="${isa}")
   # Optimised in every build type: inlining is what keeps one set's instructions out of the others' functions.
-  target_compile_options(torsor_${isa} PRIVATE ${flags_${isa}} -O2 -fno-exceptions -Wno-psabi
-    # By default GCC keeps no struct of more than a few registers out of memory.
-    "$<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096;--param=dse-max-object-size=4096>"
-    "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=cheap>"  # For the plain loops that convert types.
-    "$<$<CXX_COMPILER_ID:Clang>:SHELL:-mllvm -inline-threshold=4000>")  # Its `flatten` goes only one level down.
+  target_compile_options(torsor_${isa} PRIVATE ${flags_${isa}} -O2 -fno-exceptions -Wno-psabi ${tuning})
   list(APPEND simd_objects $<TARGET_OBJECTS:torsor_${isa}>)
 endforeach()
 

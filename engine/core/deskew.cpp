@@ -8,8 +8,6 @@
 namespace torsor {
 namespace {
 
-constexpr const char* call = "deskew";
-
 bool is_64_bit_integer(Operand times) { return is_integer(times.layout->scalar) && size_of(times.layout->scalar) == 8; }
 
 /// Two's complement, for `Port::origin`.
@@ -26,7 +24,7 @@ TickRange range_of(Operand times, const Options& options) {
     });
   }
   const auto ends =
-      reduce(call, {Op::number_range}, {{.name = "times", .data = times, .origin = bits_of(origin)}}, options);
+      reduce("deskew", {Op::number_range}, {{.name = "times", .data = times, .origin = bits_of(origin)}}, options);
   return {origin + ends[0], origin - ends[1]};
 }
 
@@ -153,8 +151,8 @@ Report Deskewer::apply(Operand times, std::span<const detail::Moved> vectors, co
   const bool has_before = before_ != Affine(), has_after = after_ != Affine();
   const Affine turn_before = without_translation(before_), turn_after = without_translation(after_);
   constexpr std::size_t place_and_pose = 2 + 7;
-  const Plan plan(call, inputs, outputs, precision, place_and_pose + (has_before || has_after ? 3 * vectors.size() : 0),
-                  options);
+  const Plan plan("deskew", inputs, outputs, precision,
+                  place_and_pose + (has_before || has_after ? 3 * vectors.size() : 0), options);
 
   return plan.for_each_tile([&](Tile& tile) {
     const Block poses = poses_for(tile, times);
@@ -178,7 +176,7 @@ Report detail::deskew(Motion motion, Operand times, std::span<const Moved> vecto
                       const Options& options) {
   // Points are written before normals are read, so the two may not share memory at all.
   if (vectors.size() == 2 && vectors[0].out.layout->size != 0 && vectors[0].out.columns[0] == vectors[1].in.columns[0])
-    fail(call, ": `out` overlaps `normals`.");
+    fail("deskew: `out` overlaps `normals`.");
   return Deskewer(motion, settings, range_of(times, options)).apply(times, vectors, options);
 }
 

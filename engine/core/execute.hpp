@@ -22,9 +22,12 @@ struct Ports : std::span<const Port> {
   Ports(std::initializer_list<Port> ports) : span(ports.begin(), ports.size()) {}
 };
 
-Report execute(const char* call, const Stage& stage, Ports inputs, Ports outputs, const Options& options);
+/// Never inlined: a copy in each caller would only be larger.
+[[gnu::noinline]] Report execute(const char* call, const Stage& stage, Ports inputs, Ports outputs,
+                                 const Options& options);
 
 /// Runs a reduction in double, in an order that the thread count does not change. A bad row is an Error.
-std::vector<double> reduce(const char* call, const Stage& stage, Ports inputs, const Options& options);
+[[gnu::noinline]] std::vector<double> reduce(const char* call, const Stage& stage, Ports inputs,
+                                             const Options& options);
 
 }  // namespace torsor

@@ -172,7 +172,8 @@ std::string print_header(const Header& header) {
       "{'descr': ", header.structured ? text("[", join(members), "]") : text("'", header.members[0].descriptor, "'"),
       ", 'fortran_order': ", header.fortran_order ? "True" : "False", ", 'shape': ", shape_text(header.shape), ", }");
   constexpr std::size_t alignment = 64;
-  const char version = !is_ascii ? 3 : (literal.size() + alignment > UINT16_MAX ? 2 : 1);  // Only version 3 is UTF-8.
+  const auto version =
+      static_cast<char>(!is_ascii ? 3 : (literal.size() + alignment > UINT16_MAX ? 2 : 1));  // Only version 3 is UTF-8.
   std::string start = text(magic, version, '\0', std::string(version == 1 ? 2 : 4, '\0'));
   literal.append(alignment - 1 - (start.size() + literal.size()) % alignment, ' ').append("\n");
   const auto length = static_cast<std::uint32_t>(literal.size());

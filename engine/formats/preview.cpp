@@ -26,7 +26,7 @@ struct Panel {
   double towards_viewer;
 };
 constexpr std::array<Panel, 3> panels{{{0, 1, 2, 1}, {0, 2, 1, -1}, {1, 2, 0, 1}}};
-constexpr int width = side * static_cast<int>(panels.size());
+constexpr int picture_width = side * static_cast<int>(panels.size());
 
 /// The strokes of X, Y and Z, on a square of side 8.
 constexpr std::array<std::array<std::array<int, 4>, 3>, 3> letters{{{{{0, 0, 8, 8}, {8, 0, 0, 8}, {0, 0, 0, 0}}},
@@ -82,7 +82,7 @@ class Picture {
     }
     png_image image{};
     image.version = PNG_IMAGE_VERSION;
-    image.width = width;
+    image.width = picture_width;
     image.height = side;
     image.format = PNG_FORMAT_RGB;
     png_alloc_size_t size = 2 * bytes.size();
@@ -94,7 +94,9 @@ class Picture {
   }
 
  private:
-  static std::size_t index(int x, int y) { return static_cast<std::size_t>(y) * width + static_cast<std::size_t>(x); }
+  static std::size_t index(int x, int y) {
+    return static_cast<std::size_t>(y) * picture_width + static_cast<std::size_t>(x);
+  }
 
   void line(int x0, int y0, int x1, int y1, const Colour& colour) {
     const int steps = std::max({std::abs(x1 - x0), std::abs(y1 - y0), 1});

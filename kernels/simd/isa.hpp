@@ -68,6 +68,20 @@ Register<T, A> negated(Register<T, A> a) {
   return -a.data;
 }
 
+/// On NEON, xsimd builds the float quotient and root from estimates, which are not correctly rounded.
+template <class T, class A>
+Register<T, A> quotient(Register<T, A> a, Register<T, A> b) {
+  return a.data / b.data;
+}
+
+template <class T, class A>
+Register<T, A> root(Register<T, A> a) {
+#if defined(TORSOR_NEON)
+  if constexpr (sizeof(T) == 4) return vsqrtq_f32(a.data);
+#endif
+  return xsimd::sqrt(a);
+}
+
 /// Keeps GCC from loading the same value again for each instruction that uses it.
 template <class T, class A>
 Register<T, A> in_register(Register<T, A> a) {
@@ -110,7 +124,7 @@ Register<T, A> gather(const T* table, Register<T, A> index) {
     return _mm256_i32gather_pd(table, _mm_mullo_epi32(_mm256_cvttpd_epi32(index), _mm_set1_epi32(step)), 8);
 #else
   for (std::size_t lane = 0; lane < index.size; ++lane)
-    index.data[lane] = table[static_cast<int>(index.data[lane]) * step];
+    index.data[lane] = table[static_cast<std::ptrdiff_t>(index.data[lane]) * step];
   return index;
 #endif
 }

@@ -74,10 +74,10 @@ struct Lanes : LaneConstants<T, Lanes<T, A>> {
   friend Lanes operator+(Lanes a, Lanes b) { return a.value + b.value; }
   friend Lanes operator-(Lanes a, Lanes b) { return a.value - b.value; }
   friend Lanes operator*(Lanes a, Lanes b) { return a.value * b.value; }
-  friend Lanes operator/(Lanes a, Lanes b) { return a.value / b.value; }
+  friend Lanes operator/(Lanes a, Lanes b) { return isa::quotient(a.value, b.value); }
   friend Lanes operator-(Lanes a) { return isa::negated(a.value); }
   friend Lanes fma(Lanes a, Lanes b, Lanes c) { return isa::fused(a.value, b.value, c.value); }
-  friend Lanes sqrt(Lanes a) { return xsimd::sqrt(a.value); }
+  friend Lanes sqrt(Lanes a) { return isa::root(a.value); }
   friend Lanes abs(Lanes a) { return xsimd::abs(a.value); }
   /// Instruction sets differ on NaN here, so no result may depend on which operand comes back.
   friend Lanes min(Lanes a, Lanes b) { return xsimd::min(a.value, b.value); }

@@ -4,7 +4,7 @@
 namespace torsor::testing {
 namespace {
 
-constexpr std::size_t n = 700;
+constexpr std::size_t batch_rows = 700;
 using Matrices = RotationMatrices<double>;
 using Quaternions = QuaternionsXyzw<double>;
 
@@ -16,23 +16,23 @@ Matrices matrices_of(const auto& rotations) {
 
 template <class T = double>
 AnyRotations<T> random_in(Form form, std::uint64_t seed) {
-  AnyRotations<T> rotations(n, form);
+  AnyRotations<T> rotations(batch_rows, form);
   random_rotations(seed, rotations).throw_if_bad();
   return rotations;
 }
 
 TEST(Forms, EveryPairRoundTrips) {
-  RotationVectors<double> small(n);  // Within the range of the sine vector.
+  RotationVectors<double> small(batch_rows);  // Within the range of the sine vector.
   power(random_in(Form::rotvec, 1), 0.45, small);
   const Matrices expected = matrices_of(small);
   for (const Form from : all_forms()) {
     EXPECT_EQ(form_named(to_string(from)), from);
     if (from == Form::vector_pairs) continue;
-    AnyRotations<double> first(n, from), back(n, from);
+    AnyRotations<double> first(batch_rows, from), back(batch_rows, from);
     convert(small, first);
     for (const Form to : all_forms()) {
       if (to == Form::vector_pairs) continue;
-      AnyRotations<double> second(n, to);
+      AnyRotations<double> second(batch_rows, to);
       convert(first, second).throw_if_bad();
       convert(second, back).throw_if_bad();
       ASSERT_TRUE(all_near(matrices_of(back), expected, 1e-14)) << to_string(from) << " through " << to_string(to);
@@ -46,7 +46,7 @@ TEST(Forms, OutputsAreInTheirStatedRanges) {
     const auto rotations = random_in(form, 2);
     const std::string_view name = to_string(form);
     const bool repeats = name[name.size() - 3] == name.back();
-    for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t i = 0; i < batch_rows; ++i) {
       const Row r = row_of(rotations, i);
       bool fine = true;
       if (is_euler(form))
@@ -116,13 +116,13 @@ TEST(Rotation, TakesVectorsWhereTheyAreSent) {
 }
 
 TEST(Rotations, ObeyTheGroupLawsInAnyMixOfForms) {
-  const auto v = random_batch<Vectors<double>>(Shape::vector3, n);
+  const auto v = random_batch<Vectors<double>>(Shape::vector3, batch_rows);
   for (const Form form : {Form::matrix, Form::quat_wxyz, Form::rotvec, Form::extrinsic_zxz}) {
     const auto a = random_in(form, 1), b = random_in(form, 2), c = random_in(Form::mrp, 3);
-    AnyRotations<double> left(n, form), right(n, form);
+    AnyRotations<double> left(batch_rows, form), right(batch_rows, form);
     compose(a, b, left);
     compose(b, c, right);
-    Vectors<double> in_turn(n), at_once(n);
+    Vectors<double> in_turn(batch_rows), at_once(batch_rows);
     rotate(b, v, in_turn);
     rotate(a, in_turn, in_turn);
     rotate(left, v, at_once);
@@ -132,36 +132,36 @@ TEST(Rotations, ObeyTheGroupLawsInAnyMixOfForms) {
     EXPECT_TRUE(all_near(matrices_of(left), matrices_of(right), 1e-14));
     invert(a, left);
     compose(left, a, left);
-    EXPECT_TRUE(all_near(matrices_of(left), matrices_of(RotationVectors<double>(n)), 1e-14));
+    EXPECT_TRUE(all_near(matrices_of(left), matrices_of(RotationVectors<double>(batch_rows)), 1e-14));
   }
 }
 
 TEST(Rotations, OneValueGoesWithAllRows) {
   const Rotation one = Rotation::from_rotvec({0.1, -0.7, 0.4});
   const auto many = random_in<float>(Form::quat_xyzw, 4);
-  QuaternionsXyzw<float> product(n);
-  Vectors<float> turned(n);
+  QuaternionsXyzw<float> product(batch_rows);
+  Vectors<float> turned(batch_rows);
   compose(one, many, product);
   rotate(product, Vector3{1, 2, 3}, turned);
-  for (const std::size_t i : {std::size_t{0}, n - 1}) {
+  for (const std::size_t i : {std::size_t{0}, batch_rows - 1}) {
     EXPECT_TRUE(
         near(row_of(turned, i), (one * Rotation::from(Form::quat_xyzw, row_of(many, i))).apply({1, 2, 3}), 4e-6));
   }
   EXPECT_REFUSED(compose(QuaternionsXyzw<float>(1), many, product), "`a` has 1 rows");
-  const Report twice_bad = compose(Matrices(n), Quaternions(n), product);
-  EXPECT_EQ(twice_bad.bad_rows, n);
+  const Report twice_bad = compose(Matrices(batch_rows), Quaternions(batch_rows), product);
+  EXPECT_EQ(twice_bad.bad_rows, batch_rows);
 }
 
 TEST(Rotations, SlerpAndPowerMoveAtASteadyRate) {
   const auto a = random_in(Form::quat_xyzw, 5), b = random_in(Form::matrix, 6);
-  const auto t = random_batch<Scalars<double>>(Shape::fraction, n);
-  Quaternions between(n), cubed(n), by_hand(n);
-  Scalars<double> whole(n), before(n), after(n);
+  const auto t = random_batch<Scalars<double>>(Shape::fraction, batch_rows);
+  Quaternions between(batch_rows), cubed(batch_rows), by_hand(batch_rows);
+  Scalars<double> whole(batch_rows), before(batch_rows), after(batch_rows);
   slerp(a, b, t, between);
   angle_between(a, b, whole);
   angle_between(a, between, before);
   angle_between(between, b, after);
-  for (std::size_t i = 0; i < n; ++i) {
+  for (std::size_t i = 0; i < batch_rows; ++i) {
     ASSERT_NEAR(before.column(0)[i], t.column(0)[i] * whole.column(0)[i], 1e-14);
     ASSERT_NEAR(before.column(0)[i] + after.column(0)[i], whole.column(0)[i], 1e-14);
   }
@@ -203,14 +203,15 @@ TEST(Rotations, RandomOnesAreUniformAndRepeatable) {
 }
 
 TEST(Poses, AgreeWithTheirMatrices) {
-  const auto a = random_batch<Poses<double>>(Shape::pose, n, 1), b = random_batch<Poses<double>>(Shape::pose, n, 2);
+  const auto a = random_batch<Poses<double>>(Shape::pose, batch_rows, 1),
+             b = random_batch<Poses<double>>(Shape::pose, batch_rows, 2);
   const auto as_matrices = [](const Poses<double>& poses) {
-    Matrices4<double> matrices(n);
+    Matrices4<double> matrices(batch_rows);
     convert(poses, matrices).throw_if_bad();
     return matrices;
   };
-  Poses<double> pose(n);
-  Matrices4<double> product(n);
+  Poses<double> pose(batch_rows);
+  Matrices4<double> product(batch_rows);
   compose(a, b, pose);
   multiply(as_matrices(a), as_matrices(b), product);
   EXPECT_TRUE(all_near(as_matrices(pose), product, 1e-14));
@@ -220,18 +221,18 @@ TEST(Poses, AgreeWithTheirMatrices) {
   convert(product, pose).throw_if_bad();
   EXPECT_TRUE(all_near(as_matrices(pose), product, 1e-14));
 
-  Vectors<double> points(n), directions(n);
-  Vectors4<double> homogeneous(n);
+  Vectors<double> points(batch_rows), directions(batch_rows);
+  Vectors4<double> homogeneous(batch_rows);
   const Rigid last = Rigid::from_matrix([&] {
     Matrix4 m{};
-    std::ranges::copy(row_of(product, n - 1), m.begin());
+    std::ranges::copy(row_of(product, batch_rows - 1), m.begin());
     return m;
   }());
   transform_points(pose, Vector3{1, 2, 3}, points);
   transform_directions(pose, Vector3{1, 2, 3}, directions);
   multiply(product, std::array<double, 4>{1, 2, 3, 1}, homogeneous);
-  EXPECT_TRUE(near(row_of(points, n - 1), last.apply({1, 2, 3}), 1e-14));
-  EXPECT_TRUE(near(row_of(directions, n - 1), last.rotation().apply({1, 2, 3}), 1e-14));
+  EXPECT_TRUE(near(row_of(points, batch_rows - 1), last.apply({1, 2, 3}), 1e-14));
+  EXPECT_TRUE(near(row_of(directions, batch_rows - 1), last.rotation().apply({1, 2, 3}), 1e-14));
   EXPECT_NEAR(homogeneous.column(2)[5], points.column(2)[5], 1e-14);
   product.column(12)[4] = 0.5;
   EXPECT_EQ(convert(product, pose).reason, Fault::not_affine);

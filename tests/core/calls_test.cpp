@@ -14,7 +14,7 @@
 namespace torsor::testing {
 namespace {
 
-const Rigid pose{Rotation::from_axis_angle({1, -2, 3}, 0.7), {4, 5, -6}};
+const Rigid scan_pose{Rotation::from_axis_angle({1, -2, 3}, 0.7), {4, 5, -6}};
 
 /// A few thousand random rows, over and over.
 template <class B>
@@ -68,7 +68,9 @@ void expect_same_bits_everywhere(Shape shape, std::size_t rows, Call call) {
 }
 
 TEST(SameBits, AcrossThreadsLayoutsAndOffsets) {
-  const auto transform = [](const auto& in, auto&& out, Options options) { transform_points(pose, in, out, options); };
+  const auto transform = [](const auto& in, auto&& out, Options options) {
+    transform_points(scan_pose, in, out, options);
+  };
   const auto conversion = [](const auto& in, auto&& out, Options options) { convert(in, out, options); };
   expect_same_bits_everywhere<Vectors<float>, Vectors<float>>(Shape::vector3, 1000003, transform);  // Streams.
   for (const std::size_t rows : {37U, 60001U}) {
@@ -93,12 +95,12 @@ TEST(Transform, RoundsOnceFromDoubleToFloat) {
 }
 
 TEST(Transform, DirectionsIgnoreTheTranslationAndNormalsStayPerpendicular) {
-  const Affine map = pose * Affine::scaling({2, -3, 0.5});
+  const Affine map = scan_pose * Affine::scaling({2, -3, 0.5});
   auto along = batch_of<Vectors<double>>({{1, 1, 0}}), normals = batch_of<Vectors<double>>({{3, -3, 0}, {0, 0, 0}});
   transform_directions(map, along, along);
   transform_normals(map, normals, normals);
   const Row d = row_of(along, 0), n = row_of(normals, 0);
-  EXPECT_TRUE(near(d, pose.rotation().apply({2, -3, 0}), 1e-15));
+  EXPECT_TRUE(near(d, scan_pose.rotation().apply({2, -3, 0}), 1e-15));
   EXPECT_NEAR(d[0] * n[0] + d[1] * n[1] + d[2] * n[2], 0, 1e-14);
   EXPECT_NEAR(std::hypot(n[0], n[1], n[2]), std::sqrt(18.0), 1e-14);
   EXPECT_EQ(row_of(normals, 1), (Row{0, 0, 0}));
@@ -110,23 +112,24 @@ TEST(BadArguments, AreRefusedBeforeAnythingIsWritten) {
   auto batch = random_batch<Vectors<float>>(Shape::vector3, 40);
   const Vectors<float> before = batch;
   float* const x = batch.column(0).data();
-  EXPECT_REFUSED(transform_points(pose, Vectors<float>(39), batch), "`in` has 39 rows, but `out` has 40");
-  EXPECT_REFUSED(transform_points(pose, batch.view().subview(0, 39), batch.view().subview(1, 39)), "partly overlaps");
-  EXPECT_REFUSED(transform_points(pose, View::packed(x, 10), View::packed(x + 1, 10)), "partly overlaps");
-  EXPECT_REFUSED(transform_points(pose, View::packed(x, 10), View::records(x, 10, 16)), "partly overlaps");
-  EXPECT_REFUSED(transform_points(pose, before, View::columns({x, x + 1, x + 2}, 40)), "overlap each other");
-  EXPECT_REFUSED(transform_points(pose, before, View::records(x, 40, 3)), "in bytes");
+  EXPECT_REFUSED(transform_points(scan_pose, Vectors<float>(39), batch), "`in` has 39 rows, but `out` has 40");
+  EXPECT_REFUSED(transform_points(scan_pose, batch.view().subview(0, 39), batch.view().subview(1, 39)),
+                 "partly overlaps");
+  EXPECT_REFUSED(transform_points(scan_pose, View::packed(x, 10), View::packed(x + 1, 10)), "partly overlaps");
+  EXPECT_REFUSED(transform_points(scan_pose, View::packed(x, 10), View::records(x, 10, 16)), "partly overlaps");
+  EXPECT_REFUSED(transform_points(scan_pose, before, View::columns({x, x + 1, x + 2}, 40)), "overlap each other");
+  EXPECT_REFUSED(transform_points(scan_pose, before, View::records(x, 40, 3)), "in bytes");
   EXPECT_REFUSED(View::columns({x, x}, 1), "3 columns");
   EXPECT_REFUSED(View::columns({x, nullptr, x}, 1), "null");
   EXPECT_REFUSED(batch.view().subview(39, 2), "only 40");
   EXPECT_REFUSED(Backend::named("avx1024"), "reference");
   EXPECT_TRUE(identical(batch, before));
   // Fields of the same records do not overlap, though their ranges do.
-  EXPECT_NO_THROW(transform_points(pose, View::records(x, 6, 24), View::records(x + 3, 6, 24)));
+  EXPECT_NO_THROW(transform_points(scan_pose, View::records(x, 6, 24), View::records(x + 3, 6, 24)));
 }
 
 template <class In, class Out>
-concept Transforms = requires(In in, Out out) { transform_points(pose, in, std::forward<Out>(out)); };
+concept Transforms = requires(In in, Out out) { transform_points(scan_pose, in, std::forward<Out>(out)); };
 static_assert(Transforms<const Vectors<float>&, Vectors<float>&> &&
               Transforms<Vectors<float>::ConstView, Vectors<float>::View>);
 static_assert(!Transforms<Vectors<float>&, const Vectors<float>&> &&
@@ -157,10 +160,10 @@ TEST(Threads, EveryChunkRunsOnceWithMoreThreadsThanCores) {
 TEST(Threads, CallsFinishFromManyThreadsInACancelledGroupAndAfterAFork) {
   const auto in = large_batch<Vectors<float>>(Shape::vector3, 200000);
   Vectors<float> expected(in.size());
-  transform_points(pose, in, expected);
+  transform_points(scan_pose, in, expected);
   const auto is_right = [&] {
     Vectors<float> out(in.size());
-    transform_points(pose, in, out);
+    transform_points(scan_pose, in, out);
     return identical(out, expected);
   };
   for (std::array<std::jthread, 4> threads; std::jthread & thread : threads)

@@ -43,7 +43,7 @@ TYPED_TEST(Extremes, AnglesSweptTowardsZeroAndPi) {
     matrices.push_back(reference_of(Op::matrix_from_axis_angle, turn));
   };
   add(0);
-  for (int step = 0; step < 3000; ++step) {
+  for (std::size_t step = 0; step < affordable(3000); ++step) {
     add(std::exp2(sampler.uniform(TestFixture::lowest + 8, 1)));
     add(std::numbers::pi_v<long double> - std::exp2(sampler.uniform(-64, 1)));
   }

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <fstream>
 
 #include "tests/support/guarded.hpp"
 #include "tests/support/measure.hpp"
@@ -73,7 +74,7 @@ bool matches_when_placed(const Backend& backend, const Sample<T>& sample, const 
 TEST_P(EveryOperation, StaysWithinItsErrorBound) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     for (const Spread spread : {Spread::typical, Spread::hard}) {
-      const Sample<T> sample(operation(), 1500, 1, spread);
+      const Sample<T> sample(operation(), affordable(1500), 1, spread);
       FaultLog faults;
       const Worst worst = worst_error(sample, run_kernel(backend, sample, faults));
       EXPECT_LE(worst.epsilons, operation().bound)
@@ -117,7 +118,7 @@ TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
 
 TEST_P(EveryMap, GivesTheSameBitsOnEveryBackendWithFma) {
   const auto backends = kernels::usable_backends();
-  if (std::string_view(backends[0]->name) != "avx512") GTEST_SKIP() << "This CPU has only one backend with FMA.";
+  if (std::string_view(backends[0]->name) != "avx512") GTEST_SKIP();  // It is the only CPU with two.
   const auto check = [&]<class T>(T) {
     const Sample<T> sample(operation(), 4000, 3, Spread::hard);
     FaultLog faults;
@@ -128,9 +129,38 @@ TEST_P(EveryMap, GivesTheSameBitsOnEveryBackendWithFma) {
   check(double{});
 }
 
+/// One run records its best backend's inputs and results in a folder, and a run on another machine replays them.
+TEST_P(EveryMap, GivesTheSameBitsOnAnotherArchitecture) {
+  const char *const record = std::getenv("TORSOR_RECORD_BITS"), *const replay = std::getenv("TORSOR_REPLAY_BITS");
+  const Backend& best = *kernels::usable_backends().front();
+  if ((record == nullptr && replay == nullptr) || std::string_view(best.name) == "sse2") GTEST_SKIP();
+  std::fstream file(std::string(record != nullptr ? record : replay) + "/" + std::string(operation().name),
+                    std::ios::binary | (record != nullptr ? std::ios::out : std::ios::in));
+  if (!file) GTEST_SKIP() << "Nothing was recorded.";
+  const auto carry = [&](auto& numbers) {
+    char* const bytes = reinterpret_cast<char*>(numbers.data());
+    const auto size = static_cast<std::streamsize>(std::span(numbers).size_bytes());
+    EXPECT_TRUE(record != nullptr ? file.write(bytes, size).good() : file.read(bytes, size).good());
+  };
+  const auto check = [&]<class T>(T) {
+    Sample<T> sample(operation(), 128, 6, Spread::hard);
+    carry(sample.parameters);
+    carry(sample.table_entries);
+    for (auto& column : sample.columns) carry(column);
+    FaultLog faults;
+    for (const auto& column : run_kernel(best, sample, faults)) {
+      auto recorded = column;
+      carry(recorded);
+      EXPECT_TRUE(std::ranges::equal(column, recorded, same_bits<T>)) << sizeof(T) << "-byte";
+    }
+  };
+  if (operation().has_float()) check(float{});
+  check(double{});
+}
+
 TEST_P(EveryMap, KeepsNanToItsOwnRowAndReportsNothing) {
   on_every_backend([]<class T>(const Backend& backend, T) {
-    Sample<T> sample(operation(), 3 * kernels::max_columns, 4, Spread::typical);
+    Sample<T> sample(operation(), 3 * std::max<std::size_t>(11, width_of(operation().inputs)), 4, Spread::typical);
     FaultLog faults;
     const Columns<T> clean = run_kernel(backend, sample, faults);
     const std::size_t inputs = sample.columns.size();

@@ -1,6 +1,8 @@
 // How far a result is from the right one. docs/accuracy.md describes the measure.
 #pragma once
 
+#include <cstdlib>
+
 #include "tests/support/samples.hpp"
 
 namespace torsor::testing {
@@ -16,6 +18,9 @@ using Columns = std::vector<std::vector<T>>;
 /// Runs a backend's kernel on a sample's own columns.
 template <class T>
 Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults);
+
+/// Fewer random rows under TORSOR_EMULATED, where the reference's long double is software inside software.
+inline std::size_t affordable(std::size_t rows) { return std::getenv("TORSOR_EMULATED") != nullptr ? rows / 10 : rows; }
 
 struct Worst {
   double epsilons = 0;

@@ -15,6 +15,11 @@ function(torsor_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/kernels/include)
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  # Most of a small file's build and lint time is the standard headers, so files are compiled in groups.
+  get_target_property(sources ${target} SOURCES)
+  if(sources MATCHES "cpp;")
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${TORSOR_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 14)
+  endif()
   # The same bits everywhere: only the operations that are written as fused are fused, whatever flags a host adds.
   target_compile_options(${target} PRIVATE
     -fno-fast-math -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion
