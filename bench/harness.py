@@ -29,7 +29,7 @@ QUICK = [
     f"{TRANSFORM}/float/columns/apart/{sizes(*SWEEP, 16 * M)}:{CORE}",
     f"{CURVES}/float/columns/apart/{sizes(512, 8 * K, 128 * K, 4 * M)}:{CORE}",
     f"{HEADLINE}/(float|double)/columns/apart/512:{ONE_THREAD}",
-    "deskew/.*:.*",
+    "deskew.*:.*",
 ]
 STANDARD = [
     *QUICK,
