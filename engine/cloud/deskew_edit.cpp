@@ -38,7 +38,7 @@ DeskewEdit::DeskewEdit(Motion motion, const DeskewFileSettings& given, Reader& r
   }
   const DeskewSettings settings{given.reference, given.body_from_sensor, ticks_per_second / time_->scale,
                                 given.time_origin + time_->shift / ticks_per_second, given.outside};
-  const TickRange range = range_of_times(reader, options);
+  const detail::TickRange range = range_of_times(reader, options);
   try {
     deskewer_.emplace(motion, settings, range);
   } catch (const Error& error) {
@@ -50,8 +50,8 @@ DeskewEdit::DeskewEdit(Motion motion, const DeskewFileSettings& given, Reader& r
 }
 
 /// Points with no return often have no time either, so they do not count.
-TickRange DeskewEdit::range_of_times(Reader& reader, const FileOptions& options) const {
-  TickRange range;
+detail::TickRange DeskewEdit::range_of_times(Reader& reader, const FileOptions& options) const {
+  detail::TickRange range;
   std::uint64_t point = 0;
   for_each_slab_of_points(reader, *this, options, [&](const Slab& slab) {
     detail::with_type(time_->type, [&]<class T>(T) {

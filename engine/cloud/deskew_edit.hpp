@@ -11,11 +11,11 @@ class DeskewEdit : public Edit {
   DeskewEdit(Motion motion, const DeskewFileSettings& settings, Reader& reader, const FileOptions& options);
 
  private:
-  [[nodiscard]] TickRange range_of_times(Reader& reader, const FileOptions& options) const;
+  [[nodiscard]] detail::TickRange range_of_times(Reader& reader, const FileOptions& options) const;
   void apply(const Slab& slab, const Options& options) const override;
 
   const Field* time_ = nullptr;
-  std::optional<Deskewer> deskewer_;
+  std::optional<detail::Deskewer> deskewer_;
 };
 
 }  // namespace torsor::io

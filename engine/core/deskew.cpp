@@ -5,7 +5,7 @@
 #include "engine/core/text.hpp"
 #include "engine/core/trajectory_access.hpp"
 
-namespace torsor {
+namespace torsor::detail {
 namespace {
 
 bool is_64_bit_integer(Operand times) { return is_integer(times.layout->scalar) && size_of(times.layout->scalar) == 8; }
@@ -18,7 +18,7 @@ std::uint64_t bits_of(long double whole) {
 TickRange range_of(Operand times, const Options& options) {
   long double origin = 0;
   if (is_64_bit_integer(times) && times.layout->size != 0) {
-    detail::with_type(times.layout->scalar, [&](auto first) {
+    with_type(times.layout->scalar, [&](auto first) {
       std::memcpy(&first, times.columns[0], sizeof first);
       origin = static_cast<long double>(first);
     });
@@ -140,9 +140,9 @@ Block Deskewer::poses_for(Tile& tile, Operand times) const {
   return tile.run({Op::pose_on_segment, nullptr, segments_.in(tile.precision())}, place);
 }
 
-Report Deskewer::apply(Operand times, std::span<const detail::Moved> vectors, const Options& options) const {
+Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Options& options) const {
   std::vector<Argument> inputs, outputs;
-  for (const detail::Moved& moved : vectors) {
+  for (const Moved& moved : vectors) {
     inputs.push_back({moved.is_point ? "points" : "normals", moved.in});
     outputs.push_back({moved.is_point ? "out" : "out_normals", moved.out});
   }
@@ -156,7 +156,7 @@ Report Deskewer::apply(Operand times, std::span<const detail::Moved> vectors, co
 
   return plan.for_each_tile([&](Tile& tile) {
     const Block poses = poses_for(tile, times);
-    for (const detail::Moved& moved : vectors) {
+    for (const Moved& moved : vectors) {
       const auto fixed = [&](const Affine& map, const Affine& turn) {
         return Stage{Op::transform_points, AffineAccess::entries(moved.is_point ? map : turn).data()};
       };
@@ -172,12 +172,12 @@ Report Deskewer::apply(Operand times, std::span<const detail::Moved> vectors, co
   });
 }
 
-Report detail::deskew(Motion motion, Operand times, std::span<const Moved> vectors, const DeskewSettings& settings,
-                      const Options& options) {
+Report deskew(Motion motion, Operand times, std::span<const Moved> vectors, const DeskewSettings& settings,
+              const Options& options) {
   // Points are written before normals are read, so the two may not share memory at all.
   if (vectors.size() == 2 && vectors[0].out.layout->size != 0 && vectors[0].out.columns[0] == vectors[1].in.columns[0])
     fail("deskew: `out` overlaps `normals`.");
   return Deskewer(motion, settings, range_of(times, options)).apply(times, vectors, options);
 }
 
-}  // namespace torsor
+}  // namespace torsor::detail

@@ -1,4 +1,5 @@
 // Deskewing in two steps, so that a file can be prepared for once and then done in pieces.
+// The two steps are exported for torsor::io alone.
 #pragma once
 
 #include <cmath>
@@ -7,7 +8,7 @@
 #include "engine/core/table.hpp"
 #include "torsor/deskew.hpp"
 
-namespace torsor {
+namespace torsor::detail {
 
 /// The earliest and latest value in a column of times, in its own ticks. A long double holds any 64-bit integer.
 struct TickRange {
@@ -15,12 +16,12 @@ struct TickRange {
   long double most = -HUGE_VALL;
 };
 
-class TORSOR_API Deskewer {
+class Deskewer {
  public:
   /// Throws if the range is outside the trajectory and the settings do not allow that.
-  Deskewer(Motion motion, const DeskewSettings& settings, TickRange range);
+  TORSOR_API Deskewer(Motion motion, const DeskewSettings& settings, TickRange range);
 
-  Report apply(Operand times, std::span<const detail::Moved> vectors, const Options& options) const;
+  TORSOR_API Report apply(Operand times, std::span<const Moved> vectors, const Options& options) const;
 
   /// What happens to a point that was measured at the earliest time.
   [[nodiscard]] const Rigid& earliest_pose() const { return earliest_pose_; }
@@ -40,4 +41,4 @@ class TORSOR_API Deskewer {
   Rigid earliest_pose_;
 };
 
-}  // namespace torsor
+}  // namespace torsor::detail
