@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(torsor VERSION 0.1.0 DESCRIPTION "SIMD batch transforms and rotations" LANGUAGES CXX)
+project(torsor VERSION 0.2.0 DESCRIPTION "SIMD batch transforms and rotations" LANGUAGES CXX)
 
 include(CMakeDependentOption)
 option(TORSOR_BUILD_IO "Build torsor::io" ON)

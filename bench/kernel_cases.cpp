@@ -1,9 +1,9 @@
 // A case for every operation in the list, precision and size; the transform also in each layout, and in place.
+#include <deque>
 #include <memory>
 
 #include "bench/case.hpp"
 #include "bench/workload.hpp"
-#include "engine/core/execute.hpp"
 #include "torsor/torsor.hpp"
 
 namespace torsor::bench {
@@ -23,17 +23,31 @@ std::optional<Form> form_of(const kernels::Shapes& shapes) {
   return std::nullopt;
 }
 
+/// The arguments of `detail::run` for any operation.
 template <class T>
 struct Call {
-  using Views = std::vector<View<kind::VectorN, T>>;
-
-  Call(Views in, Views out) : in_views(std::move(in)), out_views(std::move(out)) {
-    for (const auto& view : in_views) inputs.push_back({"in", operand(view)});
-    for (const auto& view : out_views) outputs.push_back({"out", operand(view)});
+  Call(const Workload<T>& work, const Side<T>& in, const Side<T>& out) {
+    const std::vector<double> entries(work.sample.table_entries.begin(), work.sample.table_entries.end());
+    for (std::size_t row = 0, rows = work.sample.table_rows; row < rows; ++row)
+      table.add_row(std::span(entries).subspan(row * entries.size() / rows, entries.size() / rows));
+    add(in.views(work.rows), work.operation.inputs);
+    if (!work.operation.reduces()) add(out.views(work.rows), work.operation.outputs);
+    if (work.operation.reduces()) operands.push_back(totals);
   }
 
-  Views in_views, out_views;
-  std::vector<Port> inputs, outputs;
+  void add(const std::vector<View<kind::VectorN, T>>& side, const kernels::Shapes& shapes) {
+    for (std::size_t i = 0; i < side.size(); ++i) {
+      const detail::Operand given = operand(views.emplace_back(side[i]));
+      if (layouts.push_back(*given.layout); shapes[i] == Shape::quaternion) layouts.back().form = Form::quat_xyzw;
+      operands.push_back({&layouts.back(), given.columns});
+    }
+  }
+
+  std::deque<View<kind::VectorN, T>> views;
+  std::deque<detail::Layout> layouts;
+  detail::LookupTable table;
+  detail::Single<kernels::max_columns> totals{{}};
+  std::vector<detail::Operand> operands;
 };
 
 /// The whole public call for the transform and the fused conversions, and for the rest the engine call behind theirs.
@@ -52,12 +66,9 @@ Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, 
     return [from = in.view(work.rows, kind::AnyRotation(*from_form)),
             to = out.view(work.rows, kind::AnyRotation(*to_form)), options] { convert(from, to, options); };
   }
-  const Stage stage{operation.op, work.sample.parameters.data(), work.sample.table()};
-  const auto call = std::make_shared<Call<T>>(in.views(work.rows), out.views(work.result_rows()));
-  if (operation.reduces()) return [=] { reduce("benchmark", stage, std::span<const Port>(call->inputs), options); };
-  return [=] {
-    execute("benchmark", stage, std::span<const Port>(call->inputs), std::span<const Port>(call->outputs), options);
-  };
+  const auto call = std::make_shared<Call<T>>(work, in, out);
+  const detail::Stage stage{operation.op, work.sample.parameters.data(), &call->table};
+  return [=] { detail::run(stage, call->operands, options); };
 }
 
 template <class T>

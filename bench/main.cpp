@@ -13,7 +13,7 @@
 #include <span>
 
 #include "bench/case.hpp"
-#include "engine/core/text.hpp"
+#include "engine/support/messages.hpp"
 #include "torsor/options.hpp"
 
 namespace torsor::bench {

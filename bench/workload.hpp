@@ -5,7 +5,7 @@
 #include <map>
 
 #include "bench/peers/peers.hpp"
-#include "engine/core/text.hpp"
+#include "engine/support/messages.hpp"
 #include "tests/support/measure.hpp"
 #include "torsor/batch.hpp"
 

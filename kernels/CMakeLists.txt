@@ -1,6 +1,12 @@
 # Only xsimd's headers are needed. Its CMake target would also ask for xtl.
-torsor_find(xsimd libxsimd-dev CONFIG)
-get_target_property(xsimd_headers xsimd INTERFACE_INCLUDE_DIRECTORIES)
+set(TORSOR_XSIMD_HEADERS "" CACHE PATH "A folder that holds xsimd/xsimd.hpp, to use in place of the installed package")
+set(xsimd_headers ${TORSOR_XSIMD_HEADERS})
+if(NOT xsimd_headers)
+  torsor_find(xsimd libxsimd-dev CONFIG)
+  get_target_property(xsimd_headers xsimd INTERFACE_INCLUDE_DIRECTORIES)
+elseif(NOT EXISTS ${xsimd_headers}/xsimd/xsimd.hpp)
+  message(FATAL_ERROR "TORSOR_XSIMD_HEADERS is ${xsimd_headers}, but there is no xsimd/xsimd.hpp in it.")
+endif()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   set(instruction_sets sse2 avx2 avx512)

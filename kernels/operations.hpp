@@ -3,8 +3,8 @@
 #include <array>
 #include <string_view>
 
-#include "kernels/operation_list.hpp"
 #include "kernels/shapes.hpp"
+#include "torsor/detail/operation_list.hpp"
 
 namespace torsor::kernels {
 
@@ -17,12 +17,6 @@ enum class Loop : std::uint8_t {
   least,       ///< One row of output: the minimum over all rows.
 };
 
-enum class Op : std::uint8_t {
-#define TORSOR_NAME(name, ...) name,
-  TORSOR_OPERATIONS(TORSOR_NAME)
-#undef TORSOR_NAME
-};
-
 struct Operation {
   Op op;
   std::string_view name;
@@ -31,6 +25,7 @@ struct Operation {
   Shapes inputs;
   Shapes outputs;
   double bound;
+  const char* call;
 
   constexpr bool has_float() const { return loop == Loop::map || loop == Loop::wide; }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }
@@ -40,8 +35,9 @@ inline constexpr auto operations = [] {
   using enum Shape;
 #define TORSOR_SHAPES(...) \
   Shapes { __VA_ARGS__ }
-#define TORSOR_DESCRIBE(name, loop, parameters, inputs, outputs, bound) \
-  Operation{Op::name, #name, Loop::loop, TORSOR_SHAPES parameters, TORSOR_SHAPES inputs, TORSOR_SHAPES outputs, bound},
+#define TORSOR_DESCRIBE(name, loop, parameters, inputs, outputs, ...)                                             \
+  Operation{Op::name,   #name, Loop::loop, TORSOR_SHAPES parameters, TORSOR_SHAPES inputs, TORSOR_SHAPES outputs, \
+            __VA_ARGS__},
   return std::array{TORSOR_OPERATIONS(TORSOR_DESCRIBE)};
 #undef TORSOR_DESCRIBE
 #undef TORSOR_SHAPES

@@ -92,6 +92,12 @@ constexpr std::size_t width_of(Shape shape) {
 /// Shapes side by side; unused places hold `none`.
 using Shapes = std::array<Shape, 4>;
 
+constexpr std::size_t count_of(const Shapes& shapes) {
+  std::size_t count = 0;
+  while (count < shapes.size() && shapes[count] != Shape::none) ++count;
+  return count;
+}
+
 constexpr std::size_t width_of(const Shapes& shapes) {
   std::size_t width = 0;
   for (const Shape shape : shapes) width += width_of(shape);

@@ -7,17 +7,18 @@ else()
 endif()
 include(GoogleTest)
 
-# One program for each folder of tests.
-function(torsor_tests folder)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
-  add_executable(${folder}_test ${sources})
-  torsor_configure(${folder}_test)
-  target_compile_options(${folder}_test PRIVATE -O1)  # Quicker to build, and the code under test is elsewhere.
-  target_link_libraries(${folder}_test PRIVATE GTest::gtest_main ${ARGN})
-  gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS ${folder})
+# A program for the tests in some folders.
+function(torsor_tests name folders)
+  list(TRANSFORM folders APPEND /*_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${folders})
+  add_executable(${name}_test ${sources})
+  torsor_configure(${name}_test)
+  target_compile_options(${name}_test PRIVATE -O1)  # Quicker to build, and the code under test is elsewhere.
+  target_link_libraries(${name}_test PRIVATE GTest::gtest_main ${ARGN})
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS ${name})
 endfunction()
 
-torsor_tests(kernels torsor_samples)
+torsor_tests(kernels kernels torsor_samples)
 target_sources(kernels_test PRIVATE ${TORSOR_KERNEL_OBJECTS})
 add_test(NAME Kernels.ShareNoFunctionBetweenInstructionSets
   COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=${TORSOR_SIMD_OBJECTS}"
@@ -32,7 +33,7 @@ target_link_libraries(torsor_accuracy PRIVATE torsor_samples torsor)
 
 torsor_find(TBB libtbb-dev CONFIG)
 torsor_find(Eigen3 libeigen3-dev CONFIG)
-torsor_tests(core torsor_samples torsor TBB::tbb Eigen3::Eigen)
+torsor_tests(engine "values;runtime;calls" torsor_samples torsor TBB::tbb Eigen3::Eigen)
 
 if(TORSOR_BUILD_FUZZERS)
   target_compile_options(torsor_io PRIVATE -fsanitize=fuzzer-no-link)

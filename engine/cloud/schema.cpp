@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "engine/core/text.hpp"
+#include "engine/support/messages.hpp"
 
 namespace torsor::io {
 namespace {
@@ -37,6 +37,14 @@ Precision precision_named(std::string_view name) {
   if (name == "float") return Precision::float32;
   if (name == "double") return Precision::float64;
   return named<Precision>(name, precision_names, "a precision");
+}
+
+std::optional<Scalar> scalar_from(std::string_view letter, std::uint64_t size) {
+  for (std::size_t code = 0; code < type_names.size(); ++code) {
+    const auto type = static_cast<Scalar>(code);
+    if (size_of(type) == size && type_names[code].substr(0, 1) == letter) return type;
+  }
+  return std::nullopt;
 }
 
 Field& Table::add(std::string field_name, Scalar type, Use use) {

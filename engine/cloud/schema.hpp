@@ -1,10 +1,13 @@
 // What a cloud file holds, in terms that no format owns.
 #pragma once
 
-#include "engine/cloud/printable.hpp"
+#include "engine/support/printable.hpp"
 #include "torsor/io.hpp"
 
 namespace torsor::io {
+
+/// By the first letter of its name, i, u or f, and its size in bytes.
+std::optional<Scalar> scalar_from(std::string_view letter, std::uint64_t size);
 
 enum class Use : std::uint8_t {
   value,     ///< An ordinary stored number.

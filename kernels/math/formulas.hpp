@@ -6,7 +6,7 @@
 #include "kernels/math/motion.hpp"
 #include "kernels/math/plane.hpp"
 #include "kernels/math/pose.hpp"
-#include "kernels/math/projection.hpp"
+#include "kernels/math/reflection.hpp"
 #include "kernels/math/repair.hpp"
 #include "kernels/math/statistics.hpp"
 #include "kernels/math/transform.hpp"

@@ -31,6 +31,15 @@ class EveryOperation : public ::testing::TestWithParam<Op> {
 
 class EveryMap : public EveryOperation {};
 class EveryReduction : public EveryOperation {};
+// These two are registered only where they apply.
+class OnTwoBackends : public EveryOperation {};
+class RecordedBits : public EveryOperation {};
+GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(OnTwoBackends);
+GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(RecordedBits);
+
+const char *const record = std::getenv("TORSOR_RECORD_BITS"), *const replay = std::getenv("TORSOR_REPLAY_BITS");
+
+bool best_backend_is(std::string_view name) { return kernels::usable_backends().front()->name == name; }
 
 template <class T>
 bool same_bits(T a, T b) {
@@ -116,9 +125,8 @@ TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
   });
 }
 
-TEST_P(EveryMap, GivesTheSameBitsOnEveryBackendWithFma) {
+TEST_P(OnTwoBackends, GivesTheSameBitsOnEveryBackendWithFma) {
   const auto backends = kernels::usable_backends();
-  if (std::string_view(backends[0]->name) != "avx512") GTEST_SKIP();  // It is the only CPU with two.
   const auto check = [&]<class T>(T) {
     const Sample<T> sample(operation(), 4000, 3, Spread::hard);
     FaultLog faults;
@@ -130,10 +138,8 @@ TEST_P(EveryMap, GivesTheSameBitsOnEveryBackendWithFma) {
 }
 
 /// One run records its best backend's inputs and results in a folder, and a run on another machine replays them.
-TEST_P(EveryMap, GivesTheSameBitsOnAnotherArchitecture) {
-  const char *const record = std::getenv("TORSOR_RECORD_BITS"), *const replay = std::getenv("TORSOR_REPLAY_BITS");
+TEST_P(RecordedBits, GivesTheSameBitsOnAnotherArchitecture) {
   const Backend& best = *kernels::usable_backends().front();
-  if ((record == nullptr && replay == nullptr) || std::string_view(best.name) == "sse2") GTEST_SKIP();
   std::fstream file(std::string(record != nullptr ? record : replay) + "/" + std::string(operation().name),
                     std::ios::binary | (record != nullptr ? std::ios::out : std::ios::in));
   if (!file) GTEST_SKIP() << "Nothing was recorded.";
@@ -232,6 +238,11 @@ std::string name_of(const ::testing::TestParamInfo<Op>& test) { return std::stri
 INSTANTIATE_TEST_SUITE_P(Kernels, EveryOperation, operations_that(true, true), name_of);
 INSTANTIATE_TEST_SUITE_P(Kernels, EveryMap, operations_that(true, false), name_of);
 INSTANTIATE_TEST_SUITE_P(Kernels, EveryReduction, operations_that(false, true), name_of);
+// Only a CPU with AVX-512 runs two backends with FMA.
+INSTANTIATE_TEST_SUITE_P(Kernels, OnTwoBackends, operations_that(best_backend_is("avx512"), false), name_of);
+INSTANTIATE_TEST_SUITE_P(Kernels, RecordedBits,
+                         operations_that((record != nullptr || replay != nullptr) && !best_backend_is("sse2"), false),
+                         name_of);
 
 }  // namespace
 }  // namespace torsor::testing

@@ -3,7 +3,7 @@
 #include <iostream>
 #include <map>
 
-#include "engine/cloud/printable.hpp"
+#include "engine/support/printable.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/usage.hpp"
 

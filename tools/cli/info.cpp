@@ -1,7 +1,7 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
-#include "engine/cloud/printable.hpp"
+#include "engine/support/printable.hpp"
 #include "tools/cli/commands.hpp"
 
 namespace torsor::cli {

@@ -9,14 +9,14 @@
 namespace torsor::cli {
 namespace {
 
-Vector3 vector_from(const std::string& value) {
-  const auto v = parse_numbers(value, {3});
+Vector3 vector_from(const std::string& value, std::size_t first_angle = SIZE_MAX) {
+  const auto v = parse_numbers(value, {3}, first_angle);
   return {v[0], v[1], v[2]};
 }
 
 /// 90deg has no exact radians. Where degrees were typed, entries that miss a whole number only by that are made whole.
-Affine rotation_from(Form form, const std::string& value, std::size_t first_angle = SIZE_MAX) {
-  Matrix3 m = Rotation::from(form, parse_numbers(value, {width_of(form)}, first_angle)).matrix();
+Affine made_whole(const Rotation& rotation, const std::string& value) {
+  Matrix3 m = rotation.matrix();
   const bool in_degrees = lower_case(value).find("deg") != std::string::npos;
   const auto is_whole = [](double entry) { return std::abs(entry - std::round(entry)) <= 2 * DBL_EPSILON; };
   if (in_degrees && std::ranges::all_of(m, is_whole)) {
@@ -25,12 +25,16 @@ Affine rotation_from(Form form, const std::string& value, std::size_t first_angl
   return Affine(m);
 }
 
+Affine rotation_from(Form form, const std::string& value, std::size_t first_angle = SIZE_MAX) {
+  return made_whole(Rotation::from(form, parse_numbers(value, {width_of(form)}, first_angle)), value);
+}
+
 Affine euler_from(const std::string& value) {
   const std::size_t colon = value.find(':');
   if (colon == std::string::npos) fail("name the convention first, as in intrinsic-zyx:", value);
   const Form convention = form_named(value.substr(0, colon));
-  if (!is_euler(convention)) fail(to_string(convention), " is not a convention of Euler angles");
-  return rotation_from(convention, value.substr(colon + 1), 0);
+  const std::string angles = value.substr(colon + 1);
+  return made_whole(Rotation::from_euler(convention, vector_from(angles, 0)), angles);
 }
 
 Affine reflection_from(const std::string& value) {

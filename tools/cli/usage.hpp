@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "engine/core/text.hpp"
+#include "engine/support/messages.hpp"
 
 namespace torsor::cli {
 

@@ -11,6 +11,7 @@
 #include <chrono>
 #include <thread>
 
+#include "kernels/operations.hpp"
 #include "tools/python/rows.hpp"
 #include "torsor/io.hpp"
 
@@ -18,7 +19,6 @@ namespace torsor::python {
 namespace {
 
 namespace nb = nanobind;
-using detail::Call;
 using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 using Outcome = std::tuple<std::size_t, std::size_t, std::string_view>;
 /// Python has no long double, so a time comes as the sum of two doubles.
@@ -28,50 +28,30 @@ Time joined(SplitTime time) { return Time{time.first} + time.second; }
 
 Outcome outcome_of(const Report& report) { return {report.bad_rows, report.first_bad_row, to_string(report.reason)}; }
 
-template <class>
-using AsRows = const Rows&;
-
-/// Binds a call that takes its operands and then its options.
-template <class... Operands, class Function>
-void add_call(nb::module_& module, const char* name, Function function) {
+/// Any operation of the list that takes nothing but its batches, and the three transforms.
+void add_batch_calls(nb::module_& module) {
+  using Operands = std::vector<const Rows*>;
+  static constexpr auto run = [](const detail::Stage& stage, const Operands& rows, unsigned threads) {
+    std::vector<detail::Operand> operands;
+    for (const Rows* one : rows) operands.push_back(*one);
+    return outcome_of(detail::run(stage, operands, {threads}));
+  };
   module.def(
-      name,
-      [function](AsRows<Operands>... rows, unsigned threads) {
-        return outcome_of(function(rows..., Options{threads}));
+      "run",
+      [](std::string_view name, const Operands& rows, unsigned threads) {
+        const auto* const found = std::ranges::find(kernels::operations, name, &kernels::Operation::name);
+        if (found == kernels::operations.end()) throw nb::key_error();
+        return run({found->op}, rows, threads);
       },
       Unlocked());
-}
-
-template <Call call, class... Operands>
-void add_plain_call(nb::module_& module, const char* name) {
-  add_call<Operands...>(module, name, [](AsRows<Operands>... rows, const Options& options) {
-    return detail::call(call, {rows...}, options);
-  });
-}
-
-void add_batch_calls(nb::module_& module) {
-  for (const auto& [name, function] : {std::pair{"transform_points", &detail::transform_points},
-                                       {"transform_directions", &detail::transform_directions},
-                                       {"transform_normals", &detail::transform_normals}}) {
-    module.def(
-        name,
-        [transform = function](const Matrix4& matrix, const Rows& in, const Rows& out, unsigned threads) {
-          transform(Affine::from_matrix(matrix), in, out, {threads});
-          return outcome_of({});
-        },
-        Unlocked());
-  }
-  add_call<Rows, Rows>(module, "convert", detail::convert_rotations);
-  add_call<Rows, Rows, Rows>(module, "rotate", detail::rotate);
-  add_call<Rows, Rows, Rows>(module, "compose", detail::compose_rotations);
-  add_call<Rows, Rows>(module, "invert", detail::invert_rotations);
-  add_call<Rows, Rows, Rows, Rows>(module, "slerp", detail::slerp);
-  add_plain_call<Call::transform_points, Rows, Rows, Rows>(module, "apply_poses");
-  add_plain_call<Call::compose_poses, Rows, Rows, Rows>(module, "compose_poses");
-  add_plain_call<Call::invert_poses, Rows, Rows>(module, "invert_poses");
-  add_plain_call<Call::interpolate, Rows, Rows, Rows, Rows>(module, "interpolate_poses");
-  add_plain_call<Call::matrices_from_poses, Rows, Rows>(module, "matrices_from_poses");
-  add_plain_call<Call::poses_from_matrices, Rows, Rows>(module, "poses_from_matrices");
+  module.def(
+      "transform",
+      [](std::string_view what, const Matrix4& matrix, const Operands& rows, unsigned threads) {
+        const Affine map = Affine::from_matrix(matrix);
+        if (what == "points") return run(detail::for_points(map), rows, threads);
+        return run(what == "normals" ? detail::for_normals(map) : detail::for_directions(map), rows, threads);
+      },
+      Unlocked());
 }
 
 /// Choices come as their place in the C++ enumeration.

@@ -14,6 +14,11 @@ using Matrix4 = std::array<double, 16>;
 
 enum class Order : std::uint8_t { row_major, column_major };
 
+class Affine;
+namespace detail {
+inline const std::array<double, 12>& entries_of(const Affine& map);
+}
+
 /// p ↦ M p + t, for any finite M. It is applied as given, never repaired.
 class TORSOR_API Affine {
  public:
@@ -41,10 +46,12 @@ class TORSOR_API Affine {
   bool operator==(const Affine&) const = default;
 
  private:
-  friend struct AffineAccess;
+  friend const std::array<double, 12>& detail::entries_of(const Affine& map);
 
   std::array<double, 12> entries_{1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0};  ///< M row by row, then t.
 };
+
+const std::array<double, 12>& detail::entries_of(const Affine& map) { return map.entries_; }
 
 /// Applies b first.
 TORSOR_API Affine operator*(const Affine& a, const Affine& b);

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "torsor/concepts.hpp"
+#include "torsor/detail/run.hpp"
 #include "torsor/detail/single.hpp"
-#include "torsor/options.hpp"
 #include "torsor/rigid.hpp"
 
 namespace torsor {

@@ -26,8 +26,6 @@ struct Fit {
 
 namespace detail {
 TORSOR_API Fit fit(Operand source, Operand target, Operand weights, Model model, const Options& options);
-TORSOR_API Box bounds(Operand points, const Options& options);
-TORSOR_API Vector3 centroid(Operand points, Operand weights, const Options& options);
 }  // namespace detail
 
 /// The least-squares transform between corresponding points; never a reflection. Throws if the points are collinear.
@@ -45,13 +43,15 @@ Fit fit(const Source& source, const Target& target, Model model = Model::rigid, 
 /// Empty if there is no point.
 template <Input<kind::Vector> In>
 Box bounds(const In& points, const Options& options = {}) {
-  return detail::bounds(operand(points), options);
+  const auto least = detail::totals<6>({detail::Op::point_bounds}, options, operand(points));
+  return {{least[0], least[1], least[2]}, {-least[3], -least[4], -least[5]}};
 }
 
 /// NaN if no point has any weight.
 template <Input<kind::Vector> In, Each<kind::Scalar> Weights>
 Vector3 centroid(const In& points, const Weights& weights, const Options& options = {}) {
-  return detail::centroid(operand(points), detail::each(weights), options);
+  const auto sums = detail::totals<4>({detail::Op::point_sums}, options, operand(points), detail::each(weights));
+  return {sums[0] / sums[3], sums[1] / sums[3], sums[2] / sums[3]};
 }
 
 template <Input<kind::Vector> In>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "torsor/concepts.hpp"
-#include "torsor/options.hpp"
+#include "torsor/detail/run.hpp"
 #include "torsor/rotation.hpp"
 
 namespace torsor {
@@ -17,7 +17,6 @@ using GridTurn = std::array<double, 6>;
 
 TORSOR_API GridTurn grid_turn(double angle);
 TORSOR_API std::array<GridTurn, 3> grid_turns(const Rotation& rotation);
-TORSOR_API Report rotate_grid(std::span<const GridTurn> turns, Operand in, Operand out, const Options& options);
 
 template <class X, std::size_t dimension>
 concept OnGrid = std::is_same_v<KindOf<X>, kind::GridPoint<dimension>> && std::is_same_v<NumberOf<X>, std::int32_t>;
@@ -55,7 +54,11 @@ class GridRotation {
 template <std::size_t dimension, detail::OnGrid<dimension> In, detail::OnGrid<dimension> Out>
   requires detail::Writable<Out>
 Report rotate_grid(const GridRotation<dimension>& rotation, const In& in, Out&& out, const Options& options = {}) {
-  return detail::rotate_grid(grid_turns_of(rotation), operand(in), operand(out), options);
+  std::array<double, 3 * detail::GridTurn().size()> parameters{};
+  auto* next = parameters.data();
+  for (const detail::GridTurn& turn : grid_turns_of(rotation)) next = std::ranges::copy(turn, next).out;
+  constexpr auto op = dimension == 2 ? detail::Op::turn_grid_2d : detail::Op::turn_grid_3d;
+  return detail::run({op, parameters.data()}, {operand(in), operand(out)}, options);
 }
 
 }  // namespace torsor

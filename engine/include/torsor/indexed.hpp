@@ -2,18 +2,26 @@
 #pragma once
 
 #include <iterator>
-#include <vector>
 
-#include "torsor/concepts.hpp"
-#include "torsor/options.hpp"
-#include "torsor/rigid.hpp"
+#include "torsor/transform.hpp"
 
 namespace torsor {
 
 namespace detail {
-TORSOR_API Report transform_indexed(std::span<const Affine> maps, bool translate, Operand indices, Operand in,
-                                    Operand out, const Options& options);
+
+template <class Maps>
+Report run_indexed(const char* call, const Maps& maps, bool translate, std::initializer_list<Operand> operands,
+                   const Options& options) {
+  LookupTable table;
+  for (const Affine& map : maps) table.add_row(entries_of(translate ? map : for_directions(map).map));
+  if (table.rows == 0 || table.rows > LookupTable::most_rows) {
+    throw Error(std::string(call, std::string_view(call).find('(')) + ": there must be 1 to " +
+                std::to_string(LookupTable::most_rows) + " poses, not " + std::to_string(table.rows) + ".");
+  }
+  return run({Op::transform_indexed, nullptr, &table, call}, operands, options);
 }
+
+}  // namespace detail
 
 /// One column of any integer type.
 template <class X>
@@ -27,16 +35,16 @@ concept MapList = requires(const X& maps) { static_cast<const Affine&>(*std::beg
 template <MapList Maps, IndicesInput Indices, Input<kind::Vector> In, Output<kind::Vector> Out>
 Report transform_points_indexed(const Maps& poses, const Indices& indices, const In& in, Out&& out,
                                 const Options& options = {}) {
-  return detail::transform_indexed(std::vector<Affine>(std::begin(poses), std::end(poses)), true, operand(indices),
-                                   operand(in), operand(out), options);
+  return detail::run_indexed("transform_points_indexed(indices, in, out)", poses, true,
+                             {operand(indices), operand(in), operand(out)}, options);
 }
 
 /// The same with no translation, which for rigid poses also suits normals.
 template <MapList Maps, IndicesInput Indices, Input<kind::Vector> In, Output<kind::Vector> Out>
 Report transform_directions_indexed(const Maps& poses, const Indices& indices, const In& in, Out&& out,
                                     const Options& options = {}) {
-  return detail::transform_indexed(std::vector<Affine>(std::begin(poses), std::end(poses)), false, operand(indices),
-                                   operand(in), operand(out), options);
+  return detail::run_indexed("transform_directions_indexed(indices, in, out)", poses, false,
+                             {operand(indices), operand(in), operand(out)}, options);
 }
 
 }  // namespace torsor

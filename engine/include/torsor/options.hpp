@@ -41,7 +41,7 @@ struct Options {
 /// How many threads a large call made here, with these options, would use.
 TORSOR_API unsigned thread_count(const Options& options = {});
 
-/// Such as "0.1.0".
+/// Such as "0.2.0".
 TORSOR_API std::string_view version();
 
 }  // namespace torsor

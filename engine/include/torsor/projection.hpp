@@ -1,21 +1,4 @@
-// Mirrors, and the parts of vectors. Normals and axes may have any non-zero length.
+// Another name for reflection.hpp.
 #pragma once
 
-#include "torsor/detail/call.hpp"
-#include "torsor/each.hpp"
-
-namespace torsor {
-
-template <Each<kind::Plane> P, Each<kind::Vector> In, Output<kind::Vector> Out>
-Report reflect(const P& planes, const In& in, Out&& out, const Options& options = {}) {
-  return detail::call(detail::Call::reflect, {detail::each(planes), detail::each(in), operand(out)}, options);
-}
-
-/// The part of each vector along its axis, and the part across it.
-template <Each<kind::Vector> Axes, Each<kind::Vector> In, Output<kind::Vector> Along, Output<kind::Vector> Across>
-Report split_along(const Axes& axes, const In& in, Along&& along, Across&& across, const Options& options = {}) {
-  return detail::call(detail::Call::split_along,
-                      {detail::each(axes), detail::each(in), operand(along), operand(across)}, options);
-}
-
-}  // namespace torsor
+#include "torsor/reflection.hpp"

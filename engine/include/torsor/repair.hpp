@@ -2,14 +2,9 @@
 #pragma once
 
 #include "torsor/concepts.hpp"
-#include "torsor/detail/call.hpp"
+#include "torsor/detail/run.hpp"
 
 namespace torsor {
-
-namespace detail {
-TORSOR_API Report nearest_rotation(Operand matrices, Operand out, const Options& options);
-TORSOR_API Report split_improper(Operand matrices, Operand signs, Operand rotations, const Options& options);
-}  // namespace detail
 
 /// General matrices, or ones that are meant to be rotations.
 template <class X>
@@ -18,24 +13,24 @@ concept Matrices3Input = Input<X, kind::Matrix3> || Input<X, kind::Rotation<Form
 /// max |M Mᵀ − I|.
 template <Matrices3Input In, Output<kind::Scalar> Out>
 void orthogonality_error(const In& matrices, Out&& out, const Options& options = {}) {
-  detail::call(detail::Call::orthogonality_error, {operand(matrices), operand(out)}, options);
+  detail::run({detail::Op::orthogonality_error}, {operand(matrices), operand(out)}, options);
 }
 
 template <Matrices3Input In, Output<kind::Scalar> Out>
 void determinant(const In& matrices, Out&& out, const Options& options = {}) {
-  detail::call(detail::Call::determinant, {operand(matrices), operand(out)}, options);
+  detail::run({detail::Op::determinant}, {operand(matrices), operand(out)}, options);
 }
 
 /// The nearest rotation, in least squares, to each non-singular matrix, however far off.
 template <Matrices3Input In, Output<AnyForm> Out>
 Report nearest_rotation(const In& matrices, Out&& out, const Options& options = {}) {
-  return detail::nearest_rotation(operand(matrices), operand(out), options);
+  return detail::run({detail::Op::nearest_rotation}, {operand(matrices), operand(out)}, options);
 }
 
 /// Each orthogonal matrix as a sign times a rotation. The sign is −1 for an improper one.
 template <Matrices3Input In, Output<kind::Scalar> Signs, Output<AnyForm> Out>
 Report split_improper(const In& matrices, Signs&& signs, Out&& rotations, const Options& options = {}) {
-  return detail::split_improper(operand(matrices), operand(signs), operand(rotations), options);
+  return detail::run({detail::Op::split_improper}, {operand(matrices), operand(signs), operand(rotations)}, options);
 }
 
 }  // namespace torsor

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "torsor/concepts.hpp"
-#include "torsor/options.hpp"
+#include "torsor/detail/run.hpp"
 
 namespace torsor {
 
@@ -52,14 +52,15 @@ class TORSOR_API RotationN {
 };
 
 namespace detail {
-/// Any n×n matrix, row by row.
-TORSOR_API void transform_columns(std::span<const double> matrix, Operand in, Operand out, const Options& options);
+/// Any n×n matrix, row by row. Throws unless both widths are n.
+TORSOR_API LookupTable table_of(std::span<const double> matrix, std::size_t in_width, std::size_t out_width);
 }  // namespace detail
 
 /// For vectors of up to 64 columns.
 template <Input<kind::VectorN> In, Output<kind::VectorN> Out>
 void rotate(const RotationN& rotation, const In& in, Out&& out, const Options& options = {}) {
-  detail::transform_columns(rotation.matrix(), operand(in), operand(out), options);
+  const detail::LookupTable table = detail::table_of(rotation.matrix(), in.width(), out.width());
+  detail::run({detail::Op::transform_columns, nullptr, &table}, {operand(in), operand(out)}, options);
 }
 
 }  // namespace torsor

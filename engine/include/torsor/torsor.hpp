@@ -8,7 +8,7 @@
 #include "torsor/indexed.hpp"
 #include "torsor/planar.hpp"
 #include "torsor/poses.hpp"
-#include "torsor/projection.hpp"
+#include "torsor/reflection.hpp"
 #include "torsor/repair.hpp"
 #include "torsor/rotation_n.hpp"
 #include "torsor/rotations.hpp"

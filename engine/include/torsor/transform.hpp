@@ -2,33 +2,44 @@
 #pragma once
 
 #include "torsor/concepts.hpp"
-#include "torsor/options.hpp"
+#include "torsor/detail/run.hpp"
 #include "torsor/rigid.hpp"
 
 namespace torsor {
 
 namespace detail {
-TORSOR_API void transform_points(const Affine& map, Operand in, Operand out, const Options& options);
-TORSOR_API void transform_directions(const Affine& map, Operand in, Operand out, const Options& options);
-TORSOR_API void transform_normals(const Affine& map, Operand in, Operand out, const Options& options);
+
+/// What a map does to one kind of vector.
+struct MapStage {
+  Op op;
+  Affine map;
+  const char* call;
+
+  operator Stage() const { return {op, entries_of(map).data(), nullptr, call}; }
+};
+
+inline Stage for_points(const Affine& map) { return {Op::transform_points, entries_of(map).data()}; }
+TORSOR_API MapStage for_directions(const Affine& map);
+TORSOR_API MapStage for_normals(const Affine& map);
+
 }  // namespace detail
 
 /// M p + t, within 2 eps of |M| |p| + |t|.
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void transform_points(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::transform_points(map, operand(in), operand(out), options);
+  detail::run(detail::for_points(map), {operand(in), operand(out)}, options);
 }
 
 /// M d, with no translation.
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void transform_directions(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::transform_directions(map, operand(in), operand(out), options);
+  detail::run(detail::for_directions(map), {operand(in), operand(out)}, options);
 }
 
 /// The direction of M⁻ᵀ n, at the length of n. Throws if M is singular.
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void transform_normals(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::transform_normals(map, operand(in), operand(out), options);
+  detail::run(detail::for_normals(map), {operand(in), operand(out)}, options);
 }
 
 }  // namespace torsor

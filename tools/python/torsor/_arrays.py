@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -127,14 +128,15 @@ def refuse_partial_overlap(given: Array, out: Array) -> None:
 
 
 def run(
-    kernel: Callable[..., Outcome],
+    kernel: str | Callable[[list[_core.Rows], int], Outcome],
     inputs: dict[str, tuple[ArrayLike, Kind]],
     result: Kind,
     out: Array | None,
     errors: Errors,
     threads: int | None,
 ) -> Array:
-    """Broadcasts the inputs, and calls a kernel on as few runs of rows as their strides allow."""
+    """Broadcasts the inputs, and calls a kernel, or the operation of that name, on as few runs of rows as it can."""
+    call = partial(_core.run, kernel) if isinstance(kernel, str) else kernel
     place_in("errors", errors, ("raise", "nan"))
     kinds = [kind for _, kind in inputs.values()]
     arrays = [as_floats(name, given, kind) for name, (given, kind) in inputs.items()]
@@ -170,7 +172,7 @@ def run(
         rows = [
             _core.Rows(array[outer], array is merged[-1], kind.form) for array, kind in zip(merged, kinds, strict=True)
         ]
-        count, first, cause = kernel(*rows, thread_limit(threads))
+        count, first, cause = call(rows, thread_limit(threads))
         if count:
             axes = [axis for run in runs for axis in run]
             places = np.unravel_index(

@@ -8,35 +8,30 @@ from . import _core
 from ._arrays import MATRIX4, NUMBER, POSE, VECTOR, Array, Errors, Kind, as_matrix, kind_of, run
 
 
+def transform(what: str, matrix: ArrayLike, vectors: ArrayLike, out: Array | None, threads: int | None) -> Array:
+    kernel = partial(_core.transform, what, as_matrix(matrix))
+    return run(kernel, {what: (vectors, VECTOR)}, VECTOR, out, "raise", threads)
+
+
 def transform_points(
     matrix: ArrayLike, points: ArrayLike, out: Array | None = None, *, threads: int | None = None
 ) -> Array:
     """Applies one 4×4, 3×4 or 3×3 matrix, exactly as given, to points of shape (..., 3)."""
-    return run(
-        partial(_core.transform_points, as_matrix(matrix)), {"points": (points, VECTOR)}, VECTOR, out, "raise", threads
-    )
+    return transform("points", matrix, points, out, threads)
 
 
 def transform_directions(
     matrix: ArrayLike, directions: ArrayLike, out: Array | None = None, *, threads: int | None = None
 ) -> Array:
     """As `transform_points`, with no translation."""
-    kernel = partial(_core.transform_directions, as_matrix(matrix))
-    return run(kernel, {"directions": (directions, VECTOR)}, VECTOR, out, "raise", threads)
+    return transform("directions", matrix, directions, out, threads)
 
 
 def transform_normals(
     matrix: ArrayLike, normals: ArrayLike, out: Array | None = None, *, threads: int | None = None
 ) -> Array:
     """Keeps normals perpendicular to their transformed surfaces, and at their own lengths."""
-    return run(
-        partial(_core.transform_normals, as_matrix(matrix)),
-        {"normals": (normals, VECTOR)},
-        VECTOR,
-        out,
-        "raise",
-        threads,
-    )
+    return transform("normals", matrix, normals, out, threads)
 
 
 def convert(
@@ -56,10 +51,10 @@ def convert(
     translation.
     """
     kinds = kind_of(source), kind_of(target)
-    kernel = {(POSE, MATRIX4): _core.matrices_from_poses, (MATRIX4, POSE): _core.poses_from_matrices}.get(kinds)
+    kernel = {(POSE, MATRIX4): "matrix_from_pose", (MATRIX4, POSE): "pose_from_matrix"}.get(kinds)
     if kernel is None and {POSE, MATRIX4} & set(kinds):
         raise _core.Error(f"cannot convert {source} to {target}: pose and matrix4 convert only to each other")
-    return run(kernel or _core.convert, {"array": (array, kinds[0])}, kinds[1], out, errors, threads)
+    return run(kernel or "quaternion_from_quaternion", {"array": (array, kinds[0])}, kinds[1], out, errors, threads)
 
 
 def group_kind(form: str) -> Kind:
@@ -80,7 +75,7 @@ def apply(
     """Turns each vector by its own rotation, or moves each point by its own pose. `form` is as in `convert`."""
     kind = group_kind(form)
     inputs = {"rotations": (rotations, kind), "vectors": (vectors, VECTOR)}
-    return run(_core.apply_poses if kind == POSE else _core.rotate, inputs, VECTOR, out, errors, threads)
+    return run("apply_pose" if kind == POSE else "rotate_by_quaternion", inputs, VECTOR, out, errors, threads)
 
 
 def compose(
@@ -94,14 +89,8 @@ def compose(
 ) -> Array:
     """The rotations or poses that apply `b` first, then `a`."""
     kind = group_kind(form)
-    return run(
-        _core.compose_poses if kind == POSE else _core.compose,
-        {"a": (a, kind), "b": (b, kind)},
-        kind,
-        out,
-        errors,
-        threads,
-    )
+    operation = "compose_poses" if kind == POSE else "compose_quaternions"
+    return run(operation, {"a": (a, kind), "b": (b, kind)}, kind, out, errors, threads)
 
 
 def invert(
@@ -114,14 +103,8 @@ def invert(
 ) -> Array:
     """The inverse of each rotation or pose."""
     kind = group_kind(form)
-    return run(
-        _core.invert_poses if kind == POSE else _core.invert,
-        {"rotations": (rotations, kind)},
-        kind,
-        out,
-        errors,
-        threads,
-    )
+    operation = "invert_pose" if kind == POSE else "invert_quaternion"
+    return run(operation, {"rotations": (rotations, kind)}, kind, out, errors, threads)
 
 
 def slerp(
@@ -137,4 +120,4 @@ def slerp(
     """From `a` at t = 0 to `b` at t = 1, the short way round. The translations of poses follow a straight line."""
     kind = group_kind(form)
     inputs = {"a": (a, kind), "b": (b, kind), "t": (t, NUMBER)}
-    return run(_core.interpolate_poses if kind == POSE else _core.slerp, inputs, kind, out, errors, threads)
+    return run("interpolate_poses" if kind == POSE else "slerp", inputs, kind, out, errors, threads)

@@ -66,13 +66,14 @@ class Trajectory:
         format: Literal["automatic", "tum", "euroc", "kitti"] = "automatic",
     ) -> "Trajectory":
         """Reads a TUM, EuRoC or KITTI pose file. The last needs the file of its `times`."""
-        samples = _core.read_trajectory(
+        read = cls.__new__(cls)
+        read._native = _core.read_trajectory(
             path, times, place_in("format", format, ("automatic", "tum", "euroc", "kitti"))
-        ).samples()
-        return cls(
-            np.array([time for time, _ in samples], np.longdouble).sum(axis=1),
-            np.reshape([matrix for _, matrix in samples], (-1, 4, 4)),
         )
+        stamps, matrices = zip(*read._native.samples(), strict=True)
+        read.times, read.matrices = np.array(stamps, np.longdouble).sum(axis=1), np.reshape(matrices, (-1, 4, 4))
+        read.times.flags.writeable = read.matrices.flags.writeable = False
+        return read
 
     def __reduce__(self) -> tuple[type["Trajectory"], tuple[Array, Array]]:
         return Trajectory, (self.times, self.matrices)

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "torsor/detail/operand.hpp"
+#include "torsor/detail/run.hpp"
 
 namespace torsor::detail {
 
@@ -18,11 +18,20 @@ class Single {
   ~Single() = default;
 
   operator Operand() const { return {&layout_, columns_.data()}; }
+  [[nodiscard]] const std::array<double, width>& numbers() const { return numbers_; }
 
  private:
   std::array<double, width> numbers_;
   std::array<std::byte*, width> columns_{};
   Layout layout_{.size = any_size, .width = width};
 };
+
+/// The result of a reduction.
+template <std::size_t width>
+std::array<double, width> totals(const Stage& stage, const Options& options, const auto&... inputs) {
+  Single<width> result({});
+  run(stage, {inputs..., result}, options);
+  return result.numbers();
+}
 
 }  // namespace torsor::detail

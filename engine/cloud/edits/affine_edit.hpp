@@ -1,0 +1,19 @@
+#pragma once
+
+#include "engine/cloud/edits/splat_edit.hpp"
+
+namespace torsor::io {
+
+/// One map for the whole cloud.
+class AffineEdit : public Edit {
+ public:
+  AffineEdit(const Affine& map, const Reader& reader, const FileOptions& options);
+
+ private:
+  void apply(const Slab& slab, const Options& options) const override;
+
+  Affine map_;
+  std::optional<SplatEdit> splats_;
+};
+
+}  // namespace torsor::io

@@ -1,0 +1,63 @@
+// What is done to a cloud's geometry. An edit knows no format.
+#pragma once
+
+#include "engine/cloud/reader_writer.hpp"
+#include "engine/support/function_ref.hpp"
+
+namespace torsor::io {
+
+/// Some rows of a table, with the fields that change as columns of doubles.
+struct Slab {
+  std::size_t table;
+  Records records;
+  std::span<double* const> columns;  ///< In the order of the edit's changes.
+
+  /// Columns `first` to `first + 2`.
+  [[nodiscard]] Vectors<double>::View vectors(std::size_t first) const {
+    return Vectors<double>::View::columns(columns.subspan(first, 3), records.rows);
+  }
+};
+
+class Edit {
+ public:
+  struct Traits {
+    bool moves = false;
+    bool translates = false;
+    bool mirrors = false;
+  };
+
+  /// Finds the geometry of every table, and changes none of it.
+  Edit(const Reader& reader, const FileOptions& options);
+  Edit(const Edit&) = delete;
+  Edit& operator=(const Edit&) = delete;
+  virtual ~Edit() = default;
+
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+  /// By table. Each triple is three changes in a row, and the position of the points comes first.
+  [[nodiscard]] const std::vector<std::vector<Change>>& changes() const { return changes_; }
+  /// The fields of a table that this edit reads.
+  [[nodiscard]] std::vector<bool> fields_read(std::size_t table) const;
+  [[nodiscard]] const std::optional<Viewpoint>& viewpoint() const { return viewpoint_; }
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+  /// Edits a decoded chunk slab by slab, and hands on each with its first row. The records are not changed.
+  void run(const Chunk& chunk, Backend backend, FunctionRef<void(const Slab&, std::size_t)> use) const;
+
+ protected:
+  void move_viewpoint(const Affine& map);
+  /// Tells of fields that are found by name and move, other than the position and the normal.
+  void note_unusual_fields();
+  virtual void apply(const Slab&, const Options&) const {}
+
+  const Schema& schema_;
+  Traits traits_;
+  std::vector<std::vector<Change>> changes_;
+  std::optional<std::size_t> also_reads_;  ///< A field of the points.
+  std::optional<Viewpoint> viewpoint_;
+  std::vector<std::string> notes_;
+
+ private:
+  bool keep_zero_points_;
+};
+
+}  // namespace torsor::io

@@ -1,0 +1,28 @@
+// One reader and one writer for each format, and the choice among them.
+#pragma once
+
+#include "engine/cloud/reader_writer.hpp"
+
+namespace torsor::io {
+
+std::unique_ptr<Reader> open_ply(Input input);
+std::unique_ptr<Reader> open_pcd(Input input);
+std::unique_ptr<Reader> open_las(Input input);
+std::unique_ptr<Reader> open_text(Input input, Format format, const ReadOptions& options);
+std::unique_ptr<Reader> open_bin(Input input, const ReadOptions& options);
+std::unique_ptr<Reader> open_npy(Input input, const ReadOptions& options);
+
+// For a cloud that comes from another format. Within a format, the reader's `rewriter` keeps more.
+std::unique_ptr<Writer> create_ply(const WriteRequest& request);
+std::unique_ptr<Writer> create_pcd(const WriteRequest& request);
+std::unique_ptr<Writer> create_las(const WriteRequest& request);
+std::unique_ptr<Writer> create_text(const WriteRequest& request);
+std::unique_ptr<Writer> create_bin(const WriteRequest& request);
+std::unique_ptr<Writer> create_npy(const WriteRequest& request);
+
+std::unique_ptr<Reader> open_cloud(const std::filesystem::path& path, const ReadOptions& options);
+std::unique_ptr<Writer> create_writer(const Reader& reader, const WriteRequest& request);
+Format output_format(const std::filesystem::path& input, Format of_input, const std::filesystem::path& output,
+                     const FileOptions& options);
+
+}  // namespace torsor::io

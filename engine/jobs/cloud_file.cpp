@@ -1,0 +1,74 @@
+// The public calls on cloud files: formats on one side, edits on the other.
+#include "engine/cloud/edits/affine_edit.hpp"
+#include "engine/cloud/edits/deskew_edit.hpp"
+#include "engine/cloud/passes/rewrite.hpp"
+#include "engine/cloud/passes/survey.hpp"
+#include "engine/formats/registry.hpp"
+
+namespace torsor::io {
+namespace {
+
+Summary write_edited(Reader& reader, const Edit& edit, const std::filesystem::path& input,
+                     const std::filesystem::path& output, const FileOptions& options) {
+  (void)options.compute.backend.name();  // An unknown backend is an error even where no kernel would run.
+  const Format format = output_format(input, reader.schema().format, output, options);
+  return rewrite(
+      reader, edit, output, format, [&](const WriteRequest& request) { return create_writer(reader, request); },
+      options);
+}
+
+}  // namespace
+
+Summary transform_file(const Affine& map, const std::filesystem::path& input, const std::filesystem::path& output,
+                       const FileOptions& options) {
+  const auto reader = open_cloud(input, options.input);
+  return write_edited(*reader, AffineEdit(map, *reader, options), input, output, options);
+}
+
+Summary deskew_file(Motion motion, const std::filesystem::path& input, const std::filesystem::path& output,
+                    const DeskewFileSettings& settings, const FileOptions& options) {
+  const auto reader = open_cloud(input, options.input);
+  return write_edited(*reader, DeskewEdit(motion, settings, *reader, options), input, output, options);
+}
+
+FileInfo inspect_file(const std::filesystem::path& file, const ReadOptions& options) {
+  const auto reader = open_cloud(file, options);
+  const auto [points, bounds] = measure_points(*reader, {.input = options});
+  const Schema& schema = reader->schema();
+  FileInfo info{.format = schema.format,
+                .description = schema.description,
+                .points = points,
+                .height = schema.height,
+                .bounds = bounds,
+                .notes = schema.notes};
+  for (const Field& field : schema.point_table().fields) {
+    if (field.use == Use::words) info.fields.push_back({field.name, std::nullopt});
+    if (field.is_portable()) info.fields.push_back({field.name, field.declared_float ? Scalar::f32 : field.type});
+  }
+  for (const Table& table : schema.tables) {
+    if (&table != &schema.point_table()) info.elements.emplace_back(table.name, table.rows.value_or(0));
+  }
+  return info;
+}
+
+Vectors<double> read_points(const std::filesystem::path& file, const ReadOptions& options) {
+  const auto reader = open_cloud(file, options);
+  // A header may promise more than the file holds, so the batch grows with what has been read.
+  const std::uint64_t promised = reader->schema().point_table().rows.value_or(UINT64_MAX);
+  Vectors<double> points;
+  std::size_t done = 0;
+  const auto resize = [&](std::size_t size) {
+    const Vectors<double> old = std::exchange(points, Vectors<double>(size));
+    for (std::size_t k = 0; k < 3; ++k) std::copy_n(old.column(k).begin(), done, points.column(k).begin());
+  };
+  for_each_slab_of_points(*reader, {.input = options}, [&](const Slab& slab) {
+    const std::size_t needed = done + slab.records.rows;
+    if (needed > points.size()) resize(std::max(needed, std::min<std::size_t>(promised, 8 * needed)));
+    for (std::size_t k = 0; k < 3; ++k) std::copy_n(slab.columns[k], slab.records.rows, points.column(k).data() + done);
+    done = needed;
+  });
+  if (done != points.size()) resize(done);
+  return points;
+}
+
+}  // namespace torsor::io

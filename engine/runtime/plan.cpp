@@ -1,0 +1,100 @@
+#include "engine/runtime/plan.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include "engine/runtime/backend_choice.hpp"
+#include "engine/runtime/machine.hpp"
+#include "engine/runtime/threads.hpp"
+
+namespace torsor {
+namespace {
+
+/// Each thread must have this much to do to earn its waking.
+constexpr std::size_t bytes_per_thread = std::size_t{512} * 1024;
+constexpr std::size_t chunks_per_thread = 16;
+constexpr std::size_t chunk_step = 512;
+
+/// A row costs its whole stride in cache lines, up to a line for each number.
+std::size_t bytes_per_row(const detail::Layout& layout) {
+  const auto stride = static_cast<std::size_t>(std::abs(layout.stride));
+  if (layout.dense) return stride * layout.width;
+  return std::min(stride, kernels::cache_line * layout.width);
+}
+
+void add_faults(Report& report, const Tile& tile) {
+  const kernels::FaultLog& faults = tile.faults();
+  if (report.ok() || tile.first() + faults.first < report.first_bad_row) {
+    report.first_bad_row = tile.first() + faults.first;
+    report.reason = faults.reason;
+  }
+  report.bad_rows += faults.count;
+}
+
+}  // namespace
+
+Scalar precision_of(std::span<const Operand> operands) {
+  const auto is_wide = [](Operand one) {
+    return one.layout->scalar == Scalar::f64 && one.layout->size != detail::any_size;
+  };
+  return std::ranges::any_of(operands, is_wide) ? Scalar::f64 : Scalar::f32;
+}
+
+Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options)
+    : backend_(BackendAccess::kernels_of(options.backend)), precision_(precision), rows_(check_arguments(arguments)) {
+  const auto inputs = arguments.inputs(), outputs = arguments.outputs();
+  chunk_rows_ = outputs.empty() ? reduction_rows : rows_;
+  std::size_t row_bytes = 0;
+  for (const Operand operand : arguments.all) {
+    row_bytes += bytes_per_row(*operand.layout);
+    if (!Tile::is_direct(operand, precision)) scratch_columns += operand.layout->width;
+  }
+  tile_rows_ = Tile::capacity(scratch_columns, precision);
+  const std::size_t bytes = row_bytes * rows_;
+  if (bytes < small_bytes) return;
+
+  if (bytes >= 2 * bytes_per_thread) {
+    threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), bytes / bytes_per_thread));
+  }
+  if (threads_ > 1 && !outputs.empty())
+    chunk_rows_ = (rows_ / (threads_ * chunks_per_thread) / chunk_step + 1) * chunk_step;
+
+  // Streaming saves fetching the lines that are about to be overwritten. In place, they have just been read.
+  const bool in_place = !outputs.empty() &&
+                        std::ranges::any_of(inputs, [&](Operand in) { return in.columns[0] == outputs[0].columns[0]; });
+  const std::size_t footprint = in_place ? bytes / 2 : bytes;
+  const CacheSizes& caches = cache_sizes();
+  if (footprint > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
+  if (outputs.empty()) return;
+  if (!in_place && footprint > 2 * caches.share_of_last_level) traffic_ = kernels::Traffic::streamed;
+  lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
+}
+
+void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {
+  if (rows_ == 0) return;
+  // The lead goes first, so that every chunk and tile starts on a cache line of the output.
+  if (lead_rows_ != 0) work(0, lead_rows_);
+  for_each_chunk((rows_ - lead_rows_ + chunk_rows_ - 1) / chunk_rows_, threads_, [&](std::size_t chunk) {
+    const std::size_t first = lead_rows_ + chunk * chunk_rows_;
+    work(first, std::min(chunk_rows_, rows_ - first));
+    if (traffic_ == kernels::Traffic::streamed) kernels::finish_streaming();
+  });
+}
+
+Report Plan::for_each_tile(FunctionRef<void(Tile&)> program) const {
+  Report report;
+  std::mutex report_mutex;
+  for_each_range([&](std::size_t first, std::size_t rows) {
+    Tile tile(backend_, precision_, traffic_, tile_rows_);
+    for (std::size_t done = 0; done < rows; done += tile.rows()) {
+      tile.move_to(first + done, std::min(tile_rows_, rows - done));
+      program(tile);
+      if (tile.faults().count == 0) continue;
+      const std::lock_guard lock(report_mutex);
+      add_faults(report, tile);
+    }
+  });
+  return report;
+}
+
+}  // namespace torsor

@@ -1,0 +1,44 @@
+// How a call is cut up: on how many threads, in what chunks, and with what kind of loads and stores.
+#pragma once
+
+#include "engine/runtime/tile.hpp"
+#include "engine/support/function_ref.hpp"
+#include "torsor/options.hpp"
+
+namespace torsor {
+
+class Plan {
+ public:
+  /// Checks the arguments. `scratch_columns` counts what the program takes beyond its operands.
+  Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options);
+
+  /// Calls that move fewer bytes than this stay on the calling thread, with plain loads and stores.
+  static constexpr std::size_t small_bytes = std::size_t{256} * 1024;
+
+  /// A call with no outputs has chunks of this size on any number of threads.
+  static constexpr std::size_t reduction_rows = 16384;
+
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] kernels::Traffic traffic() const { return traffic_; }
+  [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
+
+  /// Calls `work(first, rows)` on chunks that cover all rows, in parallel where that pays.
+  void for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const;
+  /// Runs a program on tiles that cover all rows.
+  Report for_each_tile(FunctionRef<void(Tile&)> program) const;
+
+ private:
+  const kernels::Backend& backend_;
+  Scalar precision_;
+  std::size_t rows_;
+  std::size_t tile_rows_;
+  std::size_t chunk_rows_;
+  std::size_t lead_rows_ = 0;
+  unsigned threads_ = 1;
+  kernels::Traffic traffic_ = kernels::Traffic::cached;
+};
+
+/// double if any batch is, and otherwise float. Single values and indices go with either.
+Scalar precision_of(std::span<const Operand> operands);
+
+}  // namespace torsor

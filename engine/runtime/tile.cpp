@@ -1,0 +1,132 @@
+#include "engine/runtime/tile.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <functional>
+
+namespace torsor {
+namespace {
+
+bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wxyz; }
+
+}  // namespace
+
+std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
+  if (scratch_columns == 0) return SIZE_MAX;
+  // Half of L1, so that the caller's rows can pass through the rest; very wide rows take all that there is.
+  constexpr std::size_t step = 16;
+  const std::size_t fitting = scratch_bytes / 2 / scratch_columns / size_of(precision) / step * step;
+  return std::clamp(fitting, 2 * step, most_rows);
+}
+
+bool Tile::is_direct(Operand operand, Scalar precision) {
+  return operand.layout->scalar == precision && operand.layout->dense;
+}
+
+Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity)
+    : backend_(backend),
+      kernels_(backend.in(precision)),
+      precision_(precision),
+      traffic_(traffic),
+      column_bytes_(capacity <= most_rows ? capacity * size_of(precision) : 0) {}
+
+void Tile::move_to(std::size_t first, std::size_t rows) {
+  rows_before_ = std::max(rows_before_, rows_);
+  first_ = first;
+  rows_ = rows;
+  pointers_used_ = scratch_used_ = 0;
+  faults_ = {};
+  if (column_bytes_ != 0) {  // Without scratch there is no chain of kernels to count a row twice.
+    std::fill_n(counted_.begin(), rows, false);
+    faults_.counted = counted_.data();
+  }
+}
+
+Block Tile::take_pointers(std::size_t count) {
+  assert(pointers_used_ + count <= pointers_.size());
+  pointers_used_ += count;
+  return Block(pointers_).subspan(pointers_used_ - count, count);
+}
+
+Block Tile::scratch(std::size_t width) {
+  const Block block = take_pointers(width);
+  for (std::byte*& column : block) {
+    column = scratch_.data() + scratch_used_;
+    scratch_used_ += column_bytes_;
+  }
+  assert(column_bytes_ != 0 && scratch_used_ <= scratch_.size());
+  return block;
+}
+
+bool Tile::is_scratch(const std::byte* column) const {
+  return std::less_equal()(scratch_.data(), column) && std::less()(column, scratch_.data() + scratch_.size());
+}
+
+Block Tile::locate(Operand operand) {
+  const Block block = take_pointers(operand.layout->width);
+  const std::ptrdiff_t offset = static_cast<std::ptrdiff_t>(first_) * operand.layout->stride;
+  for (std::size_t k = 0; k < block.size(); ++k) block[k] = operand.columns[k] + offset;
+  return block;
+}
+
+Block Tile::narrowed(Block doubles) {
+  const Block dense = scratch(doubles.size());
+  kernels_.gather({doubles.data(), sizeof(double), Scalar::f64, dense.data(), dense.size(), rows_});
+  return dense;
+}
+
+Block Tile::read(Operand input, std::uint64_t origin) {
+  const detail::Layout& layout = *input.layout;
+  Block block = locate(input);
+  if (!is_direct(input, precision_)) {
+    const Block dense = scratch(layout.width);
+    const bool filled_already = layout.stride == 0 && keeps_constants();
+    if (!filled_already) {
+      kernels_.gather(
+          {block.data(), layout.stride, layout.scalar, dense.data(), layout.width, rows_, traffic_, origin});
+    }
+    block = dense;
+  }
+  if (has_w_first(input)) std::rotate(block.begin(), block.begin() + 1, block.end());
+  return block;
+}
+
+Block Tile::target(Operand output) {
+  const Block block = is_direct(output, precision_) ? locate(output) : scratch(output.layout->width);
+  if (has_w_first(output)) std::rotate(block.begin(), block.begin() + 1, block.end());
+  return block;
+}
+
+void Tile::write(Operand output, Block block) {
+  if (is_direct(output, precision_)) return;
+  const detail::Layout& layout = *output.layout;
+  if (has_w_first(output)) std::rotate(block.begin(), block.end() - 1, block.end());
+  kernels_.scatter({locate(output).data(), layout.stride, layout.scalar, block.data(), layout.width, rows_, traffic_});
+}
+
+Block Tile::join(Block a, Block b) {
+  if (a.empty()) return b;
+  const Block both = take_pointers(a.size() + b.size());
+  std::ranges::copy(b, std::ranges::copy(a, both.begin()).out);
+  return both;
+}
+
+void Tile::run(const Stage& stage, Block in, Block out) {
+  using kernels::Traffic;
+  // Scratch is read again at once, so it must not be written past the cache.
+  const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };
+  Traffic traffic = traffic_;
+  if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
+    traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
+  }
+  kernels_[stage.op](
+      {in.data(), out.data(), rows_, stage.parameters, table_in(precision_, stage.table), &faults_, traffic});
+}
+
+Block Tile::run(const Stage& stage, Block in) {
+  const Block out = scratch(kernels::width_of(kernels::describe(stage.op).outputs));
+  run(stage, in, out);
+  return out;
+}
+
+}  // namespace torsor

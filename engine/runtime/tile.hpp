@@ -1,0 +1,79 @@
+// A few rows of a call, as dense columns. Layouts, forms and kernels meet here, so that they need not be multiplied.
+#pragma once
+
+#include "engine/runtime/argument_checks.hpp"
+#include "engine/values/form_routes.hpp"
+#include "kernels/backend.hpp"
+
+namespace torsor {
+
+/// Dense columns: the caller's own where they are dense already, and otherwise scratch that stays in L1.
+using Block = std::span<std::byte*>;
+
+inline kernels::Table table_in(Scalar precision, const detail::LookupTable* table) {
+  if (table == nullptr) return {};
+  return {precision == Scalar::f32 ? static_cast<const void*>(table->narrow.data()) : table->wide.data(), table->rows};
+}
+
+class Tile {
+ public:
+  /// How many rows fit when a program takes this many columns of scratch.
+  static std::size_t capacity(std::size_t scratch_columns, Scalar precision);
+  /// Whether kernels of this precision can work on the operand where it is.
+  static bool is_direct(Operand operand, Scalar precision);
+
+  Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity);
+
+  /// Starts on other rows. A program must ask for the same blocks, in the same order, on every tile.
+  void move_to(std::size_t first, std::size_t rows);
+
+  [[nodiscard]] std::size_t first() const { return first_; }
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
+  [[nodiscard]] Scalar precision() const { return precision_; }
+  /// Whether scratch that is the same on every tile has been filled for these rows already.
+  [[nodiscard]] bool keeps_constants() const { return rows_ <= rows_before_; }
+  /// Counted from `first()`.
+  [[nodiscard]] const kernels::FaultLog& faults() const { return faults_; }
+
+  Block scratch(std::size_t width);
+  /// The input's rows. Quaternions come as x, y, z, w; 64-bit integers come less `origin`.
+  Block read(Operand input, std::uint64_t origin = 0);
+  /// Columns of doubles from another tile, in this one's precision.
+  Block narrowed(Block doubles);
+  /// Where to compute the output's rows, before `write`.
+  Block target(Operand output);
+  void write(Operand output, Block block);
+  /// The columns of both, side by side.
+  Block join(Block a, Block b);
+
+  void run(const Stage& stage, Block in, Block out);
+  /// Runs a stage into new scratch.
+  Block run(const Stage& stage, Block in);
+
+ private:
+  static constexpr std::size_t scratch_bytes = std::size_t{32} * 1024;
+  static constexpr std::size_t most_rows = 512;
+
+  Block take_pointers(std::size_t count);
+  Block locate(Operand operand);
+  [[nodiscard]] bool is_scratch(const std::byte* column) const;
+
+  const kernels::Backend& backend_;
+  const kernels::KernelSet& kernels_;
+  Scalar precision_;
+  kernels::Traffic traffic_;
+  std::size_t column_bytes_;
+  std::size_t first_ = 0;
+  std::size_t rows_ = 0;
+  std::size_t rows_before_ = 0;
+  std::size_t pointers_used_ = 0;
+  std::size_t scratch_used_ = 0;
+  kernels::FaultLog faults_;
+  // Left uninitialised: a small call must not pay for clearing them.
+  std::array<bool, most_rows> counted_;
+  std::array<std::byte*, 8 * kernels::max_columns> pointers_;
+  alignas(kernels::cache_line) std::array<std::byte, scratch_bytes> scratch_;
+};
+
+}  // namespace torsor

@@ -1,0 +1,73 @@
+#include <Eigen/Geometry>
+
+#include "engine/support/messages.hpp"
+#include "engine/values/eigen_types.hpp"
+#include "engine/values/one_row.hpp"
+#include "engine/values/trajectory_segments.hpp"
+
+namespace torsor {
+namespace {
+
+using Pose = std::array<double, 7>;
+
+Rigid rigid_of(const Pose& p) { return {Rotation::from_quat_xyzw({p[0], p[1], p[2], p[3]}), {p[4], p[5], p[6]}}; }
+
+}  // namespace
+
+Trajectory::Trajectory(std::vector<Time> times, std::span<const Rigid> poses) : times_(std::move(times)) {
+  if (times_.size() != poses.size())
+    fail("The trajectory has ", times_.size(), " times, but ", poses.size(), " poses.");
+  if (poses.size() < 2) fail("A trajectory needs at least two poses, but this has ", poses.size(), ".");
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    if (!std::isfinite(times_[i])) fail("The time of pose ", i, " is not finite.");
+    if (i != 0 && !(times_[i] > times_[i - 1]))
+      fail("Times must increase, but pose ", i, " is at ", times_[i], ", after one at ", times_[i - 1], ".");
+    const auto [x, y, z, w] = poses[i].rotation().quat_xyzw();
+    const auto [tx, ty, tz] = poses[i].translation();
+    poses_.push_back({x, y, z, w, tx, ty, tz});
+  }
+}
+
+Rigid Trajectory::at(Time time) const {
+  const std::size_t i = TrajectoryAccess::segment_at(*this, time);
+  std::array<double, 15> arguments{};
+  *std::ranges::copy(poses_[i + 1], std::ranges::copy(poses_[i], arguments.begin()).out).out =
+      static_cast<double>((time - times_[i]) / (times_[i + 1] - times_[i]));
+  Pose pose{};
+  evaluate_single("The time", {Stage{Op::interpolate_poses}}, arguments, pose);
+  return rigid_of(pose);
+}
+
+Rigid ConstantTwist::at(Time when) const {
+  const std::array twist{angular[0], angular[1], angular[2], linear[0], linear[1], linear[2]};
+  if (!std::ranges::all_of(twist, [](double x) { return std::isfinite(x); })) fail("The twist must be finite.");
+  Pose pose{};
+  evaluate_single("The time", {Stage{Op::pose_along_twist, twist.data()}}, std::array{static_cast<double>(when - time)},
+                  pose);
+  return world_from_body * rigid_of(pose);
+}
+
+std::size_t TrajectoryAccess::segment_at(const Trajectory& trajectory, Time time) {
+  const auto& times = trajectory.times_;
+  return static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - (times.begin() + 1));
+}
+
+std::vector<Segment> TrajectoryAccess::segments(const Trajectory& trajectory, std::size_t first, std::size_t last,
+                                                const Rigid& world_from_frame) {
+  const Eigen::Quaterniond back = Eigen::Quaterniond(world_from_frame.rotation().quat_xyzw().data()).conjugate();
+  const Eigen::Vector3d origin = to_eigen(world_from_frame.translation());
+  std::vector<Segment> all;
+  for (std::size_t i = first; i <= last; ++i) {
+    const Pose &from = trajectory.poses_[i], &to = trajectory.poses_[i + 1];
+    const Eigen::Quaterniond a(from.data()), b(to.data()), start = back * a;
+    const Eigen::Vector3d p(&from[4]), q(&to[4]);
+    const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
+    const Eigen::Quaterniond ahead = start * Eigen::Quaterniond(0, turn.axis().x(), turn.axis().y(), turn.axis().z());
+    // Differences first, so that map coordinates cancel exactly.
+    Eigen::Map<Eigen::Matrix<double, 16, 1>>(all.emplace_back().data()) << start.coeffs(), ahead.coeffs(),
+        turn.angle() / 2, 0, back * (p - origin), back * (q - p);
+  }
+  return all;
+}
+
+}  // namespace torsor

@@ -1,0 +1,203 @@
+// What every batch call promises: the same bits however it is run, and no damage when it is misused.
+#include <sys/wait.h>
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <fstream>
+#include <thread>
+
+#include "engine/runtime/machine.hpp"
+#include "engine/runtime/threads.hpp"
+#include "tests/support/rows.hpp"
+
+namespace torsor::testing {
+namespace {
+
+const Rigid scan_pose{Rotation::from_axis_angle({1, -2, 3}, 0.7), {4, 5, -6}};
+
+/// A few thousand random rows, over and over.
+template <class B>
+B large_batch(Shape shape, std::size_t rows) {
+  const B some = random_batch<B>(shape, 1009, 1, Spread::hard);
+  B all(rows);
+  for (std::size_t k = 0; k < all.width(); ++k) {
+    const auto from = some.column(k);
+    const auto to = all.column(k);
+    for (std::size_t row = 0; row < rows; ++row) to[row] = from[row % from.size()];
+  }
+  return all;
+}
+
+/// A batch's rows as records in raw bytes, with filler between them.
+template <class B>
+struct Interleaved {
+  using T = typename B::Number;
+
+  Interleaved(const B& batch, std::size_t spare_bytes, std::size_t offset)
+      : stride(batch.width() * sizeof(T) + spare_bytes),
+        bytes(offset + batch.size() * stride, 'x'),
+        view(B::View::strided(&bytes[offset], batch.size(), static_cast<std::ptrdiff_t>(stride), sizeof(T))) {
+    for (std::size_t k = 0; k < batch.width(); ++k) {
+      char* to = &bytes[offset + k * sizeof(T)];
+      for (const T number : batch.column(k)) std::memcpy(std::exchange(to, to + stride), &number, sizeof(T));
+    }
+  }
+
+  std::size_t stride;
+  std::string bytes;
+  typename B::View view;
+};
+
+template <class In, class Out, class Call>
+void expect_same_bits_everywhere(Shape shape, std::size_t rows, Call call) {
+  const In in = large_batch<In>(shape, rows);
+  Out expected(rows), threaded(rows);
+  call(in, expected, Options{.threads = 1});
+  call(in, threaded, Options{});
+  EXPECT_TRUE(identical(threaded, expected));
+  for (const auto& [spare, offset] : {std::pair{0U, 0U}, {0U, 8U}, {4U, 0U}, {5U, 3U}, {20U, 4U}}) {
+    const Interleaved<In> from(in, spare, offset);
+    const Interleaved<Out> to(Out(rows), spare, offset);
+    call(from.view, to.view, Options{});
+    EXPECT_TRUE(to.bytes == Interleaved<Out>(expected, spare, offset).bytes)
+        << spare << " spare bytes, offset " << offset;
+    call(from.view, threaded, Options{});
+    EXPECT_TRUE(identical(threaded, expected));
+  }
+}
+
+TEST(SameBits, AcrossThreadsLayoutsAndOffsets) {
+  const auto transform = [](const auto& in, auto&& out, Options options) {
+    transform_points(scan_pose, in, out, options);
+  };
+  const auto conversion = [](const auto& in, auto&& out, Options options) { convert(in, out, options); };
+  expect_same_bits_everywhere<Vectors<float>, Vectors<float>>(Shape::vector3, 1000003, transform);  // Streams.
+  for (const std::size_t rows : {37U, 60001U}) {
+    expect_same_bits_everywhere<Vectors<double>, Vectors<double>>(Shape::vector3, rows, transform);
+    expect_same_bits_everywhere<RotationVectors<float>, RotationMatrices<float>>(Shape::rotvec, 6 * rows, conversion);
+    expect_same_bits_everywhere<RotationMatrices<double>, QuaternionsWxyz<double>>(Shape::rotation, rows, conversion);
+    expect_same_bits_everywhere<AxisAngles<float>, RotationVectors<float>>(Shape::axis_angle, rows, conversion);
+  }
+}
+
+TEST(Transform, TakesFieldsInAnyOrderAndRowsBackwards) {
+  std::array<float, 8> records{3, 9, 2, 1, 6, 9, 5, 4};  // z, intensity, y, x
+  const auto fields = Vectors<float>::View::fields(&records[4], 2, -16, {12, 8, 0});
+  transform_points(Rigid::from_translation({10, 20, 30}), fields.subview(1, 1), fields.subview(1, 1));
+  EXPECT_EQ(records, (std::array<float, 8>{33, 9, 22, 11, 6, 9, 5, 4}));
+}
+
+TEST(Transform, RoundsOnceFromDoubleToFloat) {
+  Vectors<float> local(1);
+  transform_points(Rigid::from_translation({-5e6, 0, 0}), batch_of<Vectors<double>>({{5e6 + 0.001, 2, 3}}), local);
+  EXPECT_NEAR(local.column(0)[0], 0.001, 1e-9);
+}
+
+TEST(Transform, DirectionsIgnoreTheTranslationAndNormalsStayPerpendicular) {
+  const Affine map = scan_pose * Affine::scaling({2, -3, 0.5});
+  auto along = batch_of<Vectors<double>>({{1, 1, 0}}), normals = batch_of<Vectors<double>>({{3, -3, 0}, {0, 0, 0}});
+  transform_directions(map, along, along);
+  transform_normals(map, normals, normals);
+  const Row d = row_of(along, 0), n = row_of(normals, 0);
+  EXPECT_TRUE(near(d, scan_pose.rotation().apply({2, -3, 0}), 1e-15));
+  EXPECT_NEAR(d[0] * n[0] + d[1] * n[1] + d[2] * n[2], 0, 1e-14);
+  EXPECT_NEAR(std::hypot(n[0], n[1], n[2]), std::sqrt(18.0), 1e-14);
+  EXPECT_EQ(row_of(normals, 1), (Row{0, 0, 0}));
+  EXPECT_REFUSED(transform_normals(Affine::scaling({1, 1, 0}), normals, normals), "singular");
+}
+
+TEST(BadArguments, AreRefusedBeforeAnythingIsWritten) {
+  using View = Vectors<float>::View;
+  auto batch = random_batch<Vectors<float>>(Shape::vector3, 40);
+  const Vectors<float> before = batch;
+  float* const x = batch.column(0).data();
+  EXPECT_REFUSED(transform_points(scan_pose, Vectors<float>(39), batch), "`in` has 39 rows, but `out` has 40");
+  EXPECT_REFUSED(transform_points(scan_pose, batch.view().subview(0, 39), batch.view().subview(1, 39)),
+                 "partly overlaps");
+  EXPECT_REFUSED(transform_points(scan_pose, View::packed(x, 10), View::packed(x + 1, 10)), "partly overlaps");
+  EXPECT_REFUSED(transform_points(scan_pose, View::packed(x, 10), View::records(x, 10, 16)), "partly overlaps");
+  EXPECT_REFUSED(transform_points(scan_pose, before, View::columns({x, x + 1, x + 2}, 40)), "overlap each other");
+  EXPECT_REFUSED(transform_points(scan_pose, before, View::records(x, 40, 3)), "in bytes");
+  EXPECT_REFUSED(View::columns({x, x}, 1), "3 columns");
+  EXPECT_REFUSED(View::columns({x, nullptr, x}, 1), "null");
+  EXPECT_REFUSED(batch.view().subview(39, 2), "only 40");
+  EXPECT_REFUSED(Backend::named("avx1024"), "reference");
+  EXPECT_TRUE(identical(batch, before));
+  // Fields of the same records do not overlap, though their ranges do.
+  EXPECT_NO_THROW(transform_points(scan_pose, View::records(x, 6, 24), View::records(x + 3, 6, 24)));
+}
+
+template <class In, class Out>
+concept Transforms = requires(In in, Out out) { transform_points(scan_pose, in, std::forward<Out>(out)); };
+static_assert(Transforms<const Vectors<float>&, Vectors<float>&> &&
+              Transforms<Vectors<float>::ConstView, Vectors<float>::View>);
+static_assert(!Transforms<Vectors<float>&, const Vectors<float>&> &&
+              !Transforms<Vectors<float>&, Vectors<float>::ConstView>);
+static_assert(!Transforms<RotationVectors<float>&, Vectors<float>&> && !Transforms<Vectors<float>&, Vectors<float>>);
+
+TEST(Report, CountsBadRowsAndNamesTheFirst) {
+  auto matrices = large_batch<RotationMatrices<float>>(Shape::rotation, 100000);
+  set_row(matrices, 99999, Row(9, 0));
+  set_row(matrices, 70001, Row{-1, 0, 0, 0, 1, 0, 0, 0, 1});
+  set_row(matrices, 5, Row(9, NAN));
+  RotationVectors<float> turns(matrices.size());
+  const Report report = convert(matrices, turns);
+  EXPECT_EQ(std::tuple(report.bad_rows, report.first_bad_row, report.reason),
+            std::tuple(2U, 70001U, Fault::reflection));
+  EXPECT_EQ(std::ranges::count_if(turns.column(0), [](float x) { return std::isnan(x); }), 3);
+  EXPECT_REFUSED(report.throw_if_bad(), "row 70001: a reflection");
+}
+
+TEST(Threads, EveryChunkRunsOnceWithMoreThreadsThanCores) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 7);
+  std::vector<std::atomic<int>> runs(1000);
+  tbb::task_arena(7).execute([&] { for_each_chunk(runs.size(), 7, [&](std::size_t chunk) { ++runs[chunk]; }); });
+  EXPECT_TRUE(std::ranges::all_of(runs, [](const auto& count) { return count == 1; }));
+  EXPECT_EQ(tbb::task_arena(1).execute([] { return thread_count(); }), 1U);
+}
+
+TEST(Threads, CallsFinishFromManyThreadsInACancelledGroupAndAfterAFork) {
+  const auto in = large_batch<Vectors<float>>(Shape::vector3, 200000);
+  Vectors<float> expected(in.size());
+  transform_points(scan_pose, in, expected);
+  const auto is_right = [&] {
+    Vectors<float> out(in.size());
+    transform_points(scan_pose, in, out);
+    return identical(out, expected);
+  };
+  for (std::array<std::jthread, 4> threads; std::jthread & thread : threads)
+    thread = std::jthread([&] { EXPECT_TRUE(is_right()); });
+  tbb::task_group group;
+  group.run_and_wait([&] {
+    group.cancel();
+    EXPECT_TRUE(is_right());
+  });
+  const pid_t child = fork();
+  if (child == 0) _exit(is_right() && thread_count() == 1 ? 0 : 1);
+  int status = -1;
+  waitpid(child, &status, 0);
+  EXPECT_EQ(status, 0);
+}
+
+TEST(Threads, ContainerQuotasAreReadInBothVersions) {
+  const std::filesystem::path root =
+      std::filesystem::path(::testing::TempDir()) / ("torsor-quota-" + std::to_string(getpid()));
+  const auto write = [&](const char* file, const char* content) {
+    std::filesystem::create_directories((root / file).parent_path());
+    std::ofstream(root / file) << content;
+  };
+  write("two", "0::/pod/job\n");
+  write("pod/job/cpu.max", "max 100000\n");
+  EXPECT_EQ(quota_processors(root / "two", root), std::nullopt);
+  write("pod/cpu.max", "250000 100000\n");
+  EXPECT_EQ(quota_processors(root / "two", root), 3U);
+  write("one", "5:cpuset:/\n4:cpu,cpuacct:/hidden\n");
+  write("cpu,cpuacct/cpu.cfs_quota_us", "50000\n");
+  write("cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(quota_processors(root / "one", root), 1U);
+  std::filesystem::remove_all(root);
+}
+
+}  // namespace
+}  // namespace torsor::testing
