@@ -150,12 +150,13 @@ kernels::RecordJob records_of(const Stage& stage, Operand in, Operand out, std::
 }
 
 /// Planning takes as long as a few hundred rows, so a small call whose arguments are plainly fine does without.
-/// The count of operands is a constant, which keeps this to a few instructions for each.
-template <std::size_t count>
+/// The transform is over in a few nanoseconds, so it is compiled apart, without what it never needs.
+template <bool is_transform = false, std::size_t count>
 [[gnu::always_inline]] inline Report run_on(const Stage& stage, std::span<const Operand, count> operands,
                                             const Options& options) {
   constexpr std::size_t most_rows = 4096;
-  const Signature& signature = signature_of(stage.op);
+  const Op op = is_transform ? Op::transform_points : stage.op;
+  const Signature& signature = signature_of(op);
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
   const detail::Layout& out = *operands.back().layout;
   bool plain = backend != nullptr && signature.maps_any_precision && signature.inputs == count - 1 &&
@@ -178,9 +179,9 @@ template <std::size_t count>
     auto* next = joined.data();
     for (std::size_t i = 0; count > 2 && i + 1 < count; ++i)
       next = std::copy_n(operands[i].columns, operands[i].layout->width, next);
-    kernels[stage.op]({count == 2 ? operands[0].columns : joined.data(), operands.back().columns, out.size,
-                       stage.parameters, table_in(out.scalar, stage.table), &faults});
-  } else if (suits_record_kernel(stage.op, operands, kernels)) {
+    kernels[op]({count == 2 ? operands[0].columns : joined.data(), operands.back().columns, out.size, stage.parameters,
+                 table_in(out.scalar, is_transform ? nullptr : stage.table), is_transform ? nullptr : &faults});
+  } else if (suits_record_kernel(op, operands, kernels)) {
     kernels.transform_records(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
   } else {
     return run_by_plan(stage, operands, options);
@@ -198,9 +199,8 @@ template <std::size_t count>
 }  // namespace
 
 Report detail::run(const Stage& stage, std::span<const Operand> operands, const Options& options) {
-  // The transform has no forms to fit, and is over in a few nanoseconds.
-  if (stage.op == Op::transform_points)
-    return run_on({Op::transform_points, stage.parameters, nullptr, stage.call}, operands.first<2>(), options);
+  if (stage.op == Op::transform_points) [[likely]]
+    return run_on<true>(stage, operands.first<2>(), options);
   return run_fitted(stage, operands, options);
 }
 
