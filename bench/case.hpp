@@ -5,15 +5,23 @@
 #include <string>
 #include <vector>
 
+#include "torsor/options.hpp"
+
 namespace torsor::bench {
 
 using Run = std::function<void()>;
 
+/// What is timed, and the worst error that its answer had, in epsilons.
+struct Prepared {
+  Run run;
+  double error = 0;
+};
+
 struct Contender {
   std::string name;
-  bool all_threads;
-  /// Sets up, runs once, and throws unless the answer is right. What it returns is timed.
-  std::function<Run()> prepare;
+  unsigned threads;  ///< Zero for all.
+  /// Sets up, runs once, and throws unless the answer is right.
+  std::function<Prepared()> prepare;
 };
 
 struct Case {
@@ -25,7 +33,13 @@ struct Case {
 };
 
 void add_kernel_cases(std::vector<Case>& cases);
+void add_sweep_cases(std::vector<Case>& cases);
 void add_deskew_cases(std::vector<Case>& cases);
+
+/// Torsor on each backend, on one thread and on all, and with `assume_valid`. The default backend on one thread is
+/// first.
+std::vector<Contender> torsor_contenders(const std::string& name, const std::function<Prepared(Options)>& prepare,
+                                         bool with_reference = false);
 
 /// Splits [0, count) among all threads, or runs it on this one.
 Run over_threads(bool all_threads, std::size_t count, const std::function<void(std::size_t, std::size_t)>& work);

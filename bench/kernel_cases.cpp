@@ -1,4 +1,4 @@
-// A case for every operation in the list, precision and size; the transform also in each layout, and in place.
+// A case for every operation in the list, precision, layout and size; the transform also in place.
 #include <deque>
 #include <memory>
 
@@ -77,40 +77,39 @@ class Lineup {
   explicit Lineup(std::shared_ptr<Workload<T>> work) : work_(std::move(work)) {}
 
   void add_torsor(Layout layout) {
-    for (const Backend backend : Backend::usable()) {
-      const bool is_default = backend.name() == Backend().name(), is_reference = backend.name() == "reference";
-      for (const bool all_threads : {false, true}) {
-        if (is_reference && (all_threads || work_->rows > most_reference_rows)) continue;
-        const Options options{all_threads ? 0U : 1U, is_default ? Backend() : backend};
-        add(is_default ? "torsor" : text("torsor-", backend.name()), all_threads, layout,
-            [options](const Workload<T>& work, const Side<T>& in, const Side<T>& out) {
-              return torsor_call(work, in, out, options);
-            });
-      }
-    }
+    contenders = torsor_contenders(
+        "torsor",
+        [layout, work = work_](Options options) {
+          return checked("torsor", *work, layout,
+                         [&](const Side<T>& in, const Side<T>& out) { return torsor_call(*work, in, out, options); });
+        },
+        work_->rows <= most_reference_rows);
   }
 
-  void add_peer(const char* name, Loop<T> loop, Layout layout, bool all_threads = false) {
+  void add_peer(const std::string& name, Loop<T> loop, Layout layout, bool all_threads = false) {
     if (loop == nullptr) return;
-    add(name, all_threads, layout, [=](const Workload<T>& work, const Side<T>& in, const Side<T>& out) -> Run {
+    const auto make_run = [=, &work = *work_](const Side<T>& in, const Side<T>& out) -> Run {
       const Arrays<T> arrays{work.parameters.data(), in.arrays(), out.arrays(), work.sample.table_entries.data(),
                              work.sample.table_rows};
       if (!all_threads) return [=, rows = work.rows] { loop(arrays, 0, rows); };
       return over_threads(true, work.rows, [=](std::size_t begin, std::size_t end) { loop(arrays, begin, end); });
-    });
+    };
+    contenders.push_back(
+        {name, all_threads ? 0U : 1U, [=, work = work_] { return checked(name, *work, layout, make_run); }});
   }
 
   void add_pcl() {
     if (work_->operation.op != Op::transform_points) return;
-    contenders.push_back({"pcl", false, [work = work_] {
+    contenders.push_back({"pcl", 1, [work = work_] {
                             const PclRun pcl = pcl_transform(work->parameters.data(), work->rows, work->in_place);
                             for (std::size_t row = 0; row < work->rows; ++row) {
                               for (std::size_t k = 0; k < 3; ++k)
                                 pcl.in[4 * row + k] = work->sample.columns[k][row % work->period];
                             }
                             pcl.run();
-                            work->check("pcl", [&](std::size_t row, std::size_t k) { return pcl.out[4 * row + k]; });
-                            return pcl.run;
+                            return Prepared{pcl.run, work->check("pcl", [&](std::size_t row, std::size_t k) {
+                                              return pcl.out[4 * row + k];
+                                            })};
                           }});
   }
 
@@ -118,14 +117,11 @@ class Lineup {
 
  private:
   template <class MakeRun>
-  void add(const std::string& name, bool all_threads, Layout layout, MakeRun make_run) {
-    contenders.push_back({name, all_threads, [=, work = work_] {
-                            const auto sides = work->fresh(layout);
-                            Run run = make_run(*work, sides.first, sides.second);
-                            run();
-                            work->check(name, [&](std::size_t row, std::size_t k) { return sides.second.at(row, k); });
-                            return run;
-                          }});
+  static Prepared checked(const std::string& name, Workload<T>& work, Layout layout, MakeRun make_run) {
+    const auto sides = work.fresh(layout);
+    const Run run = make_run(sides.first, sides.second);
+    run();
+    return {run, work.check(name, [&](std::size_t row, std::size_t k) { return sides.second.at(row, k); })};
   }
 
   std::shared_ptr<Workload<T>> work_;
@@ -135,32 +131,35 @@ template <class T>
 void add_case(std::vector<Case>& cases, const Operation& operation, Layout layout, bool in_place, std::size_t rows) {
   const std::size_t table_rows = testing::Sampler(1).table_for(operation).second;
   const std::size_t listed = width_of(operation.inputs) + (operation.reduces() ? 0 : width_of(operation.outputs));
-  const std::size_t numbers =
-      (operation.loop == kernels::Loop::wide ? 2 * table_rows : listed) + (layout == Layout::padded ? 2 : 0);
+  const std::size_t numbers = (operation.loop == kernels::Loop::wide ? 2 * table_rows : listed);
   const std::size_t bytes = rows * numbers * sizeof(T);
   if (bytes > most_bytes) return;
   const auto contenders = [=, &operation] {
     const Op op = operation.op;
     Lineup<T> lineup(std::make_shared<Workload<T>>(operation, rows, in_place, false));
     lineup.add_torsor(layout);
-    lineup.add_peer("eigen", eigen_loop<T>(op), Layout::packed);
-    lineup.add_peer("eigen", eigen_loop<T>(op), Layout::packed, true);
-    lineup.add_peer("eigen-product", eigen_product<T>(op), Layout::packed);
+    for_each_build([&](auto build, const char* suffix) {
+      for (const bool all_threads : {false, true}) {
+        lineup.add_peer(text("eigen", suffix), eigen_loop<build, T>(op), Layout::packed, all_threads);
+        lineup.add_peer(text("loop", suffix), textbook_loop<build, T>(op, layout == Layout::packed), layout,
+                        all_threads);
+      }
+      lineup.add_peer(text("eigen-product", suffix), eigen_product<build, T>(op), Layout::packed);
+    });
 #if defined(TORSOR_WITH_CERES)
     lineup.add_peer("ceres", ceres_loop<T>(op), Layout::packed);
 #endif
 #if defined(TORSOR_WITH_PCL)
     if constexpr (sizeof(T) == 4) lineup.add_pcl();
 #endif
-    if (layout == Layout::columns) lineup.add_peer("plain", plain_loop<T>(op), Layout::columns);
     add_limits(lineup.contenders, bytes, in_place);
 
     Lineup<T> with_nan(std::make_shared<Workload<T>>(operation, rows, in_place, true));
     with_nan.add_torsor(layout);
-    lineup.contenders.push_back({"torsor-nan", false, with_nan.contenders.front().prepare});
+    lineup.contenders.push_back({"torsor-nan", 1, with_nan.contenders.front().prepare});
     return lineup.contenders;
   };
-  constexpr std::array layout_names{"columns", "packed", "padded"};
+  constexpr std::array layout_names{"columns", "packed"};
   cases.push_back({text(operation.name, sizeof(T) == 4 ? "/float/" : "/double/",
                         layout_names[static_cast<std::size_t>(layout)], in_place ? "/in-place/" : "/apart/", rows),
                    rows, bytes, contenders});
@@ -168,11 +167,9 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
 
 template <class T>
 void add_cases(std::vector<Case>& cases, const Operation& operation, std::size_t rows) {
-  const bool is_transform = operation.op == Op::transform_points;
-
-  for (const Layout layout : {Layout::columns, Layout::packed, Layout::padded}) {
-    if (is_transform || layout != Layout::padded) add_case<T>(cases, operation, layout, false, rows);
-    if (is_transform) add_case<T>(cases, operation, layout, true, rows);
+  for (const Layout layout : {Layout::columns, Layout::packed}) {
+    add_case<T>(cases, operation, layout, false, rows);
+    if (operation.op == Op::transform_points) add_case<T>(cases, operation, layout, true, rows);
   }
 }
 

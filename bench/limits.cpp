@@ -25,16 +25,16 @@ void add_limits(std::vector<Contender>& contenders, std::size_t bytes, bool in_p
   const auto memory = std::make_shared<detail::Storage>();
   const auto add = [&](const char* name, void (*move)(std::byte*, const std::byte*, std::size_t)) {
     for (const bool all_threads : {false, true}) {
-      contenders.push_back({name, all_threads, [=] {
+      contenders.push_back({name, all_threads ? 0U : 1U, [=] {
                               if (memory->data() == nullptr) {
                                 *memory = detail::Storage(in_place ? 1 : 2, lines, line);
                                 std::memset(memory->data(), 1, memory->pitch() * (in_place ? 1 : 2));
                               }
                               std::byte *const from = memory->data(), *const to =
                                                                           from + (in_place ? 0 : memory->pitch());
-                              return over_threads(all_threads, lines, [=](std::size_t begin, std::size_t end) {
+                              return Prepared{over_threads(all_threads, lines, [=](std::size_t begin, std::size_t end) {
                                 move(to + begin * line, from + begin * line, (end - begin) * line);
-                              });
+                              })};
                             }});
     }
   };

@@ -46,7 +46,8 @@ Settings parse(std::span<char*> arguments) {
 }
 
 std::string name_of(const Contender& contender) {
-  return text(contender.name, contender.all_threads ? "/all" : "/one");
+  return text(contender.name, "/",
+              contender.threads == 0 ? "all" : (contender.threads == 1 ? "one" : text(contender.threads)));
 }
 
 /// Gives each TBB thread a processor of its own. Left alone, a system may keep two on one for whole rounds.
@@ -87,14 +88,15 @@ class Arena {
       current_ = &work;
     }
     try {
-      if (!runs_[contender]) runs_[contender] = contenders_[contender].prepare();
+      if (!runs_[contender].run) runs_[contender] = contenders_[contender].prepare();
     } catch (const Error& error) {
       all_right = false;
       return state.SkipWithError(error.what());
     }
 
-    const Run& run = runs_[contender];
+    const Run& run = runs_[contender].run;
     for ([[maybe_unused]] const auto iteration : state) run();
+    state.counters["error"] = runs_[contender].error;
     state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(work.rows));
     state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(work.bytes));
   }
@@ -104,7 +106,7 @@ class Arena {
  private:
   const Case* current_ = nullptr;
   std::vector<Contender> contenders_;
-  std::vector<Run> runs_;
+  std::vector<Prepared> runs_;
 };
 
 void register_case(const Case& work, const Settings& settings, Arena& arena) {
@@ -135,6 +137,7 @@ int main(int argc, char** argv) try {
   const Settings settings = parse(std::span(argv, static_cast<std::size_t>(argc)).subspan(1));
   std::vector<Case> cases;
   add_kernel_cases(cases);
+  add_sweep_cases(cases);
   add_deskew_cases(cases);
   Arena arena;
   for (const Case& work : cases) register_case(work, settings, arena);

@@ -14,7 +14,6 @@ namespace torsor::bench {
 enum class Layout : std::uint8_t {
   columns,  ///< A structure of arrays.
   packed,   ///< An array of records for each shape: x, y, z, x, y, z.
-  padded,   ///< The same, with one spare number in each record: PCL's 16-byte point.
 };
 
 /// The inputs or the outputs of an operation. All contenders get Torsor's allocator, and so the same huge pages.
@@ -23,7 +22,7 @@ class Side {
  public:
   Side(const std::vector<std::size_t>& widths, std::size_t rows, Layout layout) : widths_(widths) {
     for (const std::size_t width : widths) {
-      const std::size_t record = layout == Layout::columns ? 1 : width + (layout == Layout::padded ? 1 : 0);
+      const std::size_t record = layout == Layout::columns ? 1 : width;
       const detail::Storage& memory =
           storage_.emplace_back(layout == Layout::columns ? width : 1, rows * record, sizeof(T));
       const std::size_t pitch = layout == Layout::columns ? memory.pitch() / sizeof(T) : 1;
@@ -104,12 +103,14 @@ class Workload {
     return {in, out};
   }
 
-  /// Throws unless `result(row, column)` is the reference's answer, on rows from all over the batch.
+  /// Throws unless `result(row, column)` is the reference's answer, on rows from all over the batch. Returns
+  /// the worst error, in epsilons.
   template <class Result>
-  void check(const std::string& contender, Result result) const {
+  double check(const std::string& contender, Result result) const {
     // Loose enough for the peers' least accurate formulas, and far too tight for a wrong one.
     const long double tolerance = sizeof(T) == 4 ? 2e-3L : 1e-7L;
-    if (operation.reduces()) return;  // Only Torsor runs these, and the tests check it.
+    if (operation.reduces()) return 0;  // Only Torsor runs these, and the tests check it.
+    long double worst = 0;
     for_checked_rows([&](std::size_t row) {
       testing::Numbers actual;
       for (std::size_t k = 0; k < sample.outputs; ++k) actual.push_back(result(row, k));
@@ -120,7 +121,9 @@ class Workload {
         error = std::min(error, testing::distance(operation, given, expected, actual));
       }
       if (!(error <= tolerance)) fail(contender, " is off by ", static_cast<double>(error), " in row ", row);
+      worst = std::max(worst, error);
     });
+    return static_cast<double>(worst / std::numeric_limits<T>::epsilon());
   }
 
   [[nodiscard]] std::size_t result_rows() const { return operation.reduces() ? 1 : rows; }
@@ -143,7 +146,7 @@ class Workload {
 
   template <class Visitor>
   void for_checked_rows(Visitor visit) const {
-    constexpr std::size_t checked = 200;
+    constexpr std::size_t checked = 600;
     for (std::size_t left = result_rows(); left != 0; left -= std::min(left, rows / checked + 1)) visit(left - 1);
   }
 

@@ -11,14 +11,20 @@ using Kernel = void (*)(const Job&);
 
 /// Everything that a backend does in one precision.
 struct KernelSet {
-  Kernel kernels[operations.size()];
+  /// By Arrangement. All but those for columns are null where rows are better sent through a tile.
+  Kernel kernels[operations.size()][3];
   void (*gather)(const Move&);
   void (*scatter)(const Move&);
+  /// One column of ticks, as seconds; and into a second column, if there is one, what they lost in rounding.
+  void (*gather_times)(const Move&, const Clock&);
   void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
 
-  Kernel operator[](Op op) const { return kernels[static_cast<std::size_t>(op)]; }
+  Kernel find(Op op, Arrangement arrangement) const {
+    return kernels[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];
+  }
+  Kernel operator[](Op op) const { return find(op, Arrangement::columns); }
 };
 
 struct Backend {

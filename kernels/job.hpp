@@ -40,7 +40,14 @@ struct Table {
   std::size_t rows = 0;
 };
 
-/// Dense columns at any alignment. An output column may be an input column, but not a part of one.
+/// How a kernel finds its rows, at any alignment.
+enum class Arrangement : std::uint8_t {
+  columns,  ///< An array for each number.
+  packed,   ///< An array for each shape, of rows that follow each other with no gap.
+  records,  ///< The same, but rows of several numbers are a stride apart. The bytes between are never written.
+};
+
+/// An output array may be an input array, but not a part of one.
 struct Job {
   std::byte* const* in = nullptr;
   std::byte* const* out = nullptr;
@@ -49,6 +56,8 @@ struct Job {
   Table table{};
   FaultLog* faults = nullptr;
   Traffic traffic = Traffic::cached;
+  bool assume_valid = false;
+  std::ptrdiff_t stride = 0;  ///< Of records.
 };
 
 /// Records that begin with x, y and z side by side, and the affine map to apply to them.
@@ -60,6 +69,8 @@ struct RecordJob {
   std::size_t count;
   const double* parameters;
   Traffic traffic;
+  /// The number after z is part of the record, and may be copied from `in` to `out`.
+  bool whole = false;
 };
 
 /// A copy between columns of any type and stride and the dense float or double columns of a tile.
@@ -73,6 +84,13 @@ struct Move {
   Traffic traffic = Traffic::cached;
   /// Taken from 64-bit integers before they are gathered, so that epoch times keep their digits.
   std::uint64_t origin = 0;
+};
+
+/// Seconds are (ticks − origin − base) × scale + offset, where the origin is that of a Move.
+struct Clock {
+  double base = 0;
+  double scale = 1;
+  double offset = 0;
 };
 
 }  // namespace torsor::kernels

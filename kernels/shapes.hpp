@@ -44,7 +44,8 @@ enum class Shape : std::uint8_t {
   grid_turn,  ///< See math/plane.hpp.
   row_index,  ///< Of the job's table.
   time,       ///< Within the job's table.
-  time_window,
+  time_rest,  ///< What the time lost when it was rounded.
+  screw,      ///< See math/motion.hpp.
 };
 
 constexpr std::size_t width_of(Shape shape) {
@@ -56,7 +57,8 @@ constexpr std::size_t width_of(Shape shape) {
     case angle:
     case fraction:
     case row_index:
-    case time: return 1;
+    case time:
+    case time_rest: return 1;
     case vector2:
     case grid2: return 2;
     case vector3:
@@ -65,7 +67,6 @@ constexpr std::size_t width_of(Shape shape) {
     case cayley:
     case mrp:
     case sine_vector:
-    case time_window:
     case grid3: return 3;
     case vector4:
     case plane:
@@ -77,6 +78,7 @@ constexpr std::size_t width_of(Shape shape) {
     case grid_turn: return 6;
     case pose: return 7;
     case matrix3:
+    case screw:
     case stretch:
     case rotation:
     case orthogonal: return 9;

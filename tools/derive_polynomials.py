@@ -22,6 +22,7 @@ SERIES: list[tuple[str, str, Function, mp.mpf, int, int]] = [
     ("sinc", "sin(a) / a, for |a| up to π/2", mp.sinc, QUARTER_TURN_SQUARED, 4, 8),
     ("cosine", "cos(a), for |a| up to π/2", mp.cos, QUARTER_TURN_SQUARED, 5, 8),
     ("arctangent", "atan(a) / a, for |a| up to 1", lambda a: mp.atan(a) / a, mp.mpf(1), 8, 20),
+    ("arc", "a / sin(a), in powers of 1 − cos(a) up to 1", lambda r: 1 / mp.sinc(mp.acos(1 - r * r)), mp.mpf(1), 9, 20),
 ]
 
 

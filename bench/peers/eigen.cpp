@@ -1,5 +1,6 @@
 // Eigen over arrays of its own types.
 #include "bench/peers/eigen_rows.hpp"
+#include "bench/peers/row_loops.hpp"
 
 namespace torsor::bench {
 namespace {
@@ -33,17 +34,17 @@ void multiply_all(const Arrays<T>& arrays, std::size_t begin, std::size_t end) {
 
 }  // namespace
 
-template <class T>
+template <Build, class T>
 Loop<T> eigen_loop(Op op) {
   return loop_for<T, OverRecords>(op);
 }
 
-template <class T>
+template <Build, class T>
 Loop<T> eigen_product(Op op) {
   return op == Op::transform_points ? multiply_all<T> : nullptr;
 }
 
-template <class T>
+template <Build, class T>
 void eigen_deskew(const Sweep& sweep) {
   using Rows = EigenRows<T>;
   const std::vector<T> poses(sweep.poses, sweep.poses + 7 * sweep.pose_count);
@@ -62,11 +63,11 @@ void eigen_deskew(const Sweep& sweep) {
   }
 }
 
-template void eigen_deskew<float>(const Sweep&);
-template void eigen_deskew<double>(const Sweep&);
-template Loop<float> eigen_loop(Op);
-template Loop<double> eigen_loop(Op);
-template Loop<float> eigen_product(Op);
-template Loop<double> eigen_product(Op);
+template void eigen_deskew<Build::TORSOR_BUILD, float>(const Sweep&);
+template void eigen_deskew<Build::TORSOR_BUILD, double>(const Sweep&);
+template Loop<float> eigen_loop<Build::TORSOR_BUILD>(Op);
+template Loop<double> eigen_loop<Build::TORSOR_BUILD>(Op);
+template Loop<float> eigen_product<Build::TORSOR_BUILD>(Op);
+template Loop<double> eigen_product<Build::TORSOR_BUILD>(Op);
 
 }  // namespace torsor::bench

@@ -102,15 +102,6 @@ struct EigenRows {
                           inner * std::sin(second)));
     }
     if constexpr (op == transform_indexed) row<transform_points>(p + 12 * static_cast<int>(*a), b, b, b, out, out);
-    if constexpr (op == pose_on_segment) {
-      const In s = p + 16 * static_cast<int>(*a);
-      put(out, std::cos(*b * s[8]) * quaternion(s).coeffs() + std::sin(*b * s[8]) * quaternion(s + 4).coeffs());
-      put(out + 4, vector(s + 10) + *b * vector(s + 13));
-    }
-    if constexpr (op == pose_along_twist) {
-      const Eigen::Matrix<T, 6, 1> twist = *a * Eigen::Map<const Eigen::Matrix<T, 6, 1>>(p);
-      group_row<pose_from_twist>(twist.data(), b, c, out);
-    }
     group_row<op>(a, b, c, out);
     matrix_row<op>(a, b, out, more);
     plane_row<op>(a, b, out);
@@ -201,26 +192,6 @@ struct EigenRows {
     return svd.matrixU() * Vector3(1, 1, m.determinant() < 0 ? -1 : 1).asDiagonal() * svd.matrixV().transpose();
   }
 };
-
-/// The loop that `Loops::run` makes of an operation's row. Eigen is timed on the operations that go row by row.
-template <class T, class Loops>
-Loop<T> loop_for(Op op) {
-  return [op]<std::size_t... i>(std::index_sequence<i...>) {
-    constexpr auto pick = []<Op one>(std::integral_constant<Op, one>) -> Loop<T> {
-      if constexpr (describe(one).loop == kernels::Loop::map) return Loops::template run<T, one>;
-      return nullptr;
-    };
-    return std::array{pick(std::integral_constant<Op, static_cast<Op>(i)>{})...}[static_cast<std::size_t>(op)];
-  }(std::make_index_sequence<kernels::operations.size()>{});
-}
-
-/// A local copy, which the compiler can keep in registers.
-template <class T, Op op>
-auto parameters_of(const Arrays<T>& arrays) {
-  std::array<T, width_of(describe(op).parameters) + 1> parameters{};
-  std::copy_n(arrays.parameters, parameters.size() - 1, parameters.begin());
-  return parameters;
-}
 
 }  // namespace
 }  // namespace torsor::bench

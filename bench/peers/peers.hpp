@@ -9,6 +9,23 @@ namespace torsor::bench {
 
 using kernels::Op;
 
+/// A machine with AVX-512 also builds the peers for x86-64-v3, to set beside the avx2 backend.
+enum class Build : std::uint8_t { native, avx2 };
+
+/// Calls `add` with each build, and the suffix of its contenders' names.
+template <class Add>
+void for_each_build(Add add) {
+  add(std::integral_constant<Build, Build::native>{}, "");
+#if defined(TORSOR_WITH_AVX2_PEERS)
+  add(std::integral_constant<Build, Build::avx2>{}, "-avx2");
+#endif
+}
+
+/// Deskewing has cases of its own.
+constexpr bool is_timed_by_row(Op op) {
+  return describe(op).loop == kernels::Loop::map && !std::string_view(describe(op).call).starts_with("deskew");
+}
+
 /// For loops over records there is an array for each shape of the operation; for loops over columns, one for each
 /// column.
 template <class T>
@@ -24,13 +41,13 @@ template <class T>
 using Loop = void (*)(const Arrays<T>& arrays, std::size_t begin, std::size_t end);
 
 // Each is null for an operation that the peer does not have.
-template <class T>
+template <Build, class T>
 Loop<T> eigen_loop(Op op);
 /// All points at once, as `T * P` on a 3×N matrix.
-template <class T>
+template <Build, class T>
 Loop<T> eigen_product(Op op);
-template <class T>
-Loop<T> plain_loop(Op op);
+template <Build, class T>
+Loop<T> textbook_loop(Op op, bool packed);
 
 template <class T>
 Loop<T> ceres_loop(Op op);
@@ -42,6 +59,20 @@ struct PclRun {
   std::function<void()> run;
 };
 PclRun pcl_transform(const float* map, std::size_t rows, bool in_place);
+
+/// Records of these sizes begin with x, y and z. Four bytes past the last may be read.
+inline constexpr std::array<std::size_t, 5> record_sizes{12, 16, 22, 32, 48};
+using RecordLoop = void (*)(const float* map, const std::byte* in, std::byte* out, std::size_t count);
+template <Build>
+RecordLoop record_loop(bool by_sse, std::size_t size, bool same_memory);
+
+struct LidarPoint {
+  float x, y, z, padding, intensity, time, range, ring;
+};
+using Twist = std::array<float, 6>;
+/// In place, to the frame at the reference time.
+template <Build>
+void textbook_deskew(const Twist& twist, float reference, LidarPoint* points, std::size_t count);
 
 /// Timed poses, as x, y, z, w and a translation, and the points to move by them.
 struct Sweep {
@@ -55,7 +86,7 @@ struct Sweep {
 };
 
 /// A slerp for each point, computed in T.
-template <class T>
+template <Build, class T>
 void eigen_deskew(const Sweep& sweep);
 
 // The limit of the machine. Addresses and sizes are multiples of 64.

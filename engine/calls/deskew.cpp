@@ -4,7 +4,6 @@
 #include "engine/support/messages.hpp"
 #include "engine/values/trajectory_segments.hpp"
 #include "torsor/each.hpp"
-#include "torsor/transform.hpp"
 
 namespace torsor::detail {
 namespace {
@@ -15,6 +14,17 @@ bool is_64_bit_integer(Operand times) { return is_integer(times.layout->scalar) 
 std::uint64_t bits_of(long double whole) {
   return whole < 0 ? static_cast<std::uint64_t>(static_cast<std::int64_t>(whole)) : static_cast<std::uint64_t>(whole);
 }
+
+std::string seconds(Time time) {
+  std::array<char, 64> digits{};
+  const auto [end, error] =
+      std::to_chars(digits.data(), digits.data() + digits.size(), time, std::chars_format::fixed, 9);
+  std::string fixed = error == std::errc() ? std::string(digits.data(), end) : text(time, ".");
+  fixed.erase(fixed.find_last_not_of('0') + 1);
+  return fixed.ends_with('.') ? fixed.substr(0, fixed.size() - 1) : fixed;
+}
+
+}  // namespace
 
 TickRange range_of(Operand times, const Options& options) {
   long double origin = 0;
@@ -29,18 +39,12 @@ TickRange range_of(Operand times, const Options& options) {
   return {origin + least.numbers()[0], origin - least.numbers()[1]};
 }
 
-std::string seconds(Time time) {
-  std::array<char, 64> digits{};
-  const auto [end, error] =
-      std::to_chars(digits.data(), digits.data() + digits.size(), time, std::chars_format::fixed, 9);
-  std::string fixed = error == std::errc() ? std::string(digits.data(), end) : text(time, ".");
-  fixed.erase(fixed.find_last_not_of('0') + 1);
-  return fixed.ends_with('.') ? fixed.substr(0, fixed.size() - 1) : fixed;
+bool needs_range(Motion motion, const DeskewSettings& settings) {
+  return TrajectoryAccess::twist(motion) == nullptr || !std::holds_alternative<Time>(settings.reference);
 }
 
-}  // namespace
-
-Deskewer::Deskewer(Motion motion, const DeskewSettings& settings, TickRange range) {
+Deskewer::Deskewer(Motion motion, const DeskewSettings& settings, TickRange range)
+    : seconds_per_tick_(1 / settings.ticks_per_second) {
   if (!(settings.ticks_per_second > 0) || !std::isfinite(settings.ticks_per_second) ||
       !std::isfinite(settings.time_origin)) {
     fail("The ticks per second must be positive, and the origin of time finite.");
@@ -49,7 +53,8 @@ Deskewer::Deskewer(Motion motion, const DeskewSettings& settings, TickRange rang
   const auto time_of = [&](long double ticks) { return settings.time_origin + ticks / settings.ticks_per_second; };
   const bool has_times = range.least <= range.most;
   if (has_times && !std::isfinite(range.most - range.least)) fail("A point's time is infinite.");
-  base_ = has_times ? range.least : 0;
+  const bool from_end = trajectory == nullptr && settings.reference == decltype(settings.reference)(Frame::end);
+  base_ = has_times ? (from_end ? range.most : range.least) : 0;
   const Time any_time = trajectory != nullptr ? trajectory->times().front() : 0;
   const Time start = has_times ? time_of(range.least) : any_time, end = has_times ? time_of(range.most) : any_time;
 
@@ -59,7 +64,7 @@ Deskewer::Deskewer(Motion motion, const DeskewSettings& settings, TickRange rang
   } else if (std::get<Frame>(settings.reference) != Frame::world) {
     reference = std::get<Frame>(settings.reference) == Frame::start ? start : end;
   }
-  before_ = settings.body_from_sensor;
+  if (reference && !std::isfinite(*reference)) fail("The reference time must be finite.");
   if (trajectory != nullptr) {
     prepare(*trajectory, settings, start, end, reference);
   } else {
@@ -90,82 +95,94 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
   const auto sensor_at = [&](Time time) {
     return trajectory.at(clamps ? std::clamp(time, times.front(), times.back()) : time) * settings.body_from_sensor;
   };
-  const auto ticks_of = [&](Time time) {
-    return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_);
-  };
-  if (clamps) allowed_ = {ticks_of(times.front()), ticks_of(times.back())};
-
   const Rigid world_from_frame = reference ? sensor_at(*reference) : Rigid();
   earliest_pose_ = world_from_frame.inverse() * sensor_at(start);
   const std::size_t first = TrajectoryAccess::segment_at(trajectory, start),
                     last = TrajectoryAccess::segment_at(trajectory, end);
-  if (last - first >= LookupTable::most_rows)
-    fail("The points span more than ", LookupTable::most_rows, " poses of the trajectory.");
-  for (const Segment& segment : TrajectoryAccess::segments(trajectory, first, last, world_from_frame))
-    segments_.add_row(segment);
-  for (std::size_t i = first; i <= last; ++i) {
-    clock_.add_row(std::array{ticks_of(times[i]),
-                              static_cast<double>(1 / ((times[i + 1] - times[i]) * settings.ticks_per_second))});
-  }
+  if (last - first >= LookupTable::most_rows - 2)
+    fail("The points span more than ", LookupTable::most_rows - 2, " poses of the trajectory.");
+
+  const auto frame = world_from_frame.rotation().quat_xyzw(), mount = settings.body_from_sensor.rotation().quat_xyzw();
+  const auto since_base = [&](Time time) {
+    return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_) * seconds_per_tick_;
+  };
+  const auto add = [&](std::size_t from, std::size_t to, bool is_last) {
+    const double begin = since_base(times[from]);
+    std::array<double, 4 + Segment().size()> row{segments_.rows == 0 ? -HUGE_VAL : begin,
+                                                 is_last ? HUGE_VAL : since_base(times[to]), begin, 0};
+    std::ranges::copy(TrajectoryAccess::segment(trajectory, from, to, frame, world_from_frame.translation(), mount),
+                      &row[4]);
+    segments_.add_row(row);
+    segments_.narrow[segments_.narrow.size() - row.size() + 3] = static_cast<float>(begin - static_cast<float>(begin));
+  };
+  const bool rests_at_end = clamps && last + 2 == times.size();
+  if (clamps && first == 0) add(0, 0, false);
+  for (std::size_t i = first; i <= last; ++i) add(i, i + 1, i == last && !rests_at_end);
+  if (rests_at_end) add(last + 1, last + 1, true);
+  // The mount's rotation is in the segments, so its translation comes before that.
+  const auto [x, y, z] = settings.body_from_sensor.inverse().translation();
+  for_points_ = {-x, -y, -z, 1};
 }
 
 void Deskewer::prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start,
                        std::optional<Time> reference) {
   const Time zero = reference.value_or(start);
-  const Rigid frame_from_body = reference ? settings.body_from_sensor.inverse() : twist.at(start);
-  after_ = frame_from_body;
-  earliest_pose_ =
-      frame_from_body * ConstantTwist{twist.angular, twist.linear, {}, zero}.at(start) * settings.body_from_sensor;
-  twist_ = {twist.angular[0], twist.angular[1], twist.angular[2], twist.linear[0], twist.linear[1], twist.linear[2]};
-  clock_.add_row(std::array{static_cast<double>((zero - settings.time_origin) * settings.ticks_per_second - base_),
-                            1 / settings.ticks_per_second});
-}
+  const Rigid& mount = settings.body_from_sensor;
+  const Rigid frame_from_body = reference ? mount.inverse() : twist.at(start);
+  earliest_pose_ = frame_from_body * ConstantTwist{twist.angular, twist.linear, {}, zero}.at(start) * mount;
+  // Seconds count from the frame's own time. The start and the end are known exactly in ticks.
+  if (std::holds_alternative<Time>(settings.reference))
+    base_ = (zero - settings.time_origin) * settings.ticks_per_second;
 
-/// Times are placed in double whatever the precision of the points: float would blur a long trajectory.
-Block Deskewer::poses_for(Tile& tile, Operand times) const {
-  const bool is_shifted = is_64_bit_integer(times);
-  const std::array window{is_shifted ? 0 : static_cast<double>(base_), allowed_[0], allowed_[1]};
-  const Stage locate{Op::locate_time, window.data(), &clock_};
-  const auto located_in = [&](Tile& wide) {
-    return wide.run(locate, wide.read(times, is_shifted ? bits_of(base_) : 0));
+  const auto parameters = [&](const Vector3& linear, const Rigid& sensor, const Affine& frame) {
+    std::array<double, 22> numbers{};
+    *std::ranges::copy(entries_of(frame),
+                       std::ranges::copy(screw_of({twist.angular, linear}, sensor), numbers.begin()).out)
+         .out = reference ? 0 : 1;
+    return numbers;
   };
-  Block place;
-  if (tile.precision() == Scalar::f64) {
-    place = located_in(tile);
-  } else {
-    Tile wide(tile.backend(), Scalar::f64, kernels::Traffic::cached, Tile::capacity(3, Scalar::f64));
-    wide.move_to(tile.first(), tile.rows());
-    place = tile.narrowed(located_in(wide));
-  }
-  if (twist_) return tile.run({Op::pose_along_twist, twist_->data()}, place.last(1));
-  return tile.run({Op::pose_on_segment, nullptr, &segments_}, place);
+  const Rigid frame = frame_from_body * mount;
+  for_points_ = parameters(twist.linear, mount, frame);
+  for_normals_ = parameters({}, mount.rotation(), frame.rotation());
 }
 
-Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Options& options) const {
-  std::vector<Operand> operands{times};
-  for (const auto side : {&Moved::in, &Moved::out}) {
-    for (const Moved& moved : vectors) operands.push_back(moved.*side);
+Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Options& options,
+                       FunctionRef<void(std::size_t, std::size_t)> prepare_rows) const {
+  std::array<Operand, 5> storage{times};
+  const auto operands = std::span(storage).first(1 + 2 * vectors.size());
+  for (std::size_t i = 0; i < vectors.size(); ++i) {
+    operands[1 + i] = vectors[i].in;
+    operands[1 + vectors.size() + i] = vectors[i].out;
   }
   const Arguments arguments{
       vectors.size() == 1 ? "deskew(times, points, out)" : "deskew(times, points, normals, out, out_normals)", operands,
       1 + vectors.size()};
-  const bool has_before = before_ != Affine(), has_after = after_ != Affine();
-  const Affine turn_before = for_directions(before_).map, turn_after = for_directions(after_).map;
-  constexpr std::size_t place_and_pose = 2 + 7;
-  const Plan plan(arguments, precision_of(arguments.all.subspan(1)),
-                  place_and_pose + (has_before || has_after ? 3 * vectors.size() : 0), options);
+  const Scalar precision = precision_of(operands.subspan(1));
+  const Op op = segments_.rows == 0 ? Op::deskew_by_twist : Op::deskew_by_trajectory;
+  const std::size_t time_columns = segments_.rows == 0 ? 1 : 2;
 
+  // The base comes off exactly, before anything is rounded: in integers for those that a double cannot hold.
+  const bool is_unsigned = times.layout->scalar == Scalar::u64;
+  const long double origin = is_64_bit_integer(times)
+                                 ? std::clamp<long double>(std::round(base_), is_unsigned ? 0 : INT64_MIN,
+                                                           is_unsigned ? UINT64_MAX : INT64_MAX)
+                                 : 0;
+  const auto base = static_cast<double>(base_ - origin);
+  const kernels::Clock clock{base, seconds_per_tick_, static_cast<double>(base - (base_ - origin)) * seconds_per_tick_};
+
+  const Plan plan(arguments, precision, time_columns + Tile::scratch_for(operands.subspan(1), precision), options);
   return plan.for_each_tile([&](Tile& tile) {
-    const Block poses = poses_for(tile, times);
+    const Block seconds = tile.read_times(times, bits_of(origin), clock, time_columns);
+    prepare_rows(tile.first(), tile.rows());
     for (const Moved& moved : vectors) {
-      const auto fixed = [&](const Affine& map, const Affine& turn) { return for_points(moved.is_point ? map : turn); };
-      const Block given = tile.read(moved.in), target = tile.target(moved.out),
-                  between = has_before || has_after ? tile.scratch(3) : Block();
-      if (has_before) tile.run(fixed(before_, turn_before), given, between);
-      tile.run({moved.is_point ? Op::apply_pose : Op::rotate_by_quaternion},
-               tile.join(poses.first(moved.is_point ? 7 : 4), has_before ? between : given),
-               has_after ? between : target);
-      if (has_after) tile.run(fixed(after_, turn_after), between, target);
+      const Stage stage{op, (moved.is_point ? for_points_ : for_normals_).data(), &segments_};
+      const std::array ends{moved.in, moved.out};
+      if (const auto arrangement = Tile::arrangement_for(op, ends, tile.backend(), precision)) {
+        tile.run(stage, *arrangement, seconds, {"", ends, 1});
+        continue;
+      }
+      const Block given = tile.read(moved.in), target = tile.target(moved.out);
+      tile.run(stage, tile.join(seconds, given), target);
       tile.write(moved.out, target);
     }
   });
@@ -176,7 +193,9 @@ Report deskew(Motion motion, Operand times, std::span<const Moved> vectors, cons
   // Points are written before normals are read, so the two may not share memory at all.
   if (vectors.size() == 2 && vectors[0].out.layout->size != 0 && vectors[0].out.columns[0] == vectors[1].in.columns[0])
     fail("deskew: `out` overlaps `normals`.");
-  return Deskewer(motion, settings, range_of(times, options)).apply(times, vectors, options);
+  const bool reads_twice = needs_range(motion, settings) || !options.assume_valid;
+  return Deskewer(motion, settings, reads_twice ? range_of(times, options) : TickRange())
+      .apply(times, vectors, options);
 }
 
 }  // namespace torsor::detail

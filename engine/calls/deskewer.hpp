@@ -15,12 +15,19 @@ struct TickRange {
   long double most = -HUGE_VALL;
 };
 
+TickRange range_of(Operand times, const Options& options);
+/// False where the motion and the settings say all, and a Deskewer may be given no range.
+bool needs_range(Motion motion, const DeskewSettings& settings);
+
 class Deskewer {
  public:
   /// Throws if the range is outside the trajectory and the settings do not allow that.
   TORSOR_API Deskewer(Motion motion, const DeskewSettings& settings, TickRange range);
 
-  TORSOR_API Report apply(Operand times, std::span<const Moved> vectors, const Options& options) const;
+  /// Calls `prepare_rows(first, count)` just before it writes to those rows.
+  TORSOR_API Report apply(
+      Operand times, std::span<const Moved> vectors, const Options& options,
+      FunctionRef<void(std::size_t, std::size_t)> prepare_rows = [](std::size_t, std::size_t) {}) const;
 
   /// What happens to a point that was measured at the earliest time.
   [[nodiscard]] const Rigid& earliest_pose() const { return earliest_pose_; }
@@ -29,14 +36,12 @@ class Deskewer {
   void prepare(const Trajectory& trajectory, const DeskewSettings& settings, Time start, Time end,
                std::optional<Time> reference);
   void prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start, std::optional<Time> reference);
-  Block poses_for(Tile& tile, Operand times) const;
 
-  long double base_ = 0;  ///< In ticks. All times below count from here, so that a double holds them finely.
-  std::array<double, 2> allowed_{-HUGE_VAL, HUGE_VAL};
-  LookupTable clock_;  ///< For each segment, its start and the inverse of its duration.
-  LookupTable segments_;
-  std::optional<std::array<double, 6>> twist_;
-  Affine before_, after_;
+  long double base_ = 0;  ///< In ticks. Seconds count from here, so that a double holds them finely.
+  double seconds_per_tick_;
+  LookupTable segments_;  ///< Empty for a twist.
+  /// The kernel's parameters.
+  std::array<double, 22> for_points_{}, for_normals_{};
   Rigid earliest_pose_;
 };
 

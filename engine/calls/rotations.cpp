@@ -8,7 +8,8 @@ Report detail::random_rotations(std::uint64_t seed, Operand out, const Options& 
   const Form form = out.layout->form;
   const Stage to_hub{Op::quaternion_from_fractions}, last = is_hub(form) ? to_hub : route(Form::quat_xyzw, form).last;
   constexpr std::size_t fractions_and_hub = 3 + 4;
-  return Plan({"random_rotations(out)", {&out, 1}, 0}, out.layout->scalar, fractions_and_hub, options)
+  return Plan({"random_rotations(out)", {&out, 1}, 0}, out.layout->scalar, fractions_and_hub + out.layout->width,
+              options)
       .for_each_tile([&](Tile& tile) {
         const Block fractions = tile.scratch(3), target = tile.target(out);
         for (std::size_t k = 0; k < fractions.size(); ++k) {

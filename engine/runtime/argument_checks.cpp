@@ -97,6 +97,8 @@ void detail::survey(Layout& layout, std::byte* const* columns) {
     layout.begin = std::min(layout.begin, column.begin);
     layout.end = std::max(layout.end, column.end);
   }
+  layout.packed =
+      layout.adjacent && layout.stride == static_cast<std::ptrdiff_t>(layout.width * size_of(layout.scalar));
   layout.distinct = columns_are_distinct(layout, columns);
 }
 

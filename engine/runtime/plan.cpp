@@ -41,14 +41,14 @@ Scalar precision_of(std::span<const Operand> operands) {
 }
 
 Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options)
-    : backend_(BackendAccess::kernels_of(options.backend)), precision_(precision), rows_(check_arguments(arguments)) {
+    : backend_(BackendAccess::kernels_of(options.backend)),
+      precision_(precision),
+      assume_valid_(options.assume_valid),
+      rows_(check_arguments(arguments)) {
   const auto inputs = arguments.inputs(), outputs = arguments.outputs();
   chunk_rows_ = outputs.empty() ? reduction_rows : rows_;
   std::size_t row_bytes = 0;
-  for (const Operand operand : arguments.all) {
-    row_bytes += bytes_per_row(*operand.layout);
-    if (!Tile::is_direct(operand, precision)) scratch_columns += operand.layout->width;
-  }
+  for (const Operand operand : arguments.all) row_bytes += bytes_per_row(*operand.layout);
   tile_rows_ = Tile::capacity(scratch_columns, precision);
   const std::size_t bytes = row_bytes * rows_;
   if (bytes < small_bytes) return;
@@ -85,7 +85,7 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program) const {
   Report report;
   std::mutex report_mutex;
   for_each_range([&](std::size_t first, std::size_t rows) {
-    Tile tile(backend_, precision_, traffic_, tile_rows_);
+    Tile tile(backend_, precision_, traffic_, tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
       tile.move_to(first + done, std::min(tile_rows_, rows - done));
       program(tile);

@@ -9,7 +9,7 @@ namespace torsor {
 
 class Plan {
  public:
-  /// Checks the arguments. `scratch_columns` counts what the program takes beyond its operands.
+  /// Checks the arguments. `scratch_columns` counts all that the program takes from a tile.
   Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options);
 
   /// Calls that move fewer bytes than this stay on the calling thread, with plain loads and stores.
@@ -30,6 +30,7 @@ class Plan {
  private:
   const kernels::Backend& backend_;
   Scalar precision_;
+  bool assume_valid_;
   std::size_t rows_;
   std::size_t tile_rows_;
   std::size_t chunk_rows_;

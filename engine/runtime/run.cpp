@@ -125,7 +125,8 @@ kernels::RecordJob records_of(const Stage& stage, Operand in, Operand out, std::
           out_stride,
           rows,
           stage.parameters,
-          traffic};
+          traffic,
+          out.layout->whole};
 }
 
 [[gnu::noinline]] Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const Options& options) {
@@ -139,8 +140,13 @@ kernels::RecordJob records_of(const Stage& stage, Operand in, Operand out, std::
   }
   const Scalar precision = operation.has_float() ? precision_of(operands) : Scalar::f64;
   const Adapters adapters(stage.op, arguments);
-  const Plan plan(arguments, precision, adapters.scratch_columns(), options);
-  const kernels::KernelSet& kernels = plan.backend().in(precision);
+  const kernels::Backend& backend = BackendAccess::kernels_of(options.backend);
+  const auto arrangement =
+      adapters.scratch_columns() == 0 ? Tile::arrangement_for(stage.op, operands, backend, precision) : std::nullopt;
+  const Plan plan(arguments, precision,
+                  arrangement ? 0 : adapters.scratch_columns() + Tile::scratch_for(operands, precision), options);
+  if (arrangement) return plan.for_each_tile([&](Tile& tile) { tile.run(stage, *arrangement, {}, arguments); });
+  const kernels::KernelSet& kernels = backend.in(precision);
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
   plan.for_each_range([&](std::size_t first, std::size_t rows) {
@@ -161,26 +167,36 @@ template <bool is_transform = false, std::size_t count>
   const detail::Layout& out = *operands.back().layout;
   bool plain = backend != nullptr && signature.maps_any_precision && signature.inputs == count - 1 &&
                out.size - 1 < most_rows && out.distinct;
-  bool dense = out.dense;
+  bool dense = out.dense, packed = out.packed;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i + 1 < count; ++i) {
     const detail::Layout& in = *operands[i].layout;
     plain = plain && in.size == out.size && in.scalar == out.scalar && is_native(signature.shapes[i], in.form) &&
             (&in == &out || lie_apart(in, out));
     dense &= in.dense;
+    packed &= in.packed;
   }
   if (!plain || !is_native(signature.shapes[count - 1], out.form)) [[unlikely]]
     return run_by_plan(stage, operands, options);
 
   const kernels::KernelSet& kernels = backend->in(out.scalar);
   kernels::FaultLog faults;
+  const auto run_kernel = [&](kernels::Kernel kernel, std::byte* const* in) {
+    if constexpr (is_transform) return kernel({in, operands.back().columns, out.size, stage.parameters});
+    kernel({in, operands.back().columns, out.size, stage.parameters, table_in(out.scalar, stage.table), &faults,
+            kernels::Traffic::cached, options.assume_valid});
+  };
+  std::array<std::byte*, count == 2 ? 1 : kernels::max_columns> joined;
   if (dense) [[likely]] {
-    std::array<std::byte*, count == 2 ? 1 : kernels::max_columns> joined;
     auto* next = joined.data();
-    for (std::size_t i = 0; count > 2 && i + 1 < count; ++i)
-      next = std::copy_n(operands[i].columns, operands[i].layout->width, next);
-    kernels[op]({count == 2 ? operands[0].columns : joined.data(), operands.back().columns, out.size, stage.parameters,
-                 table_in(out.scalar, is_transform ? nullptr : stage.table), is_transform ? nullptr : &faults});
+    for (std::size_t i = 0; count > 2 && i + 1 < count; ++i) {
+      for (std::size_t k = 0; k < operands[i].layout->width; ++k) *next++ = operands[i].columns[k];
+    }
+    run_kernel(kernels[op], count == 2 ? operands[0].columns : joined.data());
+  } else if (const kernels::Kernel kernel = kernels.find(op, kernels::Arrangement::packed);
+             packed && kernel != nullptr) {
+    for (std::size_t i = 0; count > 2 && i + 1 < count; ++i) joined[i] = operands[i].columns[0];
+    run_kernel(kernel, count == 2 ? operands[0].columns : joined.data());
   } else if (suits_record_kernel(op, operands, kernels)) {
     kernels.transform_records(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
   } else {
@@ -216,7 +232,8 @@ void reduce(const Stage& stage, const Arguments& arguments, Operand totals, cons
   // Asking for any scratch keeps tiles short, and with them the sums in double, before long double takes over.
   constexpr std::size_t short_tiles = 1;
   const Adapters adapters(stage.op, arguments);
-  const Plan plan(arguments, Scalar::f64, short_tiles + adapters.scratch_columns(), options);
+  const Plan plan(arguments, Scalar::f64,
+                  short_tiles + adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64), options);
   std::vector<long double> by_chunk((plan.rows() / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
   const Report report = plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;

@@ -19,15 +19,38 @@ std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
   return std::clamp(fitting, 2 * step, most_rows);
 }
 
+std::size_t Tile::scratch_for(std::span<const Operand> operands, Scalar precision) {
+  std::size_t columns = 0;
+  for (const Operand operand : operands) columns += is_direct(operand, precision) ? 0 : operand.layout->width;
+  return columns;
+}
+
 bool Tile::is_direct(Operand operand, Scalar precision) {
   return operand.layout->scalar == precision && operand.layout->dense;
 }
 
-Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity)
+std::optional<kernels::Arrangement> Tile::arrangement_for(Op op, std::span<const Operand> operands,
+                                                          const kernels::Backend& backend, Scalar precision) {
+  using enum kernels::Arrangement;
+  bool all_packed = true, in_records = true;
+  for (const Operand operand : operands) {
+    const detail::Layout& layout = *operand.layout;
+    if (layout.scalar != precision || has_w_first(operand)) return std::nullopt;
+    all_packed &= layout.packed;
+    in_records &= layout.adjacent && layout.stride == operands.back().layout->stride && layout.stride > 0;
+  }
+  if (all_packed && backend.in(precision).find(op, packed) != nullptr) return packed;
+  if (in_records && backend.in(precision).find(op, records) != nullptr) return records;
+  return std::nullopt;
+}
+
+Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity,
+           bool assume_valid)
     : backend_(backend),
       kernels_(backend.in(precision)),
       precision_(precision),
       traffic_(traffic),
+      assume_valid_(assume_valid),
       column_bytes_(capacity <= most_rows ? capacity * size_of(precision) : 0) {}
 
 void Tile::move_to(std::size_t first, std::size_t rows) {
@@ -69,9 +92,11 @@ Block Tile::locate(Operand operand) {
   return block;
 }
 
-Block Tile::narrowed(Block doubles) {
-  const Block dense = scratch(doubles.size());
-  kernels_.gather({doubles.data(), sizeof(double), Scalar::f64, dense.data(), dense.size(), rows_});
+Block Tile::read_times(Operand ticks, std::uint64_t origin, const kernels::Clock& clock, std::size_t width) {
+  const Block dense = scratch(width);
+  kernels_.gather_times(
+      {locate(ticks).data(), ticks.layout->stride, ticks.layout->scalar, dense.data(), width, rows_, traffic_, origin},
+      clock);
   return dense;
 }
 
@@ -119,8 +144,19 @@ void Tile::run(const Stage& stage, Block in, Block out) {
   if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
-  kernels_[stage.op](
-      {in.data(), out.data(), rows_, stage.parameters, table_in(precision_, stage.table), &faults_, traffic});
+  kernels_[stage.op]({in.data(), out.data(), rows_, stage.parameters, table_in(precision_, stage.table), &faults_,
+                      traffic, assume_valid_});
+}
+
+void Tile::run(const Stage& stage, kernels::Arrangement arrangement, Block leading, const Arguments& operands) {
+  const Block arrays = take_pointers(leading.size() + operands.all.size());
+  std::ranges::transform(operands.all, std::ranges::copy(leading, arrays.begin()).out, [&](Operand operand) {
+    return operand.columns[0] + static_cast<std::ptrdiff_t>(first_) * operand.layout->stride;
+  });
+  const std::ptrdiff_t stride = arrangement == kernels::Arrangement::records ? operands.all.back().layout->stride : 0;
+  kernels_.find(stage.op,
+                arrangement)({arrays.data(), &arrays[leading.size() + operands.input_count], rows_, stage.parameters,
+                              table_in(precision_, stage.table), &faults_, traffic_, assume_valid_, stride});
 }
 
 Block Tile::run(const Stage& stage, Block in) {

@@ -19,10 +19,17 @@ class Tile {
  public:
   /// How many rows fit when a program takes this many columns of scratch.
   static std::size_t capacity(std::size_t scratch_columns, Scalar precision);
+  /// The columns of scratch that reading or writing these takes.
+  static std::size_t scratch_for(std::span<const Operand> operands, Scalar precision);
   /// Whether kernels of this precision can work on the operand where it is.
   static bool is_direct(Operand operand, Scalar precision);
 
-  Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity);
+  /// The arrangement in which a kernel takes all these operands where they are, if there is one beside columns.
+  static std::optional<kernels::Arrangement> arrangement_for(Op op, std::span<const Operand> operands,
+                                                             const kernels::Backend& backend, Scalar precision);
+
+  Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity,
+       bool assume_valid);
 
   /// Starts on other rows. A program must ask for the same blocks, in the same order, on every tile.
   void move_to(std::size_t first, std::size_t rows);
@@ -39,8 +46,8 @@ class Tile {
   Block scratch(std::size_t width);
   /// The input's rows. Quaternions come as x, y, z, w; 64-bit integers come less `origin`.
   Block read(Operand input, std::uint64_t origin = 0);
-  /// Columns of doubles from another tile, in this one's precision.
-  Block narrowed(Block doubles);
+  /// Times in seconds; with a width of 2, also what they lost in rounding.
+  Block read_times(Operand ticks, std::uint64_t origin, const kernels::Clock& clock, std::size_t width);
   /// Where to compute the output's rows, before `write`.
   Block target(Operand output);
   void write(Operand output, Block block);
@@ -50,6 +57,8 @@ class Tile {
   void run(const Stage& stage, Block in, Block out);
   /// Runs a stage into new scratch.
   Block run(const Stage& stage, Block in);
+  /// Runs a stage on operands where they are, in an arrangement from `arrangement_for`. Its first inputs are `leading`.
+  void run(const Stage& stage, kernels::Arrangement arrangement, Block leading, const Arguments& operands);
 
  private:
   static constexpr std::size_t scratch_bytes = std::size_t{32} * 1024;
@@ -63,6 +72,7 @@ class Tile {
   const kernels::KernelSet& kernels_;
   Scalar precision_;
   kernels::Traffic traffic_;
+  bool assume_valid_;
   std::size_t column_bytes_;
   std::size_t first_ = 0;
   std::size_t rows_ = 0;

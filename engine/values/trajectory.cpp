@@ -39,11 +39,11 @@ Rigid Trajectory::at(Time time) const {
 }
 
 Rigid ConstantTwist::at(Time when) const {
-  const std::array twist{angular[0], angular[1], angular[2], linear[0], linear[1], linear[2]};
+  std::array twist{angular[0], angular[1], angular[2], linear[0], linear[1], linear[2]};
   if (!std::ranges::all_of(twist, [](double x) { return std::isfinite(x); })) fail("The twist must be finite.");
   Pose pose{};
-  evaluate_single("The time", {Stage{Op::pose_along_twist, twist.data()}}, std::array{static_cast<double>(when - time)},
-                  pose);
+  for (double& part : twist) part = static_cast<double>(part * (when - time));
+  evaluate_single("The time", {Stage{Op::pose_from_twist}}, twist, pose);
   return world_from_body * rigid_of(pose);
 }
 
@@ -52,22 +52,30 @@ std::size_t TrajectoryAccess::segment_at(const Trajectory& trajectory, Time time
   return static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - (times.begin() + 1));
 }
 
-std::vector<Segment> TrajectoryAccess::segments(const Trajectory& trajectory, std::size_t first, std::size_t last,
-                                                const Rigid& world_from_frame) {
-  const Eigen::Quaterniond back = Eigen::Quaterniond(world_from_frame.rotation().quat_xyzw().data()).conjugate();
-  const Eigen::Vector3d origin = to_eigen(world_from_frame.translation());
-  std::vector<Segment> all;
-  for (std::size_t i = first; i <= last; ++i) {
-    const Pose &from = trajectory.poses_[i], &to = trajectory.poses_[i + 1];
-    const Eigen::Quaterniond a(from.data()), b(to.data()), start = back * a;
-    const Eigen::Vector3d p(&from[4]), q(&to[4]);
-    const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
-    const Eigen::Quaterniond ahead = start * Eigen::Quaterniond(0, turn.axis().x(), turn.axis().y(), turn.axis().z());
-    // Differences first, so that map coordinates cancel exactly.
-    Eigen::Map<Eigen::Matrix<double, 16, 1>>(all.emplace_back().data()) << start.coeffs(), ahead.coeffs(),
-        turn.angle() / 2, 0, back * (p - origin), back * (q - p);
-  }
-  return all;
+Segment TrajectoryAccess::segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
+                                  const std::array<double, 4>& frame, const Vector3& frame_origin,
+                                  const std::array<double, 4>& mount) {
+  const Eigen::Quaterniond back = Eigen::Quaterniond(frame.data()).conjugate(), sensor(mount.data());
+  const Eigen::Quaterniond a(trajectory.poses_[from].data()), b(trajectory.poses_[to].data()), start = back * a;
+  const Eigen::Vector3d p(&trajectory.poses_[from][4]), q(&trajectory.poses_[to][4]);
+  const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
+  const Eigen::Quaterniond ahead = start * Eigen::Quaterniond(0, turn.axis().x(), turn.axis().y(), turn.axis().z());
+  const double rate = from == to ? 0 : static_cast<double>(1 / (trajectory.times_[to] - trajectory.times_[from]));
+  Segment numbers{};
+  // Differences first, so that map coordinates cancel exactly.
+  Eigen::Map<Eigen::Matrix<double, 16, 1>>(numbers.data()) << (start * sensor).coeffs(), (ahead * sensor).coeffs(),
+      back * (p - to_eigen(frame_origin)), rate * turn.angle() / 2, rate * (back * (q - p)), 0;
+  return numbers;
+}
+
+std::array<double, 9> screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor) {
+  const Eigen::Matrix3d back = to_eigen(body_from_sensor.rotation().matrix(Order::column_major));
+  const Eigen::Vector3d spin = to_eigen(twist.angular), angular = back * spin, axis = angular.stableNormalized();
+  const Eigen::Vector3d linear = back * (to_eigen(twist.linear) + spin.cross(to_eigen(body_from_sensor.translation())));
+  std::array<double, 9> numbers{};
+  Eigen::Map<Eigen::Matrix<double, 9, 1>>(numbers.data()) << angular, linear - axis.dot(linear) * axis,
+      axis.dot(linear) * axis;
+  return numbers;
 }
 
 }  // namespace torsor

@@ -14,79 +14,115 @@ struct AxisAngle {
 
 template <class L>
 Quaternion<L> to_quaternion(const AxisAngle<L>& turn, Verdict<L>& verdict) {
-  const Vec3<L> axis = normalised(turn.axis, verdict);
+  const Vec3<L> axis = as_unit(turn.axis, verdict);
   const SinCos<L> half = sincos(0.5 * turn.angle, verdict);
   return {half.sin * axis, spoiled_by(axis[0], half.cos)};
 }
 
-/// The quaternion of a rotation vector past π, from half of it. Rounding the angle θ would cost θ epsilons, so it is
-/// kept in two parts.
-template <class L>
-TORSOR_RARE Quaternion<L> exp_of_long(L x, L y, L z, Verdict<L>& verdict) {
-  const Rescaled<L, 3> half = rescaled(Vec3<L>{x, y, z});
-  const L length = sqrt(half.squared_length);
-  const L remainder = squared_length_excess(half.vector, length) / (length + length);
-  const SinCos<L> a = sincos(half.undo * length, verdict), b = sincos(half.undo * remainder, verdict);
+/// The sine of a vector's length, in its direction, and the cosine.
+template <class L, std::size_t n>
+struct Exponential {
+  Vec<L, n> sine;
+  L cosine;
+};
+
+/// For a length θ past π/2. Rounding it would cost θ epsilons, so it is kept in two parts.
+template <class L, std::size_t n>
+TORSOR_RARE Exponential<L, n> exponential_of_long(Vec<L, n> given, Verdict<L> verdict) {
+  const Rescaled<L, n> v = rescaled(given);
+  const L length = sqrt(v.squared_length);
+  const L remainder = squared_length_excess(v.vector, length) / (length + length);
+  const SinCos<L> a = sincos(v.undo * length, verdict), b = sincos(v.undo * remainder, verdict);
   const L sine = fma(a.sin, b.cos, a.cos * b.sin);
   const L ratio = sine / length;
-  return {fma(-ratio, remainder / length, ratio) * half.vector, fma(a.cos, b.cos, -(a.sin * b.sin))};
+  return {fma(-ratio, remainder / length, ratio) * v.vector, fma(a.cos, b.cos, -(a.sin * b.sin))};
 }
 
-/// The quaternion of a rotation vector. Up to π both factors are series in θ², with no root and no division.
+/// Up to π/2 both factors are series in the squared length, with no root and no division.
+template <class L, std::size_t n>
+Exponential<L, n> exponential(const Vec<L, n>& v, Verdict<L>& verdict) {
+  const L squared = dot(v, v);
+  const Exponential<L, n> series{fma(sinc_minus_one(squared), v, v), cosine(squared)};
+  const Mask<L> beyond = squared > series_reach * series_reach;
+  if (!any(beyond)) [[likely]]
+    return series;
+  const Exponential<L, n> far = exponential_of_long(L(1) * v, verdict);
+  return {select(beyond, far.sine, series.sine), select(beyond, far.cosine, series.cosine)};
+}
+
+/// The quaternion of a rotation vector.
 template <class L>
 Quaternion<L> exp(const Vec3<L>& rotvec, Verdict<L>& verdict) {
-  const Vec3<L> half = L(0.5) * rotvec;
-  const L squared = dot(half, half);
-  const Quaternion<L> q{fma(sinc_minus_one(squared), half, half), cosine(squared)};
-  const Mask<L> past_half_turn = squared > series_reach * series_reach;
-  if (!any(past_half_turn)) [[likely]]
-    return q;
-  return Quaternion<L>::from(select(past_half_turn, exp_of_long(half[0], half[1], half[2], verdict).xyzw(), q.xyzw()));
+  const Exponential<L, 3> half = exponential(L(0.5) * rotvec, verdict);
+  return {half.sine, half.cosine};
 }
 
-/// (θ/2) / |v|, for w ≥ 0.
+/// A quaternion, and what to multiply it by for a length of 1 and the leading sign.
 template <class L>
-L half_log_factor(const Quaternion<L>& q) {
-  return first_quadrant_angle_over_y(sqrt(dot(q.v, q.v)), q.w);
+struct Measured {
+  Quaternion<L> q;
+  L to_unit;
+};
+
+template <class L>
+Measured<L> measured(const Quaternion<L>& q) {
+  return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q))};
 }
 
-/// The rotation vector, of length up to π, of a quaternion of moderate length.
+/// The rotation vector, of length up to π.
 template <class L>
-Vec3<L> log(const Quaternion<L>& any_sign) {
-  const Quaternion<L> q = canonical(any_sign);
-  const L half_factor = half_log_factor(q);
-  return (half_factor + half_factor) * q.v;
+Vec3<L> log_of_measured(const Measured<L>& given) {
+  return arc_over_sine(given.to_unit + given.to_unit, given.to_unit * given.q.w) * given.q.v;
 }
+
+/// The same for a unit quaternion.
+template <class L>
+Vec3<L> log(const Quaternion<L>& q) {
+  return arc_over_sine(times_sign(L(2), leading_sign(q)), abs(q.w)) * q.v;
+}
+
+/// An axis, and the sine and cosine of half the angle, both times any factor.
+template <class L>
+struct HalfTurn {
+  Vec3<L> axis;
+  L sine, cosine;
+};
 
 /// For a quaternion of moderate length.
 template <class L>
-AxisAngle<L> to_axis_angle(const Quaternion<L>& any_sign) {
-  const Quaternion<L> q = canonical(any_sign);
+HalfTurn<L> split_off_axis(const Quaternion<L>& q) {
   const Rescaled<L, 3> part = rescaled(q.v);
   const L length = sqrt(spoiled_by(q.w, part.squared_length));
-  const L half_angle = first_quadrant_angle(part.undo * length, q.w);
-  const Vec3<L> axis = select(equal(length, 0), Vec3<L>{1, 0, 0}, (1 / length) * part.vector);
-  return {axis, half_angle + half_angle};
+  const Vec3<L> axis = (times_sign(L(1), leading_sign(q)) / length) * part.vector;
+  if (!part.was_extreme) [[likely]]
+    return {axis, length, abs(q.w)};
+  return {select(equal(length, 0), Vec3<L>{1, 0, 0}, axis), part.undo * length, abs(q.w)};
 }
 
 template <class L>
-Mat3<L> matrix_from_rotvec(const Vec3<L>& rotvec, Verdict<L>& verdict) {
-  return to_matrix(exp(rotvec, verdict));
+AxisAngle<L> to_axis_angle(const HalfTurn<L>& turn) {
+  const L half_angle = first_quadrant_angle(turn.sine, turn.cosine);
+  return {turn.axis, half_angle + half_angle};
 }
 
 template <class L>
-Mat3<L> matrix_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
-  return to_matrix(to_quaternion(turn, verdict));
+auto matrix_from_rotvec(const Vec3<L>& rotvec, Verdict<L>& verdict) {
+  return then<to_matrix<L>>(exp(rotvec, verdict));
 }
 
 template <class L>
-Vec3<L> rotvec_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return log(to_scaled_quaternion(m, verdict));
+auto matrix_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
+  return then<to_matrix<L>>(to_quaternion(turn, verdict));
 }
 
 template <class L>
-AxisAngle<L> axis_angle_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return to_axis_angle(to_scaled_quaternion(m, verdict));
+auto rotvec_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  return then<measured<L>, log_of_measured<L>>(to_scaled_quaternion(m, verdict));
+}
+
+template <class L>
+auto axis_angle_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  return then<split_off_axis<L>, to_axis_angle<L>>(to_scaled_quaternion(m, verdict));
 }
 
 template <class L>
@@ -101,12 +137,12 @@ Quaternion<L> quaternion_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& v
 
 template <class L>
 Vec3<L> rotvec_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return log(moderated(q, verdict));
+  return log(normalised(q, verdict));
 }
 
 template <class L>
-AxisAngle<L> axis_angle_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return to_axis_angle(moderated(q, verdict));
+auto axis_angle_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return then<to_axis_angle<L>>(split_off_axis(moderated(q, verdict)));
 }
 
 }  // namespace torsor::kernels::math

@@ -55,8 +55,8 @@ Quaternion<L> quaternion_from_euler(const EulerFrame<L>& frame, const Vec3<L>& a
 }
 
 template <class L>
-Mat3<L> matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
-  return to_matrix(to_quaternion(frame, angles, verdict));
+auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  return then<to_matrix<L>>(to_quaternion(frame, angles, verdict));
 }
 
 template <class L>

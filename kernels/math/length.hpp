@@ -41,7 +41,7 @@ Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
 }
 
 template <class L, std::size_t n>
-TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L>& verdict) {
+TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L> verdict) {
   const Rescaled<L, n> safe = checked_direction(v, verdict);
   const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
   return fma(L(-0.5) * dot(unit, unit, -1), unit, unit);
@@ -57,6 +57,12 @@ Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
   if (!any(far)) [[likely]]
     return corrected;
   return select(far, normalised_from_any_length(L(1) * v, verdict), corrected);
+}
+
+/// The same for an axis or a quaternion, which the caller may have vouched for.
+template <class L, std::size_t n>
+Vec<L, n> as_unit(const Vec<L, n>& v, Verdict<L>& verdict) {
+  return verdict.trusts ? v : normalised(v, verdict);
 }
 
 /// a b − product, exactly, where product is the rounded a b.

@@ -32,7 +32,7 @@ Mat3<L> straightened(const Mat3<L>& m) {
 }
 
 template <class L>
-TORSOR_RARE Mat3<L> nearest_to_rounded(Mat3<L> m, Verdict<L>& verdict) {
+TORSOR_RARE Mat3<L> nearest_to_rounded(Mat3<L> m, Verdict<L> verdict) {
   reject_unless_rotation(m, determinant(m), verdict);
   constexpr int steps = sizeof(typename L::Scalar) == 4 ? 2 : 3;
 #pragma GCC unroll 1
@@ -43,12 +43,21 @@ TORSOR_RARE Mat3<L> nearest_to_rounded(Mat3<L> m, Verdict<L>& verdict) {
 template <class L>
 struct CheckedRotation {
   Mat3<L> matrix;
-  Mask<L> is_whole;  ///< False where any entry is NaN.
+  L defect;  ///< NaN where any entry is, and otherwise not negative.
+  bool trusted = false;
+
+  /// The very same numbers, or NaN where the matrix holds one.
+  template <class Numbers>
+  Numbers spoil(Numbers numbers) const {
+    if (!trusted) for_each_number(numbers, [&](L& number) { number = fma(-0.0, defect, number); });
+    return numbers;
+  }
 };
 
 /// The rotation that a user's matrix stands for: itself, or the nearest one if its digits were rounded.
 template <class L>
 CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
+  if (verdict.trusts) return {m, 0, true};
   // Two orthonormal rows and their cross product: cheaper to ask for than M Mᵀ and the determinant.
   constexpr double noise = 16 * L::epsilon;
   const Vec3<L> rows{dot(m[0], m[0], -1), dot(m[1], m[1], -1), dot(m[0], m[1])};
@@ -57,16 +66,15 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
   // An infinity can turn that sum into NaN, but not the one of squared lengths.
   const Mask<L> crooked = (defect > noise * noise) | (dot(m[2], m[2], rows[0] + rows[1]) > 2);
   if (!any(crooked)) [[likely]]
-    return {m, is_number(defect)};
+    return {m, defect};
   const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
-  return {select(crooked, nearest, m), is_number(defect)};
+  return {select(crooked, nearest, m), defect};
 }
 
 template <class L>
 Mat3<L> matrix_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
   const CheckedRotation<L> checked = checked_rotation(m, verdict);
-  const Vec3<L> missing{L::missing, L::missing, L::missing};
-  return select(checked.is_whole, checked.matrix, Mat3<L>{missing, missing, missing});
+  return checked.spoil(checked.matrix);
 }
 
 /// For a unit quaternion. With all four squares on the diagonal, an error in its length counts half as much as in the
@@ -82,17 +90,16 @@ Mat3<L> to_matrix(const Quaternion<L>& q) {
            {fma(x2, z, -wy), fma(y2, z, wx), ww_less_xx - yy_less_zz}}};
 }
 
-/// A multiple of the rotation's quaternion, of length 2 to 4: the column of 4 q qᵀ with the largest diagonal entry.
-/// It keeps its digits at every angle, which the skew part alone does not.
+/// A multiple of the rotation's quaternion, of length 2 to 4: a column of 4 q qᵀ whose diagonal entry is at least 1.
+/// It keeps its digits at every angle, which the skew part alone does not. The four columns differ only in their signs
+/// and their order, which two sign bits choose.
 template <class L>
 Quaternion<L> to_scaled_quaternion(const Mat3<L>& m) {
-  const L sum = m[0][0] + m[1][1], difference = m[0][0] - m[1][1], above = 1 + m[2][2], below = 1 - m[2][2];
-  const L xy = m[0][1] + m[1][0], xz = m[0][2] + m[2][0], yz = m[1][2] + m[2][1];
-  const L wx = m[2][1] - m[1][2], wy = m[0][2] - m[2][0], wz = m[1][0] - m[0][1];
-  const L xx_or_yy = below + abs(difference), ww_or_zz = above + abs(sum);
-  const Vec4<L> x_or_y = select(difference < 0, Vec4<L>{xy, xx_or_yy, yz, wy}, Vec4<L>{xx_or_yy, xy, xz, wx});
-  const Vec4<L> w_or_z = select(sum < 0, Vec4<L>{xz, yz, ww_or_zz, wz}, Vec4<L>{wx, wy, wz, ww_or_zz});
-  return Quaternion<L>::from(select(xx_or_yy > ww_or_zz, x_or_y, w_or_z));
+  const L first = m[2][2], second = m[0][0] + times_sign(m[1][1], first);
+  const L a = m[2][1] - times_sign(m[1][2], second), b = m[0][2] - times_sign(times_sign(m[2][0], first), second);
+  const L c = m[1][0] - times_sign(m[0][1], first), diagonal = (1 + abs(first)) + abs(second);
+  const Vec4<L> w_or_z = select(has_minus(second), Vec4<L>{b, a, diagonal, c}, Vec4<L>{a, b, c, diagonal});
+  return Quaternion<L>::from(select(has_minus(first), Vec4<L>{w_or_z[3], w_or_z[2], w_or_z[1], w_or_z[0]}, w_or_z));
 }
 
 /// The same for a user's matrix. A NaN anywhere in it reaches the quaternion.
@@ -108,8 +115,13 @@ Quaternion<L> to_unit(const Quaternion<L>& q) {
 }
 
 template <class L>
-Quaternion<L> quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return to_unit(canonical(to_scaled_quaternion(m, verdict)));
+Quaternion<L> to_canonical_unit(const Quaternion<L>& q) {
+  return to_unit(canonical(q));
+}
+
+template <class L>
+auto quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  return then<to_canonical_unit<L>>(to_scaled_quaternion(m, verdict));
 }
 
 template <class L>

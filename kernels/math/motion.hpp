@@ -11,41 +11,54 @@ Vec3<L> transform_indexed(typename L::Lookup& maps, L index, const Vec3<L>& p, V
   return transform_points(maps.template row<Affine<L>>(index, verdict), {spoiled_by(index, p[0]), p[1], p[2]});
 }
 
-/// The segment that a time falls in, and how far along it, from a table of starts and inverse durations. `window` is
-/// the base that those count from, then the earliest and latest time to allow.
+/// A twist, with its linear velocity in two parts: across the angular one, and along it.
 template <class L>
-Vec2<L> locate_time(const Vec3<L>& window, typename L::Lookup& segments, L given) {
-  const L relative = given - window[0];
-  const L time = select(relative < window[1], window[1], select(relative > window[2], window[2], relative));
-  const L index = segments.template last_at_most<2>(time);
-  Verdict<L> always_in_range;
-  const auto [start, rate] = segments.template row<Vec2<L>>(index, always_in_range).elements;
-  return {spoiled_by(time, index), (time - start) * rate};
-}
-
-/// A slerp, with all that is the same along it worked out: the rotation is cos(α h) start + sin(α h) ahead.
-template <class L>
-struct Segment {
-  struct Arc {
-    Vec<Vec4<L>, 2> start_and_ahead;
-    Vec2<L> half_angle_and_spare;  ///< Sixteen numbers in all shuffle best.
-  } arc;
-  Vec<Vec3<L>, 2> position_and_step;
+struct Screw {
+  Vec3<L> angular;
+  Vec<Vec3<L>, 2> across_and_along;
 };
 
+/// Where a point is carried in a time, with no pose built. If `is_framed` is positive, `frame` is applied after that.
 template <class L>
-Pose<L> pose_on_segment(typename L::Lookup& segments, L index, L fraction, Verdict<L>& verdict) {
-  const Segment<L> segment = segments.template row<Segment<L>>(index, verdict);
-  const L along = spoiled_by(index, fraction);
-  const SinCos<L> turn = sincos(along * segment.arc.half_angle_and_spare[0], verdict);
-  return {Quaternion<L>::from(dot(Vec2<L>{turn.cos, turn.sin}, segment.arc.start_and_ahead)),
-          fma(along, segment.position_and_step[1], segment.position_and_step[0])};
+Vec3<L> deskew_by_twist(const Screw<L>& screw, const Affine<L>& frame, L is_framed, L time, const Vec3<L>& p,
+                        Verdict<L>& verdict) {
+  const L half_speed_squared = 0.25 * dot(screw.angular, screw.angular), squared = half_speed_squared * (time * time);
+  // The sine of half the angle over half the speed, which stays accurate as the speed goes to zero; and the cosine.
+  SinCos<L> half{fma(time, sinc_minus_one(squared), time), cosine(squared)};
+  const Mask<L> beyond = (squared > series_reach * series_reach) | (abs(time) > L::largest);
+  if (any(beyond)) [[unlikely]] {
+    verdict.reject(abs(time) > L::largest, Fault::infinite);
+    const L half_speed = sqrt(half_speed_squared);
+    const SinCos<L> far = sincos(half_speed * time, verdict);
+    half = {select(beyond, far.sin / half_speed, half.sin), select(beyond, far.cos, half.cos)};
+  }
+  const Vec3<L> swing = cross(screw.angular, p, screw.across_and_along[0]);
+  const Vec3<L> chord = fma(0.5 * half.sin, cross(screw.angular, swing), half.cos * swing);
+  const Vec3<L> moved = fma(half.sin, chord, fma(time, screw.across_and_along[1], p));
+  return any(is_framed > 0) ? transform_points(frame, moved) : moved;
 }
 
+/// A slerp and a straight line, with all that is the same along them worked out. After a time t, the rotation is
+/// cos(h t) start + sin(h t) ahead, where h is half the speed.
 template <class L>
-Pose<L> pose_along_twist(const Twist<L>& twist, L time, Verdict<L>& verdict) {
-  verdict.reject(abs(time) > L::largest, Fault::infinite);
-  return pose_from_twist(Twist<L>{time * twist.angular, time * twist.linear}, verdict);
+struct Segment {
+  Vec<L, 4> bounds;  ///< The rounded times from which and up to which it holds; then when it begins, in two parts.
+  Vec<Vec4<L>, 2> start_and_ahead;
+  Vec3<L> position;
+  L half_speed;
+  Vec3<L> velocity;
+  L spare;
+};
+
+/// The pose at a time, applied to p + offset. Its translation counts by `weight`, which is zero for a direction.
+template <class L>
+Vec3<L> deskew_by_trajectory(const Vec3<L>& offset, L weight, typename L::Lookup& segments, L time, L rest,
+                             const Vec3<L>& p, Verdict<L>& verdict) {
+  const Segment<L>& segment = segments.segment_at(time, rest);
+  const L elapsed = (time - segment.bounds[2]) + (rest - segment.bounds[3]);
+  const SinCos<L> half = sincos(elapsed * segment.half_speed, verdict);
+  const auto q = Quaternion<L>::from(dot(Vec2<L>{half.cos, half.sin}, segment.start_and_ahead));
+  return fma(weight, fma(elapsed, segment.velocity, segment.position), rotated(q, p + offset));
 }
 
 }  // namespace torsor::kernels::math

@@ -34,10 +34,22 @@ Pose<L> invert_pose(const Pose<L>& pose, Verdict<L>& verdict) {
   return {back, rotated(back, -pose.translation)};
 }
 
+template <class L>
+struct PoseOnArc {
+  Arc<L> arc;
+  Vec3<L> translation;
+};
+
+template <class L>
+Pose<L> pose_at_end(const PoseOnArc<L>& pose, Verdict<L>& verdict) {
+  return {end_of(pose.arc, verdict), pose.translation};
+}
+
 /// Slerp for the rotation and a straight line for the translation, which is exact at both ends.
 template <class L>
-Pose<L> interpolate_poses(const Pose<L>& a, const Pose<L>& b, L t, Verdict<L>& verdict) {
-  return {slerp(a.rotation, b.rotation, t, verdict), fma(t, b.translation, fma(-t, a.translation, a.translation))};
+auto interpolate_poses(const Pose<L>& a, const Pose<L>& b, L t, Verdict<L>& verdict) {
+  return then<pose_at_end<L>>(PoseOnArc<L>{arc_towards(a.rotation, b.rotation, t, verdict),
+                                           fma(t, b.translation, fma(-t, a.translation, a.translation))});
 }
 
 template <class L>
@@ -53,7 +65,7 @@ Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
   const L off = dot(excess, excess);
   verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
   const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
-  return {quaternion_from_matrix(linear, verdict),
+  return {to_canonical_unit(to_scaled_quaternion(linear, verdict)),
           generate<3>([&](std::size_t i) { return spoiled_by(off, m[i][3]); })};
 }
 
@@ -86,8 +98,8 @@ Pose<L> pose_from_twist(const Twist<L>& twist, Verdict<L>& verdict) {
 
 template <class L>
 Twist<L> twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
-  const Quaternion<L> q = canonical(moderated(pose.rotation, verdict));
-  const L half_factor = half_log_factor(q);
+  const Quaternion<L> q = canonical(normalised(pose.rotation, verdict));
+  const L half_factor = arc_over_sine(L(1), q.w);
   const Vec3<L> omega = (half_factor + half_factor) * q.v;
   return {omega, apply_jacobian(omega, half_factor * q.w, L(-0.5), pose.translation)};
 }

@@ -16,12 +16,13 @@ struct Quaternion {
 
 template <class L>
 Quaternion<L> normalised(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return Quaternion<L>::from(normalised(q.xyzw(), verdict));
+  return Quaternion<L>::from(as_unit(q.xyzw(), verdict));
 }
 
 /// A multiple of q of length near 1, for formulas that only need its direction. Unit input is not rounded again.
 template <class L>
 Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
+  if (verdict.trusts) return q;
   const L excess = dot(q.xyzw(), q.xyzw(), -1);
   const Vec4<L> same = fma(0 * excess, q.xyzw(), q.xyzw());  // Spreads a NaN to all four parts.
   const Mask<L> far = abs(excess) > 0.5;
@@ -30,15 +31,19 @@ Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
   return Quaternion<L>::from(select(far, normalised(q.xyzw(), verdict), same));
 }
 
-/// Of q and −q, the one with w > 0; at w = 0, the one whose first non-zero part is positive.
+/// A number with the sign of w; at w = 0, with that of the first non-zero part.
+template <class L>
+L leading_sign(const Quaternion<L>& q) {
+  const Mask<L> half_turn = equal(q.w, 0);
+  if (!any(half_turn)) [[likely]]
+    return q.w;
+  return select(half_turn, select(equal(q.v[0], 0), select(equal(q.v[1], 0), q.v[2], q.v[1]), q.v[0]), q.w);
+}
+
+/// Of q and −q, the one whose leading sign is positive.
 template <class L>
 Quaternion<L> canonical(const Quaternion<L>& q) {
-  const Mask<L> half_turn = equal(q.w, 0);
-  L sign = q.w;
-  if (any(half_turn)) [[unlikely]] {
-    sign = select(half_turn, select(equal(q.v[0], 0), select(equal(q.v[1], 0), q.v[2], q.v[1]), q.v[0]), sign);
-  }
-  return {times_sign(q.v, sign), abs(q.w)};
+  return {times_sign(q.v, leading_sign(q)), abs(q.w)};
 }
 
 template <class L>

@@ -29,13 +29,13 @@ Vec3<L> rotate_by_quaternion(const Quaternion<L>& q, const Vec3<L>& p, Verdict<L
 
 template <class L>
 Vec3<L> rotate_by_rotvec(const Vec3<L>& rotvec, const Vec3<L>& p, Verdict<L>& verdict) {
-  return matrix_from_rotvec(rotvec, verdict) * p;
+  return to_matrix(exp(rotvec, verdict)) * p;
 }
 
 template <class L>
 Vec3<L> rotate_by_matrix(const Mat3<L>& m, const Vec3<L>& p, Verdict<L>& verdict) {
   const CheckedRotation<L> r = checked_rotation(m, verdict);
-  return r.matrix * Vec3<L>{select(r.is_whole, p[0], L::missing), p[1], p[2]};
+  return r.matrix * Vec3<L>{r.spoil(p[0]), p[1], p[2]};
 }
 
 template <class L>
@@ -49,8 +49,7 @@ Mat3<L> compose_matrices(const Mat3<L>& a, const Mat3<L>& b, Verdict<L>& verdict
   const CheckedRotation<L> left = checked_rotation(a, verdict);
   CheckedRotation<L> right = checked_rotation(b, verdict);
   // Its first row reaches every entry of the product.
-  right.matrix[0] =
-      select(left.is_whole & right.is_whole, right.matrix[0], Vec3<L>{L::missing, L::missing, L::missing});
+  right.matrix[0] = left.spoil(right.spoil(right.matrix[0]));
   return left.matrix * right.matrix;
 }
 
@@ -71,28 +70,52 @@ L angle_between(const Quaternion<L>& a, const Quaternion<L>& b, Verdict<L>& verd
   return 2 * first_quadrant_angle(sqrt(dot(step.v, step.v)), abs(step.w));
 }
 
-/// q to the power t, the short way round, for q of moderate length.
 template <class L>
-Quaternion<L> raised(const Quaternion<L>& q, L t, Verdict<L>& verdict) {
+auto power(const Quaternion<L>& q, L t, Verdict<L>& verdict) {
+  const Vec3<L> rotvec = log(normalised(q, verdict));
   verdict.reject(abs(t) > L::largest, Fault::infinite);
-  return exp(t * log(q), verdict);
+  return then<quaternion_from_rotvec<L>>(t * rotvec);
+}
+
+/// A stretch of a great circle among the unit quaternions: where it starts, and a tangent as long as it is.
+template <class L>
+struct Arc {
+  Vec4<L> start, tangent;
+};
+
+/// From a, a share t of the short way to b.
+template <class L>
+Arc<L> arc_towards(const Quaternion<L>& a, const Quaternion<L>& b, L t, Verdict<L>& verdict) {
+  const Quaternion<L> from = normalised(a, verdict), to = normalised(b, verdict);
+  const Vec4<L> start = from.xyzw();
+  const L cosine = dot(from.v, to.v, from.w * to.w);
+  Vec4<L> across = fma(-cosine, start, to.xyzw());
+  L sign = cosine;
+  const Mask<L> far = abs(t) > 2;
+  if (any(far | equal(cosine, 0))) [[unlikely]] {
+    verdict.reject(abs(t) > L::largest, Fault::infinite);
+    sign = leading_sign(Quaternion<L>{(conjugate(from) * to).v, cosine});
+    // Rounding has left a little along the start, which would grow with t.
+    across = select(far, fma(-dot(across, start), start, across), across);
+  }
+  return {start, arc_over_sine(times_sign(t, sign), abs(cosine)) * across};
 }
 
 template <class L>
-Quaternion<L> power(const Quaternion<L>& q, L t, Verdict<L>& verdict) {
-  return canonical(raised(moderated(q, verdict), t, verdict));
+Quaternion<L> end_of(const Arc<L>& arc, Verdict<L>& verdict) {
+  const Exponential<L, 4> step = exponential(arc.tangent, verdict);
+  return Quaternion<L>::from(fma(step.cosine, arc.start, step.sine));
 }
 
 template <class L>
-Quaternion<L> slerp(const Quaternion<L>& a, const Quaternion<L>& b, L t, Verdict<L>& verdict) {
-  const Quaternion<L> start = normalised(a, verdict);
-  return start * raised(conjugate(start) * moderated(b, verdict), t, verdict);
+auto slerp(const Quaternion<L>& a, const Quaternion<L>& b, L t, Verdict<L>& verdict) {
+  return then<end_of<L>>(arc_towards(a, b, t, verdict));
 }
 
 /// Shoemake's map, which takes the uniform cube to uniform rotations.
 template <class L>
 Quaternion<L> quaternion_from_fractions(const Vec3<L>& u) {
-  Verdict<L> unused;
+  Verdict<L> unused = Verdict<L>::silent();
   const SinCos<L> a = sincos(fma(2 * pi, u[1], -pi), unused), b = sincos_within_reach(fma(pi, u[2], -pi / 2));
   const L share = spoiled_by(u[1], spoiled_by(u[2], u[0]));
   const L outer = sqrt(abs(1 - share)), inner = sqrt(abs(share));

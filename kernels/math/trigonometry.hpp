@@ -117,15 +117,11 @@ L first_quadrant_angle(L y, L x) {
   return select(steep, complement(angle), angle);
 }
 
-/// The same angle divided by y, which stays accurate as y goes to zero.
+/// factor · a / sin(a), from cos(a) ≥ 0. It is so smooth that a series serves, with no root and no division.
 template <class L>
-L first_quadrant_angle_over_y(L y, L x) {
-  const Mask<L> steep = y > x;
-  const L inverse = 1 / select(steep, y, x);
-  const L ratio = select(steep, x, y) * inverse;
-  const L squared = ratio * ratio;
-  const L correction = squared * polynomial(CoefficientsFor<L>::arctangent, squared);
-  return select(steep, inverse * complement(fma(ratio, correction, ratio)), fma(inverse, correction, inverse));
+L arc_over_sine(L factor, L cosine) {
+  const L drop = 1 - cosine;
+  return fma(factor * drop, polynomial(CoefficientsFor<L>::arc, drop), factor);
 }
 
 /// In [−π, π]; zero for the origin.

@@ -54,6 +54,19 @@ auto generate(Make&& make) {
   }(std::make_index_sequence<n>{});
 }
 
+/// A formula's result so far, and the steps that remain. A long formula is a chain of dependent operations, longer than
+/// a core looks ahead. The driver runs each step as a short loop over a block of rows, so that the core overlaps them.
+template <class Value, auto... steps>
+struct Staged {
+  Value value;
+};
+
+/// `then<f, g>(x)` stands for g(f(x)). A step may also take the verdict.
+template <auto... steps, class Value>
+Staged<Value, steps...> then(const Value& value) {
+  return {value};
+}
+
 /// Visits the numbers of a lane type, a Vec, or a struct of two such things, in the order of their columns.
 template <class Value, class Visitor>
 void for_each_number(Value& value, Visitor&& visit) {

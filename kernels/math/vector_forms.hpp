@@ -74,7 +74,7 @@ Mat3<L> frame_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
 template <class L>
 Quaternion<L> quaternion_from_vector_pairs(const Vec<Vec3<L>, 4>& vectors, Verdict<L>& verdict) {
   const Mat3<L> from = frame_of(vectors[0], vectors[1], verdict), to = frame_of(vectors[2], vectors[3], verdict);
-  return to_unit(canonical(to_scaled_quaternion(transposed(to) * from)));
+  return to_canonical_unit(to_scaled_quaternion(transposed(to) * from));
 }
 
 }  // namespace torsor::kernels::math

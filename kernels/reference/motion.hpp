@@ -26,35 +26,38 @@ void transform_indexed(Row<Real>& row) {
 }
 
 template <class Real>
-void locate_time(Row<Real>& row) {
-  const auto [base, earliest, latest] = row.vector();
-  const Real time = std::clamp(row.number() - base, earliest, latest);
+void deskew_by_twist(Row<Real>& row) {
+  const auto angular = row.vector(), across = row.vector(), linear = across + row.vector();
+  const auto frame = row.matrix();
+  const auto shift = row.vector();
+  const bool is_framed = row.number() > 0;
+  const Real time = take_angle(row);
+  const auto moved = rotation_by(time * angular, row) * row.vector() + left_jacobian(time * angular) * (time * linear);
+  row.put(is_framed ? frame * moved + shift : moved);
+}
+
+template <class Real>
+void deskew_by_trajectory(Row<Real>& row) {
+  constexpr std::size_t width = 20;
+  const auto offset = row.vector();
+  const Real weight = row.number(), time = row.number(), rest = row.number();
+  const auto elapsed_in = [&](std::size_t i) {
+    return (time - row.table_entry(width * i + 2)) + (rest - row.table_entry(width * i + 3));
+  };
   std::size_t low = 0;
   for (std::size_t high = row.table.rows; high - low > 1;) {
     const std::size_t middle = (low + high) / 2;
-    (row.table_entry(2 * middle) <= time ? low : high) = middle;
+    (elapsed_in(middle) >= 0 ? low : high) = middle;
   }
-  row.put(static_cast<Real>(low) + 0 * time);
-  row.put((time - row.table_entry(2 * low)) * row.table_entry(2 * low + 1));
-}
-
-template <class Real>
-void pose_on_segment(Row<Real>& row) {
-  const auto entries = take_table_row<16>(row);
-  Row<Real> segment{entries.data(), nullptr, row.precision};
+  Vector<Real, width> entries{};
+  for (std::size_t k = 0; k < width; ++k) entries[k] = row.table_entry(width * low + k);
+  Row<Real> segment{&entries[4], nullptr, row.precision};
   const auto start = segment.template vector<4>(), ahead = segment.template vector<4>();
-  const Real fraction = row.number(), half_turn = fraction * segment.template vector<2>()[0];
-  row.reject_if(std::isinf(half_turn), Fault::infinite);
   const auto position = segment.vector();
-  row.put(std::cos(half_turn) * start + std::sin(half_turn) * ahead);
-  row.put(position + fraction * segment.vector());
-}
-
-template <class Real>
-void pose_along_twist(Row<Real>& row) {
-  const auto angular = row.vector(), linear = row.vector();
-  const Real time = take_angle(row);
-  put_exponential(row, time * angular, time * linear);
+  const Real elapsed = elapsed_in(low), half_turn = elapsed * segment.number();
+  row.reject_if(std::isinf(half_turn), Fault::infinite);
+  const auto q = unit(std::cos(half_turn) * start + std::sin(half_turn) * ahead, row);
+  row.put(rotation_of(q) * (row.vector() + offset) + weight * (position + elapsed * segment.vector()));
 }
 
 }  // namespace torsor::kernels::reference

@@ -24,12 +24,6 @@ Matrix<Real> left_jacobian(const Vector<Real>& omega) {
 }
 
 template <class Real>
-void put_exponential(Row<Real>& row, const Vector<Real>& angular, const Vector<Real>& linear) {
-  put_quaternion(row, rotation_by(angular, row));
-  row.put(left_jacobian(angular) * linear);
-}
-
-template <class Real>
 void apply_pose(Row<Real>& row) {
   const Pose<Real> pose(row);
   row.put(pose.apply(row.vector()));
@@ -85,7 +79,8 @@ void pose_from_matrix(Row<Real>& row) {
 template <class Real>
 void pose_from_twist(Row<Real>& row) {
   const auto angular = row.vector();
-  put_exponential(row, angular, row.vector());
+  put_quaternion(row, rotation_by(angular, row));
+  row.put(left_jacobian(angular) * row.vector());
 }
 
 template <class Real>

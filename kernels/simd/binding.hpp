@@ -39,13 +39,39 @@ Result call(Result (*)(Arguments...), Next next, Lookup<L>& lookup, Verdict& ver
   return std::apply([](auto&... filled) { return formula(filled...); }, arguments);
 }
 
+template <auto step, class Value>
+auto take_step(const Value& value, Verdict verdict) {
+  if constexpr (std::is_invocable_v<decltype(step), Value>) {
+    return step(value);
+  } else {
+    return step(value, verdict);
+  }
+}
+
+/// After the next step.
+template <class Value, auto step, auto... more>
+auto advanced(const math::Staged<Value, step, more...>& staged, Verdict verdict) {
+  if constexpr (sizeof...(more) == 0) {
+    return take_step<step>(staged.value, verdict);
+  } else {
+    return math::then<more...>(take_step<step>(staged.value, verdict));
+  }
+}
+
+/// What a formula gives in the end.
+template <class Result>
+struct Final : std::type_identity<Result> {};
+template <class Value, auto... steps>
+struct Final<math::Staged<Value, steps...>> : Final<decltype(advanced(math::Staged<Value, steps...>{}, {}))> {};
+
 /// The numbers that a formula takes and gives, to be checked against the list of operations.
 template <class L, class Result, class... Arguments>
 constexpr std::pair<std::size_t, std::size_t> widths(Result (*)(Arguments...)) {
   constexpr auto width = []<class X>(std::type_identity<X>) {
     return std::is_same_v<X, Verdict> || std::is_same_v<X, Lookup<L>> ? 0 : sizeof(X) / sizeof(L);
   };
-  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), sizeof(Result) / sizeof(L)};
+  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...),
+          sizeof(typename Final<Result>::type) / sizeof(L)};
 }
 
 }  // namespace

@@ -1,108 +1,127 @@
-// Turns registers of packed records into registers of columns and back, for any record width, by shuffles alone.
+// Turns registers of packed rows into registers of columns and back, for any width of row, by shuffles alone.
 #pragma once
 
 #include "kernels/math/vector.hpp"
 #include "kernels/simd/lanes.hpp"
-#include "kernels/simd/traffic.hpp"
 
 namespace torsor::kernels {
 namespace {
 
-/// Lane i of the result is lane source(i) of a and b laid end to end.
-template <class L, class Source>
+template <class L>
+constexpr std::size_t piece_lanes = sizeof(isa::Piece) / sizeof(typename L::Scalar);
+
+/// Within each group of lanes, lane i of the result is lane source(i) of the groups of a and b laid end to end.
+template <std::size_t group, class L, class Source>
 L shuffle(L a, L b, Source) {
   return [&]<std::size_t... i>(std::index_sequence<i...>) {
-    return typename L::Register(__builtin_shufflevector(a.value.data, b.value.data, Source{}(i)...));
+    constexpr std::size_t from[]{Source{}(i % group)...};
+    return typename L::Register(__builtin_shufflevector(
+        a.value.data, b.value.data, (from[i] / group * L::size + i / group * group + from[i] % group)...));
   }(std::make_index_sequence<L::size>{});
 }
 
 /// Takes lane i from register owner(i).
-template <class L, std::size_t width, class Owner>
+template <std::size_t group, class L, std::size_t width, class Owner>
 L blend(const math::Vec<L, width>& registers, Owner) {
-  L blended = registers[0];
+  L blended = registers[Owner{}(0)];
   math::unrolled<width>([&](auto r) {
     using R = decltype(r);
-    blended = shuffle(blended, registers[r], [](std::size_t i) { return Owner{}(i) == R::value ? L::size + i : i; });
+    constexpr bool is_used = [] {
+      bool found = false;
+      for (std::size_t i = 0; i < group; ++i) found |= Owner{}(i) == R::value;
+      return found && Owner{}(0) != R::value;
+    }();
+    if constexpr (is_used)
+      blended =
+          shuffle<group>(blended, registers[r], [](std::size_t i) { return Owner{}(i) == R::value ? group + i : i; });
   });
   return blended;
 }
 
-/// With an odd width, a column's numbers all sit in different lanes. This is the record whose one is in `lane`.
-constexpr std::size_t record_in_lane(std::size_t lanes, std::size_t width, std::size_t column, std::size_t lane) {
-  std::size_t record = 0;
-  while ((record * width + column) % lanes != lane) ++record;
-  return record;
+/// Lane i is lane source(i) of three registers laid end to end, by two shuffles of any pattern.
+template <class L, class Source>
+L shuffle_three(L a, L b, L c, Source) {
+  constexpr std::size_t n = L::size;
+  const L two = shuffle<n>(a, b, [](std::size_t i) { return Source{}(i) % (2 * n); });
+  return shuffle<n>(two, c, [](std::size_t i) { return Source{}(i) < 2 * n ? i : Source{}(i)-n; });
 }
 
-template <class L, std::size_t width>
-math::Vec<L, width> deinterleave(const math::Vec<L, width>& records) {
-  math::Vec<L, width> columns;
-  if constexpr (width % 2 == 1) {
+/// With an odd width, a column's numbers all sit in different lanes. This is the row whose one is in `lane`.
+constexpr std::size_t row_in_lane(std::size_t lanes, std::size_t width, std::size_t column, std::size_t lane) {
+  std::size_t row = 0;
+  while ((row * width + column) % lanes != lane) ++row;
+  return row;
+}
+
+/// Rows are dealt out into this many narrower ones, or else blended. Only AVX-512 has the shuffles for three.
+template <class L>
+constexpr std::size_t radix_for(std::size_t width) {
+  return width % 2 == 0 ? 2 : (width % 3 == 0 && sizeof(L) == 64 ? 3 : 1);
+}
+
+template <std::size_t group, class L, std::size_t width>
+math::Vec<L, width> deinterleave(const math::Vec<L, width>& rows) {
+  static constexpr std::size_t radix = radix_for<L>(width);
+  math::Vec<L, width> columns = rows;
+  if constexpr (width > group && width % group == 0) {  // Squares side by side.
+    math::unrolled<width / group>([&](std::size_t square) {
+      const auto some =
+          deinterleave<group>(math::generate<group>([&](std::size_t r) { return rows[r * width / group + square]; }));
+      math::unrolled<group>([&](std::size_t c) { columns[square * group + c] = some[c]; });
+    });
+  } else if constexpr (radix > 1) {
+    math::unrolled<radix>([&](auto part) {
+      constexpr auto source = [](std::size_t i) { return radix * i + decltype(part)::value; };
+      const auto some = deinterleave<group>(math::generate<width / radix>([&](std::size_t r) {
+        if constexpr (radix == 2) return shuffle<group>(rows[2 * r], rows[2 * r + 1], source);
+        if constexpr (radix == 3) return shuffle_three(rows[3 * r], rows[3 * r + 1], rows[3 * r + 2], source);
+      }));
+      math::unrolled<width / radix>([&](std::size_t c) { columns[radix * c + part] = some[c]; });
+    });
+  } else if constexpr (width > 1) {
     math::unrolled<width>([&](auto c) {
       using C = decltype(c);
-      const L mixed = blend(records, [](std::size_t i) {
-        return (record_in_lane(L::size, width, C::value, i) * width + C::value) / L::size;
-      });
-      columns[c] = shuffle(mixed, mixed, [](std::size_t i) { return (i * width + C::value) % L::size; });
-    });
-  } else {
-    math::unrolled<2>([&](auto parity) {
-      using Parity = decltype(parity);
-      const auto half = deinterleave(math::generate<width / 2>([&](std::size_t r) {
-        return shuffle(records[2 * r], records[2 * r + 1], [](std::size_t i) { return 2 * i + Parity::value; });
-      }));
-      math::unrolled<width / 2>([&](std::size_t c) { columns[2 * c + parity] = half[c]; });
+      const L mixed = blend<group>(
+          rows, [](std::size_t i) { return (row_in_lane(group, width, C::value, i) * width + C::value) / group; });
+      columns[c] = shuffle<group>(mixed, mixed, [](std::size_t i) { return (i * width + C::value) % group; });
     });
   }
   return columns;
 }
 
-template <class L, std::size_t width>
+template <std::size_t group, class L, std::size_t width>
 math::Vec<L, width> interleave(const math::Vec<L, width>& columns) {
-  if constexpr (width % 2 == 1) {
+  static constexpr std::size_t radix = radix_for<L>(width);
+  if constexpr (width > group && width % group == 0) {
+    const auto squares = math::generate<width / group>([&](std::size_t square) {
+      return interleave<group>(math::generate<group>([&](std::size_t c) { return columns[square * group + c]; }));
+    });
+    return math::generate<width>([&](std::size_t r) { return squares[r % (width / group)][r / (width / group)]; });
+  } else if constexpr (radix > 1) {
+    const auto parts = math::generate<radix>([&](std::size_t part) {
+      return interleave<group>(math::generate<width / radix>([&](std::size_t c) { return columns[radix * c + part]; }));
+    });
+    return math::generate<width>([&](auto r) {
+      constexpr auto source = [](std::size_t i) {
+        const std::size_t place = decltype(r)::value % radix * group + i;
+        return place % radix * group + place / radix;
+      };
+      if constexpr (radix == 2) return shuffle<group>(parts[0][r / 2], parts[1][r / 2], source);
+      if constexpr (radix == 3) return shuffle_three(parts[0][r / 3], parts[1][r / 3], parts[2][r / 3], source);
+    });
+  } else if constexpr (width > 1) {
     const auto placed = math::generate<width>([&](auto c) {
       using C = decltype(c);
-      return shuffle(columns[c], columns[c], [](std::size_t i) { return record_in_lane(L::size, width, C::value, i); });
+      return shuffle<group>(columns[c], columns[c],
+                            [](std::size_t i) { return row_in_lane(group, width, C::value, i); });
     });
     return math::generate<width>([&](auto r) {
       using R = decltype(r);
-      return blend(placed, [](std::size_t i) { return (R::value * L::size + i) % width; });
+      return blend<group>(placed, [](std::size_t i) { return (R::value * group + i) % width; });
     });
   } else {
-    const auto even = interleave(math::generate<width / 2>([&](std::size_t c) { return columns[2 * c]; }));
-    const auto odd = interleave(math::generate<width / 2>([&](std::size_t c) { return columns[2 * c + 1]; }));
-    return math::generate<width>([&](auto r) {
-      using R = decltype(r);
-      return shuffle(even[r / 2], odd[r / 2],
-                     [](std::size_t i) { return (R::value % 2 * L::size + i) / 2 + i % 2 * L::size; });
-    });
+    return columns;
   }
-}
-
-/// The columns of a register's worth of packed records.
-template <class L, std::size_t width>
-math::Vec<L, width> load_packed(const std::byte* records, Traffic traffic) {
-  return deinterleave(math::generate<width>([&](std::size_t r) {
-    if (traffic != Traffic::cached) prefetch(records + r * sizeof(L), 3 * prefetch_distance);
-    return L::load(records + r * sizeof(L));
-  }));
-}
-
-/// `records` must be aligned if the traffic is streamed.
-template <class L, std::size_t width>
-void store_packed(std::byte* records, const math::Vec<L, width>& columns, Traffic traffic) {
-  const auto packed = interleave(columns);
-  math::unrolled<width>([&](std::size_t r) {
-    std::byte* const to = records + r * sizeof(L);
-    if (traffic == Traffic::streamed) return packed[r].stream(to);
-    if (traffic == Traffic::prefetched) prefetch(to, 3 * prefetch_distance);
-    packed[r].store(to);
-  });
-}
-
-/// Streaming is only for aligned addresses.
-inline Traffic possible_traffic(Traffic wanted, const std::byte* to) {
-  return wanted == Traffic::streamed && bytes_to_line(to) != 0 ? Traffic::prefetched : wanted;
 }
 
 }  // namespace

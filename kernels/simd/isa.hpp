@@ -49,6 +49,22 @@ namespace isa {
 template <class T, class A>
 using Register = xsimd::batch<T, A>;
 
+/// The 16 bytes within which every instruction set shuffles cheaply.
+using Piece = float __attribute__((vector_size(16)));
+
+inline Piece load_piece(const std::byte* from) {
+  Piece piece;
+  std::memcpy(&piece, from, sizeof piece);
+  return piece;
+}
+
+/// The first or second 8 bytes.
+template <int half>
+void store_half(std::byte* to, Piece piece) {
+  const auto two = __builtin_shufflevector(piece, piece, 2 * half, 2 * half + 1);
+  std::memcpy(to, &two, sizeof two);
+}
+
 /// a b + c. xsimd leaves it unfused on AVX-512, and has no fused 128-bit registers beside AVX.
 template <class T, class A>
 Register<T, A> fused(Register<T, A> a, Register<T, A> b, Register<T, A> c) {
@@ -108,6 +124,43 @@ unsigned bits(xsimd::batch_bool<T, A> mask) {
 #endif
 }
 
+/// Where the sign bit is set. AVX2 selects by that bit alone, and needs no comparison.
+template <class T, class A>
+Register<T, A> select_by_sign(Register<T, A> sign, Register<T, A> minus, Register<T, A> plus) {
+#if defined(TORSOR_AVX2)
+  if constexpr (sizeof(T) == 4) return _mm256_blendv_ps(plus, minus, sign);
+  if constexpr (sizeof(T) == 8) return _mm256_blendv_pd(plus, minus, sign);
+#else
+  return reinterpret_cast<decltype(sign.data < sign.data)>(sign.data) < 0 ? minus.data : plus.data;
+#endif
+}
+
+/// A register from pieces of 16 bytes, each from its own address. Loading them so takes no shuffle.
+template <class T, class A, class PieceAt>
+Register<T, A> load_pieces(PieceAt piece) {
+  using Whole = typename Register<T, A>::register_type;
+#if defined(TORSOR_AVX512)
+  const __m256 low = _mm256_insertf128_ps(_mm256_castps128_ps256(piece(0)), piece(1), 1);
+  const __m512 three = _mm512_mask_broadcast_f32x4(_mm512_castps256_ps512(low), 0x0F00, piece(2));
+  return reinterpret_cast<Whole>(_mm512_mask_broadcast_f32x4(three, 0xF000, piece(3)));
+#elif defined(TORSOR_AVX2)
+  return reinterpret_cast<Whole>(_mm256_insertf128_ps(_mm256_castps128_ps256(piece(0)), piece(1), 1));
+#else
+  return reinterpret_cast<Whole>(piece(0));
+#endif
+}
+
+template <int i, class T, class A>
+Piece piece_of(Register<T, A> value) {
+#if defined(TORSOR_AVX512)
+  return _mm512_extractf32x4_ps(reinterpret_cast<__m512>(value.data), i);
+#elif defined(TORSOR_AVX2)
+  return _mm256_extractf128_ps(reinterpret_cast<__m256>(value.data), i);
+#else
+  return reinterpret_cast<Piece>(value.data);
+#endif
+}
+
 /// table[index * width] for each lane, where the indices are whole and in range. xsimd 8.1 gathers lane by lane.
 template <std::size_t width, class T, class A>
 Register<T, A> gather(const T* table, Register<T, A> index) {
@@ -162,8 +215,7 @@ inline void copy_part(std::byte* to, const std::byte* from, std::size_t bytes) {
 }
 
 /// Fills `size` bytes with those of a few numbers, and then with ones, which read as NaN.
-template <std::size_t size>
-void copy_padded(std::byte* to, const std::byte* from, std::size_t bytes) {
+inline void copy_padded(std::byte* to, std::size_t size, const std::byte* from, std::size_t bytes) {
 #if defined(TORSOR_AVX512)
   for (std::size_t i = 0; i < size; i += 64)
     _mm512_storeu_si512(to + i, _mm512_mask_loadu_epi8(_mm512_set1_epi32(-1), bytes_before(i, bytes), from + i));
@@ -175,17 +227,10 @@ void copy_padded(std::byte* to, const std::byte* from, std::size_t bytes) {
 
 /// Stores three of every four lanes.
 template <class T, class A>
-void store_xyz(std::byte* to, Register<T, A> value) {
+void store_xyz([[maybe_unused]] std::byte* to, [[maybe_unused]] Register<T, A> value) {
+  static_assert(sizeof(value) == 64);
 #if defined(TORSOR_AVX512)
-  constexpr __mmask16 xyz = sizeof(T) == 4 ? 0x7777 : 0x3F3F;
-  if constexpr (sizeof(value) == 64) _mm512_mask_storeu_ps(to, xyz, reinterpret_cast<__m512>(value.data));
-  if constexpr (sizeof(value) == 32) _mm256_mask_storeu_pd(to, 7, value);
-  if constexpr (sizeof(value) == 16) _mm_mask_storeu_ps(to, 7, value);
-#else
-  const auto xy = __builtin_shufflevector(value.data, value.data, 0, 1);
-  const T z = value.data[2];
-  std::memcpy(to, &xy, sizeof xy);
-  std::memcpy(to + sizeof xy, &z, sizeof z);
+  _mm512_mask_storeu_ps(to, sizeof(T) == 4 ? 0x7777 : 0x3F3F, reinterpret_cast<__m512>(value.data));
 #endif
 }
 

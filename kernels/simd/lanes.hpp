@@ -18,27 +18,40 @@ struct Mask {
   friend Mask operator|(Mask a, Mask b) { return {a.lanes | b.lanes}; }
   friend Mask operator!(Mask a) { return {~a.lanes}; }
   friend unsigned bits(Mask a) { return isa::bits(a.lanes); }
-  friend bool any(Mask a) { return bits(a) != 0; }
+  /// Formulas ask this about rare cases.
+  friend bool any(Mask a) { return __builtin_expect_with_probability(bits(a) != 0, false, 0.999); }
 };
 
 /// The lanes that a formula has no result for, and the reason for the lowest of them.
-struct Verdict {
-  unsigned rejected = 0;
+struct Rejections {
+  unsigned lanes = 0;
   Fault reason = Fault::none;
+};
+
+/// Small enough to live in registers, so rare cases take it by value.
+struct Verdict {
+  Rejections* rejections;
+  /// The caller vouches for the input, so nothing need be checked or normalised.
+  bool trusts;
+
+  static Verdict silent() { return {nullptr, true}; }
 
   template <class M>
-  void reject(M lanes, Fault fault) {
-    const unsigned more = bits(lanes);
+  void reject(M where, Fault fault) const {
+    if (trusts) return;
+    const unsigned more = bits(where);
     if (more == 0) [[likely]]
       return;
-    if (std::countr_zero(more) < std::countr_zero(rejected)) reason = fault;
-    rejected |= more;
+    if (std::countr_zero(more) < std::countr_zero(rejections->lanes)) rejections->reason = fault;
+    rejections->lanes |= more;
   }
 };
 
-/// `Self` keeps the bases of nested lane types distinct, so that none takes room.
-template <class T, class Self>
-struct LaneConstants {
+template <class L>
+class Lookup;
+
+template <class T, class A = Isa>
+struct Lanes {
   using Scalar = T;
   using Verdict = kernels::Verdict;
   static constexpr bool has_fma = isa_has_fma;
@@ -46,13 +59,6 @@ struct LaneConstants {
   static constexpr double largest = std::numeric_limits<T>::max();
   static constexpr double smallest = std::numeric_limits<T>::min();
   static constexpr double missing = std::numeric_limits<double>::quiet_NaN();
-};
-
-template <class L>
-class Lookup;
-
-template <class T, class A = Isa>
-struct Lanes : LaneConstants<T, Lanes<T, A>> {
   using Register = isa::Register<T, A>;
   using Mask = kernels::Mask<T, A>;
   using Lookup = kernels::Lookup<Lanes>;
@@ -93,6 +99,15 @@ struct Lanes : LaneConstants<T, Lanes<T, A>> {
   friend Mask equal(Lanes a, Lanes b) { return {a.value == b.value}; }
   friend Mask is_number(Lanes a) { return equal(a, a); }
   friend Lanes select(Mask where, Lanes yes, Lanes no) { return xsimd::select(where.lanes, yes.value, no.value); }
+
+  /// A mask that is good for `select` alone: where the sign bit is set.
+  struct Signs {
+    Register lanes;
+  };
+  friend Signs has_minus(Lanes a) { return {a.value}; }
+  friend Lanes select(Signs where, Lanes yes, Lanes no) {
+    return isa::select_by_sign(where.lanes, yes.value, no.value);
+  }
 
   /// A scalar function of each lane, for cases too rare to deserve vector code.
   template <class Function>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "kernels/job.hpp"
-#include "kernels/math/vector.hpp"
-#include "kernels/simd/interleave.hpp"
+#include "kernels/math/motion.hpp"
+#include "kernels/simd/rows.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -39,39 +39,54 @@ class Lookup {
     return result;
   }
 
-  /// The index of the last row whose first number is at most `key`, or else 0. Those numbers must increase.
-  template <std::size_t width>
-  L last_at_most(L key) {
-    if (!any((key < found_from_) | (key >= found_to_))) [[likely]]
-      return found_;
-    L index = 0;
-    for (std::size_t left = rows_; left > 1; left -= left / 2) {
-      const std::size_t half = left / 2;
-      const L probe = index + static_cast<double>(half);
-      index = select(L(isa::gather<width>(data_, probe.value)) <= key, probe, index);
-    }
-    const auto last = static_cast<std::size_t>(index[L::size - 1]);
-    found_ = index[L::size - 1];
-    found_from_ = last == 0 ? L(-__builtin_inf()) : at(last * width);
-    found_to_ = last + 1 == rows_ ? L(L::missing) : at((last + 1) * width);
-    return index;
+  /// For a table of segments: each lane's last that begins no later than time + rest, or else the first.
+  const math::Segment<L>& segment_at(L time, L rest) {
+    // A rounded time that is strictly between rounded bounds is between the exact ones too.
+    if (any((time <= segment_.bounds[0]) | (time >= segment_.bounds[1]))) find_segment(time, rest);
+    return segment_;
   }
 
  private:
   using T = typename L::Scalar;
+  static constexpr std::size_t segment_width = sizeof(math::Segment<L>) / sizeof(L);
 
-  /// Copying whole rows and shuffling them is quicker than a gather for each column.
+  /// Loading whole rows and shuffling them is quicker than a gather for each column.
   template <std::size_t width>
   math::Vec<L, width> columns_of(L index) const {
-    if constexpr (width <= 2) {
-      return math::generate<width>([&](std::size_t k) { return L(isa::gather<width>(data_ + k, index.value)); });
-    } else {
-      T packed[L::size][width];
-      for (std::size_t lane = 0; lane < L::size; ++lane) {
-        std::memcpy(packed[lane], data_ + static_cast<std::ptrdiff_t>(index[lane]) * std::ptrdiff_t{width},
-                    sizeof packed[lane]);
+    const T* rows[L::size];
+    for (std::size_t lane = 0; lane < L::size; ++lane)
+      rows[lane] = data_ + static_cast<std::ptrdiff_t>(static_cast<int>(index[lane])) * std::ptrdiff_t{width};
+    return load_rows<L, width>([&](std::size_t lane) { return reinterpret_cast<const std::byte*>(rows[lane]); });
+  }
+
+  /// The last segment whose rounded start is at most `time`.
+  L search(L time) const {
+    constexpr std::size_t worth_halving = 64;
+    L index = 0;
+    if (rows_ < worth_halving) {
+      for (std::size_t row = 1; row < rows_; ++row) index = index + select(at(row * segment_width) <= time, 1, L(0));
+      return index;
+    }
+    for (std::size_t left = rows_; left > 1; left -= left / 2) {
+      const std::size_t half = left / 2;
+      const L probe = index + static_cast<double>(half);
+      index = select(L(isa::gather<segment_width>(data_, probe.value)) <= time, probe, index);
+    }
+    return index;
+  }
+
+  [[gnu::noinline, gnu::flatten]] void find_segment(L time, L rest) {
+    for (L index = search(time);;) {
+      const auto first = static_cast<std::size_t>(static_cast<int>(index[0]));
+      if (any(abs(index - index[0]) > 0)) {
+        segment_ = std::bit_cast<math::Segment<L>>(columns_of<segment_width>(index));
+      } else {
+        segment_ = std::bit_cast<math::Segment<L>>(
+            math::generate<segment_width>([&](std::size_t k) { return at(first * segment_width + k); }));
       }
-      return load_packed<L, width>(reinterpret_cast<const std::byte*>(packed), Traffic::cached);
+      const math::Mask<L> too_early = equal(time, segment_.bounds[0]) & (rest < segment_.bounds[3]) & (index > 0);
+      if (!any(too_early)) return;
+      index = select(too_early, index - 1, index);
     }
   }
 
@@ -79,8 +94,7 @@ class Lookup {
   std::size_t rows_;
   std::size_t recent_ = 0;
   L recent_index_ = 0;
-  L found_ = 0, found_from_ = __builtin_inf(),
-    found_to_ = -__builtin_inf();  ///< The last search, and the keys that it holds for.
+  math::Segment<L> segment_{};  ///< Each lane's most recent. At first it holds for no time.
 };
 
 }  // namespace

@@ -1,54 +1,92 @@
-// Fills and empties tiles: by shuffles where the records are packed, and number by number elsewhere.
+// Fills and empties tiles: by shuffles where the records are packed or hold vectors, and number by number elsewhere.
 #pragma once
 
-#include "kernels/simd/interleave.hpp"
+#include "kernels/simd/rows.hpp"
+#include "kernels/simd/traffic.hpp"
 #include "kernels/strided_copy.hpp"
 
 namespace torsor::kernels {
 namespace {
 
+template <class T>
+bool is_side_by_side(const Move& move) {
+  bool adjacent = move.scalar == scalar_of<T>;
+  for (std::size_t k = 1; k < move.width; ++k) adjacent &= move.strided[k] == move.strided[0] + k * sizeof(T);
+  return adjacent;
+}
+
+template <class T>
+bool are_vectors_in_records(const Move& move) {
+  return move.width == 3 && move.stride > static_cast<std::ptrdiff_t>(3 * sizeof(T)) && is_side_by_side<T>(move);
+}
+
 /// Calls `visit` with the width as a constant, if the records are nothing but their columns, in order.
 template <class T, class Visitor>
 void if_packed(const Move& move, Visitor visit) {
-  if (move.scalar != scalar_of<T> || move.stride != static_cast<std::ptrdiff_t>(move.width * sizeof(T))) return;
-  for (std::size_t k = 1; k < move.width; ++k) {
-    if (move.strided[k] != move.strided[0] + k * sizeof(T)) return;
-  }
+  if (move.stride != static_cast<std::ptrdiff_t>(move.width * sizeof(T)) || !is_side_by_side<T>(move)) return;
   [&]<std::size_t... width>(std::index_sequence<width...>) {
     ((move.width == width ? visit(std::integral_constant<std::size_t, width>{}) : void()), ...);
   }(std::index_sequence<1, 2, 3, 4, 6, 7, 9, 16>{});
 }
 
+/// Calls `step(records, dense columns, offset in them)` for each whole register of rows. Returns the rows done.
+template <class L, std::size_t width, class Step>
+std::size_t for_each_register(const Move& move, Step step) {
+  const auto dense = math::generate<width>([&](std::size_t k) { return move.dense[k]; });
+  const std::ptrdiff_t stride = move.stride;
+  const std::size_t end = move.count - move.count % L::size;
+  std::byte* records = move.strided[0];
+  for (std::size_t row = 0; row != end; row += L::size, records += stride * std::ptrdiff_t{L::size})
+    step(records, dense, row * sizeof(typename L::Scalar));
+  return end;
+}
+
 template <class T>
 [[gnu::flatten]] void gather(const Move& move) {
   using L = Lanes<T>;
-  std::size_t row = 0;
-  if_packed<T>(move, [&]<std::size_t width>(std::integral_constant<std::size_t, width>) {
-    const auto dense = math::generate<width>([&](std::size_t k) { return move.dense[k]; });
-    const std::byte* const records = move.strided[0];
-    const Traffic traffic = move.traffic;
-    for (const std::size_t count = move.count; row + L::size <= count; row += L::size) {
-      const auto columns = load_packed<L, width>(records + row * width * sizeof(T), traffic);
-      math::unrolled<width>([&](std::size_t k) { columns[k].store(dense[k] + row * sizeof(T)); });
-    }
+  std::size_t done = 0;
+  const auto fill = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto load) {
+    done = for_each_register<L, width>(move, [=](const std::byte* records, auto dense, std::size_t offset) {
+      const auto columns = load(records);
+      math::unrolled<width>([&](std::size_t k) { columns[k].store(dense[k] + offset); });
+    });
+  };
+  if_packed<T>(move, [&](auto width) {
+    fill(width, [is_far = move.traffic != Traffic::cached](const std::byte* records) {
+      if (is_far) prefetch_packed<L, decltype(width)::value>(records);
+      return load_packed<L, decltype(width)::value>(records);
+    });
   });
-  gather_rows<T>(move, row, move.count);
+  if (are_vectors_in_records<T>(move))
+    fill(std::integral_constant<std::size_t, 3>{},
+         [stride = move.stride](const std::byte* records) { return load_vectors<L>(records, stride); });
+  gather_rows<T>(move, done, move.count);
 }
 
 template <class T>
 [[gnu::flatten]] void scatter(const Move& move) {
   using L = Lanes<T>;
-  std::size_t row = 0;
-  if_packed<T>(move, [&]<std::size_t width>(std::integral_constant<std::size_t, width>) {
-    const auto dense = math::generate<width>([&](std::size_t k) { return move.dense[k]; });
-    std::byte* const records = move.strided[0];
-    const Traffic traffic = possible_traffic(move.traffic, records);
-    for (const std::size_t count = move.count; row + L::size <= count; row += L::size) {
-      const auto columns = math::generate<width>([&](std::size_t k) { return L::load(dense[k] + row * sizeof(T)); });
-      store_packed(records + row * width * sizeof(T), columns, traffic);
-    }
+  std::size_t done = 0;
+  const auto empty = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto store) {
+    done = for_each_register<L, width>(move, [=](std::byte* records, auto dense, std::size_t offset) {
+      store(records, math::generate<width>([&](std::size_t k) { return L::load(dense[k] + offset); }));
+    });
+  };
+  if_packed<T>(move, [&](auto width) {
+    const bool streams = move.traffic == Traffic::streamed && bytes_to_line(move.strided[0]) == 0;
+    empty(width, [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
+      constexpr std::size_t n = decltype(width)::value;
+      alignas(L) std::byte staged[n * sizeof(L)];
+      if (is_far && !streams) prefetch_packed<L, n>(records);
+      store_packed(streams ? staged : records, columns);
+      if (streams)
+        math::unrolled<n>([&](std::size_t r) { L::load(staged + r * sizeof(L)).stream(records + r * sizeof(L)); });
+    });
   });
-  scatter_rows<T>(move, row, move.count);
+  if (are_vectors_in_records<T>(move))
+    empty(std::integral_constant<std::size_t, 3>{},
+          [stride = move.stride](std::byte* records, const auto& columns) { store_vectors(records, stride, columns); });
+  scatter_rows<T>(move, done, move.count);
 }
 
 }  // namespace

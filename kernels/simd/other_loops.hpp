@@ -15,20 +15,21 @@ L combined(L a, L b) {
 template <class L, Op op, auto formula>
 [[gnu::flatten, gnu::noinline]] void fold_rows(const Job& job, std::size_t begin, std::size_t end) {
   using T = typename L::Scalar;
-  Evaluator<L, op, formula> evaluate(job);
+  Lookup<L> lookup(job.table);
+  Evaluator<L, op, formula> evaluate(job, lookup);
   auto totals = math::generate<decltype(evaluate)::outputs>([&](std::size_t k) { return L::load(job.out[k]); });
   const bool is_far = job.traffic != Traffic::cached;
   for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
     if (is_far) evaluate.prefetch_inputs(offset);
-    Verdict verdict;
-    auto terms = evaluate(offset, verdict);
+    Rejections rejections;
+    auto terms = evaluate(offset, {&rejections, false});
     std::size_t k = 0;
     math::for_each_number(terms, [&](L term) {
       totals[k] = combined<describe(op).loop>(totals[k], term);
       ++k;
     });
-    if (verdict.rejected != 0) [[unlikely]]
-      spoil_rows<T>(job, 0, offset / sizeof(T), verdict);
+    if (rejections.lanes != 0) [[unlikely]]
+      spoil_rows<T>(job, {}, offset / sizeof(T), rejections);
   }
   math::unrolled<decltype(evaluate)::outputs>([&](std::size_t k) { totals[k].store(job.out[k]); });
 }
@@ -49,8 +50,7 @@ void fold_kernel(const Job& job) {
   into_registers.out = registers;
   const std::size_t end = job.count - job.count % L::size;
   fold_rows<L, op, formula>(into_registers, 0, end);
-  if (end != job.count)
-    run_padded<L>(into_registers, fold_rows<L, op, formula>, Shape::inputs, 0, end, job.count - end);
+  if (end != job.count) run_padded<L>(into_registers, {fold_rows<L, op, formula>, Shape::in, {}}, end, job.count - end);
   for (std::size_t k = 0; k < Shape::outputs; ++k) {
     L total = totals[k][0];
     for (std::size_t lane = 1; lane < L::size; ++lane) total = combined<loop>(total, L(totals[k][lane]));
@@ -79,7 +79,7 @@ template <class L, auto formula>
 
 template <class L, auto formula>
 void wide_kernel(const Job& job) {
-  run_with_edges<L>(job, wide_rows<L, formula>, job.table.rows, job.table.rows);
+  run_with_edges<L>(job, {wide_rows<L, formula>, {job.table.rows}, {job.table.rows}, true});
 }
 
 }  // namespace

@@ -1,96 +1,104 @@
-// The plain transform, fused for records that hold x, y and z side by side. All three routes do the same operations
-// in the same order as the column kernel, so they give the same bits.
+// The plain transform, for records that hold x, y and z side by side. Each lane works out one coordinate of one record,
+// by the same operations in the same order as the column kernel, so it gives the same bits.
 #pragma once
 
 #include "kernels/math/transform.hpp"
-#include "kernels/simd/binding.hpp"
-#include "kernels/simd/interleave.hpp"
+#include "kernels/simd/rows.hpp"
+#include "kernels/simd/traffic.hpp"
 
 namespace torsor::kernels {
 namespace {
 
-/// A map laid across lanes: each group of four holds the three rows of the map, and a spare.
-template <class L>
+/// How a record's four lanes are stored.
+enum class Store : std::uint8_t {
+  whole,   ///< x, y, z and the input's fourth number.
+  masked,  ///< x, y, z. Only with AVX-512 are such stores fast on every processor.
+  pairs,   ///< x, y and then y, z, which overlap.
+};
+
+/// A map laid across lanes, again in each group of four.
+template <class L, Store store>
 math::AffineRow<L> rows_across_lanes(const double* map) {
   const auto spread = [&](std::size_t first, std::size_t step) {
+    using T = typename L::Scalar;
+    const T rows[]{static_cast<T>(map[first]), static_cast<T>(map[first + step]),
+                   static_cast<T>(map[first + 2 * step])};
+    constexpr std::size_t row_of[]{0, 1, store == Store::pairs ? 1 : 2, 2};
     return [&]<std::size_t... i>(std::index_sequence<i...>) {
-      using T = typename L::Scalar;
-      return L(typename L::Register::register_type{static_cast<T>(i % 4 == 3 ? 0 : map[first + i % 4 * step])...});
+      return L(typename L::Register::register_type{rows[row_of[i % 4]]...});
     }(std::make_index_sequence<L::size>{});
   };
   return {{spread(0, 3), spread(1, 3), spread(2, 3)}, spread(9, 1)};
 }
 
-/// Any stride: a register for each record.
-template <class T>
-void transform_singly(const RecordJob job, std::size_t begin, std::size_t end) {
-  using Quad = Lanes<T, QuadIsa<T>>;
-  constexpr std::ptrdiff_t records_ahead = 96;
-  const auto rows = rows_across_lanes<Quad>(job.parameters);
-  for (auto i = static_cast<std::ptrdiff_t>(begin); i < static_cast<std::ptrdiff_t>(end); ++i) {
-    const std::byte* const from = job.in + i * job.in_stride;
-    std::byte* const to = job.out + i * job.out_stride;
-    if (job.traffic != Traffic::cached) {
-      prefetch(from, records_ahead * job.in_stride);
-      prefetch(to, records_ahead * job.out_stride);
-    }
-    const auto point = math::generate<3>([&](std::size_t k) {
+/// Transforms the records in one register, which lie side by side at `from`.
+template <Store store, class L>
+void transform_register(const math::AffineRow<L>& rows, const std::byte* from, std::byte* to) {
+  using T = typename L::Scalar;
+  const auto point = math::generate<3>([&](auto k) {
+    if constexpr (L::size == 4) {
       T number;
       std::memcpy(&number, from + k * sizeof(T), sizeof(T));
-      return Quad(typename Quad::Register(number));
-    });
-    isa::store_xyz(to, math::apply(rows, point).value);
-  }
-}
-
-/// Records of four numbers, several to a register. Returns the rows done; the last is left, as it may end after z.
-template <class L>
-std::size_t transform_padded(const RecordJob job, std::size_t row) {
-  const auto rows = rows_across_lanes<L>(job.parameters);
-  for (; row + L::size / 4 < job.count; row += L::size / 4) {
-    const std::size_t offset = row * 4 * sizeof(typename L::Scalar);
-    if (job.traffic != Traffic::cached) {
-      prefetch(job.in + offset, 3 * prefetch_distance);
-      prefetch(job.out + offset, 3 * prefetch_distance);
+      return L(typename L::Register(number));
+    } else {
+      const L records = L::load(from);
+      return shuffle<4>(records, records, [](std::size_t) { return decltype(k)::value; });
     }
-    const L records = L::load(job.in + offset);
-    const auto point = math::generate<3>([&](auto k) {
-      using K = decltype(k);
-      return shuffle(records, records, [](std::size_t i) { return i / 4 * 4 + K::value; });
+  });
+  const L moved = math::apply(rows, point);
+  if constexpr (store == Store::whole) {
+    shuffle<4>(moved, L::load(from), [](std::size_t i) { return i == 3 ? 7 : i; }).store(to);
+  } else if constexpr (store == Store::masked) {
+    isa::store_xyz(to, moved.value);
+  } else {
+    math::unrolled<L::size / 2>([&](auto i) {
+      const auto pair = __builtin_shufflevector(moved.value.data, moved.value.data, 2 * i, 2 * i + 1);
+      std::memcpy(to + (i / 2 * 4 + i % 2) * sizeof(T), &pair, sizeof pair);
     });
-    isa::store_xyz(job.out + offset, math::apply(rows, point).value);
   }
-  return row;
 }
 
-/// Records of three numbers. Returns the rows done.
-template <class L>
-std::size_t transform_packed(const RecordJob job, std::size_t row) {
-  constexpr std::size_t record = 3 * sizeof(typename L::Scalar);
-  math::Affine<L> map;
-  const auto parameters = broadcast<L, 12>(job.parameters);
-  std::size_t k = 0;
-  math::for_each_number(map, [&](L& lanes) { lanes = parameters[k++]; });
-  const Traffic traffic = possible_traffic(job.traffic, job.out + row * record);
-  for (; row + L::size <= job.count; row += L::size) {
-    const auto points = load_packed<L, 3>(job.in + row * record, traffic);
-    store_packed(job.out + row * record, math::transform_points(map, points), traffic);
+/// Rows [begin, end), a whole number of registers. A register of several records needs them four numbers apart.
+template <class L, Store store>
+[[gnu::flatten, gnu::noinline]] void transform_run(const RecordJob& job, std::size_t begin, std::size_t end) {
+  constexpr std::ptrdiff_t records = L::size / 4, group = 4 / records + (records == 4 ? 1 : 0), ahead = 128;
+  const auto rows = rows_across_lanes<L, store>(job.parameters);
+  constexpr std::ptrdiff_t side_by_side = 4 * sizeof(typename L::Scalar);
+  const std::ptrdiff_t in_stride = records == 1 ? job.in_stride : side_by_side,
+                       out_stride = records == 1 ? job.out_stride : side_by_side;
+  const bool is_far = job.traffic != Traffic::cached, is_apart = job.in != job.out;
+  const std::byte* from = job.in + static_cast<std::ptrdiff_t>(begin) * in_stride;
+  std::byte* to = job.out + static_cast<std::ptrdiff_t>(begin) * out_stride;
+  const auto step = [&] {
+    transform_register<store>(rows, from, to);
+    from += records * in_stride, to += records * out_stride;
+  };
+  auto left = static_cast<std::ptrdiff_t>(end - begin);
+  for (; left >= group * records; left -= group * records) {
+    for (std::ptrdiff_t line = 0; is_far && line < group * records * in_stride; line += std::ptrdiff_t{cache_line}) {
+      prefetch(from + line, ahead * in_stride);
+      if (is_apart) prefetch(to + line, ahead * out_stride);
+    }
+    math::unrolled<group>([&](std::size_t) { step(); });
   }
-  return row;
+  for (; left > 0; left -= records) step();
 }
 
 template <class T>
-[[gnu::flatten]] void transform_records(const RecordJob& job) {
+void transform_records(const RecordJob& job) {
   using L = Lanes<T>;
-  const std::size_t stride = job.in_stride == job.out_stride ? static_cast<std::size_t>(job.in_stride) : 0;
+  using Quad = Lanes<T, QuadIsa<T>>;
+  const auto singly = job.whole ? transform_run<Quad, Store::whole> : transform_run<Quad, Store::pairs>;
+  if (L::size == 4 || job.in_stride != 4 * sizeof(T) || job.out_stride != job.in_stride || job.count < 2 * L::size)
+    return singly(job, 0, job.count);
+
+  // The last record of a plain view may end after z.
   const std::size_t head = job.count >= 16 * L::size ? rows_to_line(job.out, job.out_stride) : 0;
-  std::size_t done = head;
-  if (head != 0) transform_singly<T>(job, 0, head);
-  if (stride == 3 * sizeof(T)) done = transform_packed<L>(job, head);
-  if constexpr (sizeof(L) == cache_line) {  // Only there are masked stores fast on every processor.
-    if (stride == 4 * sizeof(T)) done = transform_padded<L>(job, head);
-  }
-  if (done != job.count) transform_singly<T>(job, done, job.count);
+  const std::size_t rows = job.count - head - (job.whole ? 0 : 1), end = head + rows - rows % (L::size / 4);
+  if (head != 0) singly(job, 0, head);
+  constexpr Store partly = sizeof(L) == cache_line ? Store::masked : Store::pairs;
+  (job.whole ? transform_run<L, Store::whole> : transform_run<L, partly>)(job, head, end);
+  if (end != job.count) singly(job, end, job.count);
 }
 
 }  // namespace

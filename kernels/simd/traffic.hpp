@@ -16,10 +16,12 @@ inline void prefetch(const std::byte* near, std::ptrdiff_t ahead = prefetch_dist
   asm volatile("");  // GCC takes a function that only prefetches to have no effect, and drops its calls.
 }
 
-template <class L>
-void prefetch_lanes(const std::byte* near) {
-  prefetch(near);
-  if constexpr (sizeof(L) > cache_line) prefetch(near + cache_line);
+/// For a register's worth of packed rows.
+template <class L, std::size_t width>
+void prefetch_packed(const std::byte* rows) {
+#pragma GCC unroll 16
+  for (std::size_t at = 0; at < width * sizeof(L); at += cache_line)
+    prefetch(rows + at, (width == 1 ? 1 : 3) * prefetch_distance);
 }
 
 inline std::size_t bytes_to_line(const std::byte* address) {

@@ -13,7 +13,6 @@ namespace {
 constexpr long double pi = std::numbers::pi_v<long double>;
 
 constexpr std::size_t lookup_rows = 37;
-constexpr long double time_base = 1024;
 
 Numbers scaled(Numbers numbers, long double factor) {
   for (long double& number : numbers) number *= factor;
@@ -144,8 +143,17 @@ Numbers Sampler::draw(Shape shape) {
     case row_index:  // In runs, as in real data.
       if (sometimes() || random_() % 500 == 0) recent_row_ = random_() % lookup_rows;
       return {static_cast<long double>(recent_row_)};
-    case time: return {time_base + draw(row_index)[0] + uniform(sometimes() ? -3 : 0, sometimes() ? 4 : 1)};
-    case time_window: return {time_base, -2, lookup_rows + 2};
+    case time: {  // Now and then on a boundary, where the rest decides.
+      const long double whole = draw(row_index)[0];
+      return {sometimes() ? whole : whole + (sometimes() ? uniform(-1, 2) : uniform(0, 1))};
+    }
+    case time_rest: return {uniform(-1e-9L, 1e-9L)};
+    case screw: {
+      const Numbers frame = draw(rotation), axis(frame.begin(), frame.begin() + 3);
+      return joined(joined(scaled(axis, spread_ == Spread::hard ? uniform(3.5L, 4) : uniform(0, 1)),
+                           {frame[3], frame[4], frame[5]}),
+                    scaled(axis, uniform(-1, 1)));
+    }
     case grid2:
     case grid3: {
       Numbers cell(width_of(shape));
@@ -168,12 +176,14 @@ std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
   Numbers rows;
   for (std::size_t row = 0; row < lookup_rows; ++row) {
     if (operation.op == Op::transform_indexed) draw(Shape::affine, rows);
-    if (operation.op == Op::locate_time) rows = joined(rows, {static_cast<long double>(row), uniform(0.5, 1)});
-    if (operation.op == Op::pose_on_segment) {
+    if (operation.op == Op::deskew_by_trajectory) {
       const Numbers q = direction(4);
-      rows = joined(joined(rows, q), {q[3], q[2], -q[1], -q[0], uniform(0, pi / 2), 0});
-      draw(Shape::vector3, rows);
-      draw(Shape::vector3, rows);
+      const auto begin = static_cast<long double>(row);
+      rows = joined(rows, {row == 0 ? -HUGE_VALL : begin, row + 1 == lookup_rows ? HUGE_VALL : begin + 1, begin,
+                           draw(Shape::time_rest)[0]});
+      rows = joined(joined(rows, q), {q[3], q[2], -q[1], -q[0]});
+      draw(Shape::vector4, rows);
+      draw(Shape::vector4, rows);
     }
   }
   if (operation.loop != kernels::Loop::wide) return {rows, rows.empty() ? 0 : lookup_rows};
@@ -191,9 +201,7 @@ Sample<T>::Sample(const Operation& operation, std::size_t count, std::uint64_t s
   for (const long double entry : entries) table_entries.push_back(static_cast<T>(entry));
   table_rows = entry_rows;
   for (const Shape shape : operation.parameters) {
-    // Rounding the product of a long twist and a time is the caller's loss, not the kernel's.
-    const Numbers drawn = shape == Shape::twist ? Sampler(seed).draw(shape) : sampler.draw(shape);
-    for (const long double number : drawn) parameters.push_back(static_cast<T>(number));
+    for (const long double number : sampler.draw(shape)) parameters.push_back(static_cast<T>(number));
   }
   const bool wide = operation.loop == kernels::Loop::wide;
   outputs = wide ? table_rows : width_of(operation.outputs);

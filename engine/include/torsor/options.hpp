@@ -36,6 +36,10 @@ struct Options {
   /// At most this many threads; 0 for all that the caller's TBB arena, CPU affinity and container quota allow.
   unsigned threads = 0;
   Backend backend{};
+  /// Vouches that quaternions and axes of rotation have unit length, that rotation matrices are rotations, that none
+  /// holds NaN, and that no row is bad. They are then neither checked nor normalised. If that is untrue, the numbers
+  /// and the Report are unspecified, but no other memory is touched.
+  bool assume_valid = false;
 };
 
 /// How many threads a large call made here, with these options, would use.

@@ -1,6 +1,7 @@
 // All of torsor::torsor.
 #pragma once
 
+#include "torsor/cloud_view.hpp"
 #include "torsor/convert.hpp"
 #include "torsor/deskew.hpp"
 #include "torsor/fit.hpp"

@@ -19,9 +19,11 @@ struct Layout {
   std::size_t width = 0;
   Scalar scalar = Scalar::f64;
   Form form = Form::matrix;  ///< For rotations.
+  bool whole = false;        ///< The number after a row is part of its record, and may be written with it.
   // Found once by `survey`, so that a call need not look at every column.
   bool dense = false;     ///< Each column is an array.
   bool adjacent = false;  ///< The numbers of a row lie side by side, in order.
+  bool packed = false;    ///< They also have no gap between rows.
   bool distinct = true;   ///< No two numbers share a byte.
   std::uintptr_t begin = 0;
   std::uintptr_t end = 0;

@@ -80,9 +80,8 @@
   X(turn_grid_3d,                 map_double, (grid_turn, grid_turn, grid_turn), (grid3), (grid3), 0,  "rotate_grid(in, out)") \
   /* A pose for each point. */ \
   X(transform_indexed,            map,   (),            (row_index, vector3),     (vector3),      2,   "transform_points_indexed(indices, in, out)") \
-  X(locate_time,                  map_double, (time_window), (time),              (number, number), 2, "") \
-  X(pose_on_segment,              map,   (),            (row_index, fraction),    (pose),         3,   "") \
-  X(pose_along_twist,             map,   (twist),       (fraction),               (pose),         6,   "") \
+  X(deskew_by_twist,              map,   (screw, affine, number), (fraction, vector3), (vector3), 8,   "deskew(times, in, out)") \
+  X(deskew_by_trajectory,         map,   (vector3, fraction), (time, time_rest, vector3), (vector3), 8, "deskew(times, in, out)") \
   /* Over all points. */ \
   X(number_range,                 least, (),            (number),                 (vector2),      0,   "deskew(times)") \
   X(point_bounds,                 least, (),            (vector3),                (vector3, vector3), 0, "bounds(points)") \

@@ -1,0 +1,101 @@
+// The inputs or the outputs of a kernel, in each arrangement.
+#pragma once
+
+#include "kernels/operations.hpp"
+#include "kernels/simd/rows.hpp"
+#include "kernels/simd/traffic.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// How many numbers of a row each array holds.
+struct Widths {
+  std::size_t arrays = 0;
+  std::uint8_t of_first[4]{1, 1, 1, 1};  ///< Any further array is a column.
+
+  constexpr std::size_t operator[](std::size_t array) const { return array < 4 ? of_first[array] : 1; }
+
+  constexpr std::size_t before(std::size_t array) const {
+    std::size_t numbers = 0;
+    for (std::size_t i = 0; i < array; ++i) numbers += (*this)[i];
+    return numbers;
+  }
+};
+
+consteval Widths widths_of(const Shapes& shapes, Arrangement arrangement) {
+  if (arrangement == Arrangement::columns) return {width_of(shapes)};
+  Widths widths{count_of(shapes)};
+  for (std::size_t i = 0; i < widths.arrays; ++i) widths.of_first[i] = static_cast<std::uint8_t>(width_of(shapes[i]));
+  return widths;
+}
+
+/// A copy of a job's pointers, where stores cannot alias them. An `offset` is the one that a row has in a column.
+template <class L, Widths widths, bool in_records>
+class Arrays {
+ public:
+  static constexpr std::size_t total = widths.before(widths.arrays);
+
+  Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : stride_(stride) {
+    math::unrolled<widths.arrays>([&](std::size_t i) { arrays_[i] = arrays[i]; });
+  }
+
+  math::Vec<L, total> load(std::size_t offset) const {
+    math::Vec<L, total> numbers;
+    for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t first) {
+      math::Vec<L, width> columns;
+      if constexpr (is_strided(width)) {
+        columns = load_vectors<L>(rows, stride_);
+      } else {
+        columns = load_packed<L, width>(rows);
+      }
+      math::unrolled<width>([&](std::size_t k) { numbers[first + k] = columns[k]; });
+    });
+    return numbers;
+  }
+
+  template <bool streams = false>
+  void store(std::size_t offset, const math::Vec<L, total>& numbers) const {
+    for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {
+      const auto columns = math::generate<width>([&](std::size_t k) { return numbers[first + k]; });
+      if constexpr (is_strided(width)) {
+        store_vectors(rows, stride_, columns);
+      } else {
+        store_packed<streams>(rows, columns);
+      }
+    });
+  }
+
+  void prefetch_ahead_of(std::size_t offset) const {
+    for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t) {
+      if constexpr (is_strided(width)) {
+        // A whole tile ahead, because the pass over its times comes first.
+        constexpr std::ptrdiff_t rows_ahead = 256;
+        for (std::ptrdiff_t at = 0; at < stride_ * std::ptrdiff_t{L::size}; at += std::ptrdiff_t{cache_line})
+          prefetch(rows + at, rows_ahead * stride_);
+      } else {
+        prefetch_packed<L, width>(rows);
+      }
+    });
+  }
+
+ private:
+  template <std::size_t width>
+  using Width = std::integral_constant<std::size_t, width>;
+
+  static constexpr bool is_strided(std::size_t width) { return in_records && width != 1; }
+
+  template <class Visitor>
+  void for_each(std::size_t offset, Visitor visit) const {
+    math::unrolled<widths.arrays>([&](auto i) {
+      constexpr std::size_t width = widths[i], first = widths.before(i);
+      const auto row = static_cast<std::ptrdiff_t>(offset / sizeof(typename L::Scalar));
+      visit(Width<width>{}, is_strided(width) ? arrays_[i] + row * stride_ : arrays_[i] + offset * width, first);
+    });
+  }
+
+  std::byte* arrays_[widths.arrays];
+  std::ptrdiff_t stride_;
+};
+
+}  // namespace
+}  // namespace torsor::kernels

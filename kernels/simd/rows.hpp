@@ -1,0 +1,97 @@
+// Loads and stores a register's worth of rows, as columns: packed ones, and ones that lie anywhere.
+#pragma once
+
+#include "kernels/simd/interleave.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// AVX2 shuffles across its halves slowly, so each half takes rows of its own, and loads and stores do the crossing.
+template <class L, std::size_t width>
+constexpr bool goes_by_halves = sizeof(L) == 32 && width != 1 && width != 3;
+
+template <class L, std::size_t width>
+math::Vec<L, width> load_packed(const std::byte* rows) {
+  if constexpr (goes_by_halves<L, width>) {
+    return deinterleave<piece_lanes<L>>(math::generate<width>([&](std::size_t r) -> L {
+      return isa::load_pieces<typename L::Scalar, Isa>(
+          [&](std::size_t half) { return isa::load_piece(rows + (half * width + r) * sizeof(isa::Piece)); });
+    }));
+  } else {
+    return deinterleave<L::size>(math::generate<width>([&](std::size_t r) { return L::load(rows + r * sizeof(L)); }));
+  }
+}
+
+/// To stream, `rows` must be aligned.
+template <bool streams = false, class L, std::size_t width>
+void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
+  if constexpr (goes_by_halves<L, width>) {
+    const auto packed = interleave<piece_lanes<L>>(columns);
+    math::unrolled<2 * width>([&](auto i) {
+      const isa::Piece piece = isa::piece_of<i / width>(packed[i % width].value);
+      std::memcpy(rows + i * sizeof piece, &piece, sizeof piece);
+    });
+  } else {
+    const auto packed = interleave<L::size>(columns);
+    math::unrolled<width>([&](std::size_t r) {
+      streams ? packed[r].stream(rows + r * sizeof(L)) : packed[r].store(rows + r * sizeof(L));
+    });
+  }
+}
+
+/// The columns of 16 bytes from each lane's row.
+template <class L, class PieceOfLane>
+math::Vec<L, piece_lanes<L>> transposed_pieces(PieceOfLane piece_of_lane) {
+  constexpr std::size_t group = piece_lanes<L>;
+  return deinterleave<group>(math::generate<group>([&](std::size_t r) -> L {
+    return isa::load_pieces<typename L::Scalar, Isa>(
+        [&](std::size_t piece) { return piece_of_lane(piece * group + r); });
+  }));
+}
+
+/// Rows of at least 16 bytes, at `address(lane)`.
+template <class L, std::size_t width, class Address>
+math::Vec<L, width> load_rows(Address address) {
+  constexpr std::size_t group = piece_lanes<L>;
+  math::Vec<L, width> columns;
+  math::unrolled<(width + group - 1) / group>([&](std::size_t i) {
+    const std::size_t first = i * group + group <= width ? i * group : width - group;
+    const auto some = transposed_pieces<L>(
+        [&](std::size_t lane) { return isa::load_piece(address(lane) + first * sizeof(typename L::Scalar)); });
+    math::unrolled<group>([&](std::size_t c) { columns[first + c] = some[c]; });
+  });
+  return columns;
+}
+
+/// Vectors that are `stride` bytes apart, at least their own size. It reads nothing before the first or past the last.
+template <class L>
+math::Vec3<L> load_vectors(const std::byte* first, std::ptrdiff_t stride) {
+  const auto address = [&](std::size_t lane) { return first + static_cast<std::ptrdiff_t>(lane) * stride; };
+  if constexpr (piece_lanes<L> == 2) {
+    return load_rows<L, 3>(address);
+  } else {
+    const auto four = transposed_pieces<L>([&](std::size_t lane) {
+      if (lane + 1 != L::size) return isa::load_piece(address(lane));
+      const isa::Piece early = isa::load_piece(address(lane) - sizeof(float));
+      return isa::Piece(__builtin_shufflevector(early, early, 1, 2, 3, 3));
+    });
+    return {four[0], four[1], four[2]};
+  }
+}
+
+/// Writes x, y and then y, z of each, which takes fewer shuffles than z alone would, and no other byte.
+template <class L>
+void store_vectors(std::byte* first, std::ptrdiff_t stride, const math::Vec3<L>& v) {
+  constexpr std::size_t group = piece_lanes<L>;
+  const auto pairs = math::generate<2>([&](std::size_t k) { return interleave<group>(math::Vec2<L>{v[k], v[k + 1]}); });
+  math::unrolled<2 * L::size>([&](auto i) {
+    constexpr std::size_t lane = i / 2, k = i % 2;
+    std::byte* const to = first + static_cast<std::ptrdiff_t>(lane) * stride + k * sizeof(typename L::Scalar);
+    const isa::Piece piece = isa::piece_of<lane / group>(pairs[k][lane % group * 2 / group].value);
+    if constexpr (group == 2) std::memcpy(to, &piece, sizeof piece);
+    if constexpr (group == 4) isa::store_half<lane % 2>(to, piece);
+  });
+}
+
+}  // namespace
+}  // namespace torsor::kernels
