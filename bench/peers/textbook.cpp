@@ -22,6 +22,12 @@ constexpr auto places_in(const kernels::Shapes& shapes) {
   return places;
 }
 
+constexpr bool has_trigonometry(Op op) {
+  const std::string_view name = describe(op).name;
+  return std::ranges::any_of(std::array{"rotvec", "axis_angle", "euler", "twist", "interpolate"},
+                             [&](const char* word) { return name.find(word) != name.npos; });
+}
+
 template <bool packed>
 struct Over {
   template <class T, Op op>
@@ -46,6 +52,43 @@ struct Over {
   }
 };
 
+/// GCC gives up on rows of six, seven or nine numbers, and calls the scalar sine. The cure is a short buffer of
+/// columns.
+struct ThroughColumns {
+  template <class T, Op op>
+  static void run(const Arrays<T>& arrays, std::size_t begin, std::size_t end) {
+    constexpr kernels::Shapes in = describe(op).inputs, out = describe(op).outputs;
+    if constexpr (!has_trigonometry(op) || (is_vectorisable(in) && is_vectorisable(out))) {
+      Over<true>::run<T, op>(arrays, begin, end);
+    } else {
+      constexpr std::size_t block = 64, inputs = width_of(in), outputs = width_of(out);
+      static constexpr auto reads = places_in<true>(in), writes = places_in<true>(out);
+      alignas(64) T buffer[inputs + outputs][block];
+      std::array<T*, inputs + outputs> columns{};
+      for (std::size_t k = 0; k < columns.size(); ++k) columns[k] = buffer[k];
+      for (std::size_t first = begin; first < end; first += block) {
+        const std::size_t rows = std::min(block, end - first);
+        const auto each_number = [&]<std::size_t... k>(std::index_sequence<k...>, auto copy) {
+          TORSOR_INDEPENDENT_ROWS
+          for (std::size_t i = 0; i < rows; ++i) (copy(k, i), ...);
+        };
+        each_number(std::make_index_sequence<inputs>{}, [&](std::size_t k, std::size_t i) {
+          buffer[k][i] = arrays.in[reads[k][0]][(first + i) * reads[k][2] + reads[k][1]];
+        });
+        Over<false>::run<T, op>({arrays.parameters, columns.data(), &columns[inputs], arrays.table, arrays.table_rows},
+                                0, rows);
+        each_number(std::make_index_sequence<outputs>{}, [&](std::size_t k, std::size_t i) {
+          arrays.out[writes[k][0]][(first + i) * writes[k][2] + writes[k][1]] = buffer[inputs + k][i];
+        });
+      }
+    }
+  }
+
+  static constexpr bool is_vectorisable(const kernels::Shapes& shapes) {
+    return std::ranges::all_of(shapes, [](kernels::Shape shape) { return width_of(shape) <= 4; });
+  }
+};
+
 /// A screw about a fixed axis, with a sine and a cosine for each point.
 [[gnu::flatten]] void deskew_points(const Twist& twist, float reference, LidarPoint* points, std::size_t count) {
   using Rows = TextbookRows<float>;
@@ -67,7 +110,7 @@ struct Over {
 template <Build, class T>
 Loop<T> textbook_loop(Op op, bool packed) {
   if (op == Op::nearest_rotation) return nullptr;  // No textbook has it without a branch.
-  return packed ? loop_for<T, Over<true>>(op) : loop_for<T, Over<false>>(op);
+  return packed ? loop_for<T, ThroughColumns>(op) : loop_for<T, Over<false>>(op);
 }
 
 template <Build>

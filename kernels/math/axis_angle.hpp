@@ -14,8 +14,8 @@ struct AxisAngle {
 
 template <class L>
 Quaternion<L> to_quaternion(const AxisAngle<L>& turn, Verdict<L>& verdict) {
-  const Vec3<L> axis = as_unit(turn.axis, verdict);
-  const SinCos<L> half = sincos(0.5 * turn.angle, verdict);
+  const Vec3<L> axis = normalised(turn.axis, verdict);
+  const SinCos<L> half = sincos_of_half(0.5 * turn.angle, verdict);
   return {half.sin * axis, spoiled_by(axis[0], half.cos)};
 }
 
@@ -29,7 +29,7 @@ struct Exponential {
 /// For a length θ past π/2. Rounding it would cost θ epsilons, so it is kept in two parts.
 template <class L, std::size_t n>
 TORSOR_RARE Exponential<L, n> exponential_of_long(Vec<L, n> given, Verdict<L> verdict) {
-  const Rescaled<L, n> v = rescaled(given);
+  const Rescaled<L, n> v = rescaled(given, verdict);
   const L length = sqrt(v.squared_length);
   const L remainder = squared_length_excess(v.vector, length) / (length + length);
   const SinCos<L> a = sincos(v.undo * length, verdict), b = sincos(v.undo * remainder, verdict);
@@ -44,8 +44,7 @@ Exponential<L, n> exponential(const Vec<L, n>& v, Verdict<L>& verdict) {
   const L squared = dot(v, v);
   const Exponential<L, n> series{fma(sinc_minus_one(squared), v, v), cosine(squared)};
   const Mask<L> beyond = squared > series_reach * series_reach;
-  if (!any(beyond)) [[likely]]
-    return series;
+  if (!verdict.is_rare(beyond)) return series;
   const Exponential<L, n> far = exponential_of_long(L(1) * v, verdict);
   return {select(beyond, far.sine, series.sine), select(beyond, far.cosine, series.cosine)};
 }
@@ -65,8 +64,8 @@ struct Measured {
 };
 
 template <class L>
-Measured<L> measured(const Quaternion<L>& q) {
-  return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q))};
+Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict))};
 }
 
 /// The rotation vector, of length up to π.
@@ -77,31 +76,31 @@ Vec3<L> log_of_measured(const Measured<L>& given) {
 
 /// The same for a unit quaternion.
 template <class L>
-Vec3<L> log(const Quaternion<L>& q) {
-  return arc_over_sine(times_sign(L(2), leading_sign(q)), abs(q.w)) * q.v;
+Vec3<L> log(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return arc_over_sine(times_sign(L(2), leading_sign(q, verdict)), abs(q.w)) * q.v;
 }
 
-/// An axis, and the sine and cosine of half the angle, both times any factor.
+/// An axis, and half the angle.
 template <class L>
 struct HalfTurn {
   Vec3<L> axis;
-  L sine, cosine;
+  Slope<L> slope;
 };
 
 /// For a quaternion of moderate length.
 template <class L>
-HalfTurn<L> split_off_axis(const Quaternion<L>& q) {
-  const Rescaled<L, 3> part = rescaled(q.v);
+HalfTurn<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
+  const Rescaled<L, 3> part = rescaled(q.v, verdict);
   const L length = sqrt(spoiled_by(q.w, part.squared_length));
-  const Vec3<L> axis = (times_sign(L(1), leading_sign(q)) / length) * part.vector;
+  const Vec3<L> axis = (times_sign(L(1), leading_sign(q, verdict)) / length) * part.vector;
   if (!part.was_extreme) [[likely]]
-    return {axis, length, abs(q.w)};
-  return {select(equal(length, 0), Vec3<L>{1, 0, 0}, axis), part.undo * length, abs(q.w)};
+    return {axis, slope_of(length, abs(q.w))};
+  return {select(equal(length, 0), Vec3<L>{1, 0, 0}, axis), slope_of(part.undo * length, abs(q.w))};
 }
 
 template <class L>
 AxisAngle<L> to_axis_angle(const HalfTurn<L>& turn) {
-  const L half_angle = first_quadrant_angle(turn.sine, turn.cosine);
+  const L half_angle = angle_of(turn.slope);
   return {turn.axis, half_angle + half_angle};
 }
 
@@ -127,22 +126,22 @@ auto axis_angle_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
 
 template <class L>
 Quaternion<L> quaternion_from_rotvec(const Vec3<L>& rotvec, Verdict<L>& verdict) {
-  return canonical(exp(rotvec, verdict));
+  return canonical(exp(rotvec, verdict), verdict);
 }
 
 template <class L>
 Quaternion<L> quaternion_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
-  return canonical(to_quaternion(turn, verdict));
+  return canonical(to_quaternion(turn, verdict), verdict);
 }
 
 template <class L>
 Vec3<L> rotvec_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return log(normalised(q, verdict));
+  return log(normalised(q, verdict), verdict);
 }
 
 template <class L>
 auto axis_angle_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return then<to_axis_angle<L>>(split_off_axis(moderated(q, verdict)));
+  return then<to_axis_angle<L>>(split_off_axis(moderated(q, verdict), verdict));
 }
 
 }  // namespace torsor::kernels::math

@@ -17,19 +17,24 @@ struct EulerFrame {
 
 template <class L>
 Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
-  const SinCos<L> a = sincos(0.5 * angles[0], verdict);
-  const SinCos<L> b = sincos(0.5 * frame.middle_sign() * angles[1], verdict);
-  const SinCos<L> c = sincos(0.5 * angles[2], verdict);
+  const SinCos<L> a = sincos_of_half(0.5 * angles[0], verdict);
+  const SinCos<L> b = sincos_of_half(0.5 * frame.middle_sign() * angles[1], verdict);
+  const SinCos<L> c = sincos_of_half(0.5 * angles[2], verdict);
   const L w = a.cos * b.cos, x = a.sin * b.cos, y = a.cos * b.sin, z = a.sin * b.sin;  // The first two turns.
   const Vec4<L> times_third_axis = frame.repeats() ? Vec4<L>{w, z, -y, -x} : Vec4<L>{y, -x, w, -z};
   const auto q = Quaternion<L>::from(fma(c.sin, times_third_axis, c.cos * Vec4<L>{x, y, z, w}));
   return {dot(q.v, frame.axes), q.w};
 }
 
+template <class L>
+Vec3<L> all_angles(const Vec3<Bearing<L>>& bearings) {
+  return generate<3>([&](std::size_t i) { return atan2(bearings[i]); });
+}
+
 /// After Bernardes and Viollet: the quaternion holds two complex numbers whose arguments are half the sum and half the
 /// difference of the outer angles. Their products give those angles already wrapped, and accurately beside a pole.
 template <class L>
-Vec3<L> to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q) {
+auto to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q) {
   const auto [x, y, z] = (frame.axes * q.v).elements;
   const bool repeats = frame.repeats();
   const Vec2<L> sum = repeats ? Vec2<L>{q.w, x} : Vec2<L>{q.w + y, x + z};
@@ -40,18 +45,19 @@ Vec3<L> to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q) {
   constexpr double lock = 9 * L::epsilon * L::epsilon;
   const Mask<L> no_sum = sum_size < lock * difference_size, no_difference = difference_size < lock * sum_size;
   const Vec2<L> s = select(no_sum, difference, sum), d = select(no_difference, sum, difference);
-  const L first = atan2(fma(s[1], d[0], s[0] * d[1]), fma(s[0], d[0], -(s[1] * d[1])));
-  const L third = atan2(fma(s[1], d[0], -(s[0] * d[1])), dot(s, d));
-
+  const Bearing<L> first = bearing_of(fma(s[1], d[0], s[0] * d[1]), fma(s[0], d[0], -(s[1] * d[1])));
   const Mask<L> locked = no_sum | no_difference;
+  const Bearing<L> third = bearing_of(select(locked, 0, fma(s[1], d[0], -(s[0] * d[1]))), dot(s, d));
+
   const L both = select(locked, 0, sqrt(sum_size * difference_size));
-  const L middle = atan2(repeats ? both + both : 2 * fma(q.w, y, x * z), repeats ? sum_size - difference_size : both);
-  return {first, frame.middle_sign() * middle, select(locked, 0, third)};
+  const L rise = repeats ? both + both : 2 * fma(q.w, y, x * z);
+  return then<all_angles<L>>(Vec3<Bearing<L>>{
+      first, bearing_of(frame.middle_sign() * rise, repeats ? sum_size - difference_size : both), third});
 }
 
 template <class L>
 Quaternion<L> quaternion_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
-  return canonical(to_quaternion(frame, angles, verdict));
+  return canonical(to_quaternion(frame, angles, verdict), verdict);
 }
 
 template <class L>
@@ -60,12 +66,12 @@ auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdic
 }
 
 template <class L>
-Vec3<L> euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
+auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
   return to_euler(frame, moderated(q, verdict));
 }
 
 template <class L>
-Vec3<L> euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
+auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
   return to_euler(frame, to_scaled_quaternion(m, verdict));
 }
 

@@ -17,13 +17,12 @@ struct Rescaled {
 };
 
 template <class L, std::size_t n>
-Rescaled<L, n> rescaled(const Vec<L, n>& v) {
+Rescaled<L, n> rescaled(const Vec<L, n>& v, Verdict<L>& verdict) {
   constexpr bool single = sizeof(typename L::Scalar) == 4;
   constexpr double limit = single ? 0x1p60 : 0x1p500, step = single ? 0x1p90 : 0x1p750;
   const L squared = dot(v, v);
   const Mask<L> small = squared<1 / limit, large = squared> limit;
-  if (!any(small | large)) [[likely]]
-    return {v, squared, 1, 1};
+  if (!verdict.is_rare(small | large)) return {v, squared, 1, 1};
   const L factor = select(small, L(step), select(large, L(1 / step), L(1)));
   const Vec<L, n> scaled = factor * v;
   return {scaled, dot(scaled, scaled), factor, select(small, L(1 / step), select(large, L(step), L(1))), true};
@@ -32,7 +31,8 @@ Rescaled<L, n> rescaled(const Vec<L, n>& v) {
 /// Rejects a vector that has no direction.
 template <class L, std::size_t n>
 Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
-  const Rescaled<L, n> safe = rescaled(v);
+  if (verdict.trusts) return {v, dot(v, v), 1, 1};
+  const Rescaled<L, n> safe = rescaled(v, verdict);
   if (safe.was_extreme) [[unlikely]] {
     verdict.reject(equal(safe.squared_length, 0), Fault::zero_length);
     verdict.reject(safe.squared_length > L::largest, Fault::infinite);
@@ -41,28 +41,28 @@ Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
 }
 
 template <class L, std::size_t n>
-TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L> verdict) {
+Vec<L, n> direction_of(const Vec<L, n>& v, Verdict<L>& verdict) {
   const Rescaled<L, n> safe = checked_direction(v, verdict);
   const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
   return fma(L(-0.5) * dot(unit, unit, -1), unit, unit);
 }
 
-/// v / |v|. Most input is of unit length but for rounding, and then a series saves the root and the division.
+template <class L, std::size_t n>
+TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L> verdict) {
+  return direction_of(v, verdict);
+}
+
+/// v / |v|, for an axis or a quaternion. Most are of unit length but for rounding, and then a series saves the root and
+/// the division.
 template <class L, std::size_t n>
 Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
+  if (verdict.trusts) return v;
   constexpr double nearly_unit = sizeof(typename L::Scalar) == 4 ? 0x1p-13 : 0x1p-28;
   const L excess = dot(v, v, -1);
   const Vec<L, n> corrected = fma(L(-0.5) * excess, v, v);
   const Mask<L> far = abs(excess) > nearly_unit;
-  if (!any(far)) [[likely]]
-    return corrected;
+  if (!verdict.is_rare(far)) return corrected;
   return select(far, normalised_from_any_length(L(1) * v, verdict), corrected);
-}
-
-/// The same for an axis or a quaternion, which the caller may have vouched for.
-template <class L, std::size_t n>
-Vec<L, n> as_unit(const Vec<L, n>& v, Verdict<L>& verdict) {
-  return verdict.trusts ? v : normalised(v, verdict);
 }
 
 /// a b − product, exactly, where product is the rounded a b.

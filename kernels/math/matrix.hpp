@@ -65,8 +65,7 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
   const L defect = dot(third, third, dot(rows, rows));
   // An infinity can turn that sum into NaN, but not the one of squared lengths.
   const Mask<L> crooked = (defect > noise * noise) | (dot(m[2], m[2], rows[0] + rows[1]) > 2);
-  if (!any(crooked)) [[likely]]
-    return {m, defect};
+  if (!verdict.is_rare(crooked)) return {m, defect};
   const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
   return {select(crooked, nearest, m), defect};
 }
@@ -115,8 +114,8 @@ Quaternion<L> to_unit(const Quaternion<L>& q) {
 }
 
 template <class L>
-Quaternion<L> to_canonical_unit(const Quaternion<L>& q) {
-  return to_unit(canonical(q));
+Quaternion<L> to_canonical_unit(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return to_unit(canonical(q, verdict));
 }
 
 template <class L>

@@ -26,7 +26,7 @@ Vec3<L> deskew_by_twist(const Screw<L>& screw, const Affine<L>& frame, L is_fram
   // The sine of half the angle over half the speed, which stays accurate as the speed goes to zero; and the cosine.
   SinCos<L> half{fma(time, sinc_minus_one(squared), time), cosine(squared)};
   const Mask<L> beyond = (squared > series_reach * series_reach) | (abs(time) > L::largest);
-  if (any(beyond)) [[unlikely]] {
+  if (verdict.is_rare(beyond)) {
     verdict.reject(abs(time) > L::largest, Fault::infinite);
     const L half_speed = sqrt(half_speed_squared);
     const SinCos<L> far = sincos(half_speed * time, verdict);
@@ -56,7 +56,7 @@ Vec3<L> deskew_by_trajectory(const Vec3<L>& offset, L weight, typename L::Lookup
                              const Vec3<L>& p, Verdict<L>& verdict) {
   const Segment<L>& segment = segments.segment_at(time, rest);
   const L elapsed = (time - segment.bounds[2]) + (rest - segment.bounds[3]);
-  const SinCos<L> half = sincos(elapsed * segment.half_speed, verdict);
+  const SinCos<L> half = sincos_of_half(elapsed * segment.half_speed, verdict);
   const auto q = Quaternion<L>::from(dot(Vec2<L>{half.cos, half.sin}, segment.start_and_ahead));
   return fma(weight, fma(elapsed, segment.velocity, segment.position), rotated(q, p + offset));
 }

@@ -29,16 +29,16 @@ L perpendicular_dot(const Vec2<L>& a, const Vec2<L>& b) {
 
 /// The angle of the nearest rotation.
 template <class L>
-L angle_from_plane_matrix(const Mat<L, 2>& m, Verdict<L>& verdict) {
+auto angle_from_plane_matrix(const Mat<L, 2>& m, Verdict<L>& verdict) {
   reject_unless_rotation(m, perpendicular_dot(m[0], m[1]), verdict);
-  return atan2(m[1][0] - m[0][1], m[0][0] + m[1][1]);
+  return then<atan2<L>>(bearing_of(m[1][0] - m[0][1], m[0][0] + m[1][1]));
 }
 
 /// The signed turn from the direction of a to that of b.
 template <class L>
-L plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict) {
+auto plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict) {
   const Vec2<L> from = checked_direction(a, verdict).vector, to = checked_direction(b, verdict).vector;
-  return atan2(perpendicular_dot(from, to), dot(from, to));
+  return then<atan2<L>>(bearing_of(perpendicular_dot(from, to), dot(from, to)));
 }
 
 /// Quarter turns from −1 to 2, then tan(θ/2) and sin θ of the rest, which is within 45°.

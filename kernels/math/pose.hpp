@@ -49,7 +49,7 @@ Pose<L> pose_at_end(const PoseOnArc<L>& pose, Verdict<L>& verdict) {
 template <class L>
 auto interpolate_poses(const Pose<L>& a, const Pose<L>& b, L t, Verdict<L>& verdict) {
   return then<pose_at_end<L>>(PoseOnArc<L>{arc_towards(a.rotation, b.rotation, t, verdict),
-                                           fma(t, b.translation, fma(-t, a.translation, a.translation))});
+                                           fma(t, b.translation, fnma(t, a.translation, a.translation))});
 }
 
 template <class L>
@@ -65,43 +65,42 @@ Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
   const L off = dot(excess, excess);
   verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
   const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
-  return {to_canonical_unit(to_scaled_quaternion(linear, verdict)),
+  return {to_canonical_unit(to_scaled_quaternion(linear, verdict), verdict),
           generate<3>([&](std::size_t i) { return spoiled_by(off, m[i][3]); })};
 }
 
 /// across · v + turn · ω × v + (1 − across) · (the part of v along ω): both SE(3) Jacobians have this form. Near zero
 /// 1 − across is all rounding, but it only scales a vector no longer than v.
 template <class L>
-Vec3<L> apply_jacobian(const Vec3<L>& omega, L across, L turn, const Vec3<L>& v) {
-  const Rescaled<L, 3> axis = rescaled(omega);
+Vec3<L> apply_jacobian(const Vec3<L>& omega, L across, L turn, const Vec3<L>& v, Verdict<L>& verdict) {
+  const Rescaled<L, 3> axis = rescaled(omega, verdict);
   const L along = dot(axis.vector, v) / select(equal(axis.squared_length, 0), 1, axis.squared_length);
   return fma((1 - across) * along, axis.vector, cross(turn * omega, v, across * v));
 }
 
 /// sin(θ/2) / θ, from a rotation vector and its quaternion.
 template <class L>
-L half_sinc(const Vec3<L>& omega, const Quaternion<L>& q) {
+L half_sinc(const Vec3<L>& omega, const Quaternion<L>& q, Verdict<L>& verdict) {
   const L quarter_squared = 0.25 * dot(omega, omega);
   const Mask<L> past_half_turn = quarter_squared > series_reach * series_reach;
   const L series = fma(0.5, sinc_minus_one(quarter_squared), 0.5);
-  if (!any(past_half_turn)) [[likely]]
-    return series;
+  if (!verdict.is_rare(past_half_turn)) return series;
   return select(past_half_turn, 0.25 * dot(q.v, omega) / quarter_squared, series);
 }
 
 template <class L>
 Pose<L> pose_from_twist(const Twist<L>& twist, Verdict<L>& verdict) {
   const Quaternion<L> q = exp(twist.angular, verdict);
-  const L s = half_sinc(twist.angular, q), twice_s = s + s;
-  return {canonical(q), apply_jacobian(twist.angular, twice_s * q.w, twice_s * s, twist.linear)};
+  const L s = half_sinc(twist.angular, q, verdict), twice_s = s + s;
+  return {canonical(q, verdict), apply_jacobian(twist.angular, twice_s * q.w, twice_s * s, twist.linear, verdict)};
 }
 
 template <class L>
 Twist<L> twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
-  const Quaternion<L> q = canonical(normalised(pose.rotation, verdict));
+  const Quaternion<L> q = canonical(normalised(pose.rotation, verdict), verdict);
   const L half_factor = arc_over_sine(L(1), q.w);
   const Vec3<L> omega = (half_factor + half_factor) * q.v;
-  return {omega, apply_jacobian(omega, half_factor * q.w, L(-0.5), pose.translation)};
+  return {omega, apply_jacobian(omega, half_factor * q.w, L(-0.5), pose.translation, verdict)};
 }
 
 template <class L>

@@ -16,7 +16,7 @@ struct Quaternion {
 
 template <class L>
 Quaternion<L> normalised(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return Quaternion<L>::from(as_unit(q.xyzw(), verdict));
+  return Quaternion<L>::from(normalised(q.xyzw(), verdict));
 }
 
 /// A multiple of q of length near 1, for formulas that only need its direction. Unit input is not rounded again.
@@ -24,26 +24,24 @@ template <class L>
 Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
   if (verdict.trusts) return q;
   const L excess = dot(q.xyzw(), q.xyzw(), -1);
-  const Vec4<L> same = fma(0 * excess, q.xyzw(), q.xyzw());  // Spreads a NaN to all four parts.
+  const Vec4<L> same{q.v[0], q.v[1], q.v[2], fma(-0.0, abs(excess), q.w)};  // A NaN in any part reaches w.
   const Mask<L> far = abs(excess) > 0.5;
-  if (!any(far)) [[likely]]
-    return Quaternion<L>::from(same);
+  if (!verdict.is_rare(far)) return Quaternion<L>::from(same);
   return Quaternion<L>::from(select(far, normalised(q.xyzw(), verdict), same));
 }
 
 /// A number with the sign of w; at w = 0, with that of the first non-zero part.
 template <class L>
-L leading_sign(const Quaternion<L>& q) {
+L leading_sign(const Quaternion<L>& q, Verdict<L>& verdict) {
   const Mask<L> half_turn = equal(q.w, 0);
-  if (!any(half_turn)) [[likely]]
-    return q.w;
+  if (!verdict.is_rare(half_turn)) return q.w;
   return select(half_turn, select(equal(q.v[0], 0), select(equal(q.v[1], 0), q.v[2], q.v[1]), q.v[0]), q.w);
 }
 
 /// Of q and −q, the one whose leading sign is positive.
 template <class L>
-Quaternion<L> canonical(const Quaternion<L>& q) {
-  return {times_sign(q.v, leading_sign(q)), abs(q.w)};
+Quaternion<L> canonical(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return {times_sign(q.v, leading_sign(q, verdict)), abs(q.w)};
 }
 
 template <class L>

@@ -18,7 +18,7 @@ template <class L>
 Vec<Vec3<L>, 2> split_along(const Vec3<L>& axis, const Vec3<L>& v, Verdict<L>& verdict) {
   const Rescaled<L, 3> a = checked_direction(axis, verdict);
   const L share = dot(a.vector, v) / a.squared_length;
-  return {share * a.vector, fma(-share, a.vector, v)};
+  return {share * a.vector, fnma(share, a.vector, v)};
 }
 
 }  // namespace torsor::kernels::math

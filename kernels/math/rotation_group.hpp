@@ -7,7 +7,8 @@ namespace torsor::kernels::math {
 
 template <class L>
 Quaternion<L> operator*(const Quaternion<L>& a, const Quaternion<L>& b) {
-  return {cross(a.v, b.v, fma(a.w, b.v, b.w * a.v)), dot(-a.v, b.v, a.w * b.w)};
+  return {cross(a.v, b.v, fma(a.w, b.v, b.w * a.v)),
+          fnma(a.v[2], b.v[2], fnma(a.v[1], b.v[1], fnma(a.v[0], b.v[0], a.w * b.w)))};
 }
 
 template <class L>
@@ -64,15 +65,20 @@ Mat3<L> invert_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
 }
 
 template <class L>
-L angle_between(const Quaternion<L>& a, const Quaternion<L>& b, Verdict<L>& verdict) {
+L twice_angle_of(const Slope<L>& slope) {
+  return 2 * angle_of(slope);
+}
+
+template <class L>
+auto angle_between(const Quaternion<L>& a, const Quaternion<L>& b, Verdict<L>& verdict) {
   const Quaternion<L> back = conjugate(moderated(a, verdict));
   const Quaternion<L> step = back * moderated(b, verdict);
-  return 2 * first_quadrant_angle(sqrt(dot(step.v, step.v)), abs(step.w));
+  return then<twice_angle_of<L>>(slope_of(sqrt(dot(step.v, step.v)), abs(step.w)));
 }
 
 template <class L>
 auto power(const Quaternion<L>& q, L t, Verdict<L>& verdict) {
-  const Vec3<L> rotvec = log(normalised(q, verdict));
+  const Vec3<L> rotvec = log(normalised(q, verdict), verdict);
   verdict.reject(abs(t) > L::largest, Fault::infinite);
   return then<quaternion_from_rotvec<L>>(t * rotvec);
 }
@@ -89,14 +95,14 @@ Arc<L> arc_towards(const Quaternion<L>& a, const Quaternion<L>& b, L t, Verdict<
   const Quaternion<L> from = normalised(a, verdict), to = normalised(b, verdict);
   const Vec4<L> start = from.xyzw();
   const L cosine = dot(from.v, to.v, from.w * to.w);
-  Vec4<L> across = fma(-cosine, start, to.xyzw());
+  Vec4<L> across = fnma(cosine, start, to.xyzw());
   L sign = cosine;
   const Mask<L> far = abs(t) > 2;
-  if (any(far | equal(cosine, 0))) [[unlikely]] {
+  if (verdict.is_rare(far | equal(cosine, 0))) {
     verdict.reject(abs(t) > L::largest, Fault::infinite);
-    sign = leading_sign(Quaternion<L>{(conjugate(from) * to).v, cosine});
+    sign = leading_sign(Quaternion<L>{(conjugate(from) * to).v, cosine}, verdict);
     // Rounding has left a little along the start, which would grow with t.
-    across = select(far, fma(-dot(across, start), start, across), across);
+    across = select(far, fnma(dot(across, start), start, across), across);
   }
   return {start, arc_over_sine(times_sign(t, sign), abs(cosine)) * across};
 }
@@ -115,8 +121,7 @@ auto slerp(const Quaternion<L>& a, const Quaternion<L>& b, L t, Verdict<L>& verd
 /// Shoemake's map, which takes the uniform cube to uniform rotations.
 template <class L>
 Quaternion<L> quaternion_from_fractions(const Vec3<L>& u) {
-  Verdict<L> unused = Verdict<L>::silent();
-  const SinCos<L> a = sincos(fma(2 * pi, u[1], -pi), unused), b = sincos_within_reach(fma(pi, u[2], -pi / 2));
+  const SinCos<L> a = sincos_of_moderate(fma(2 * pi, u[1], -pi)), b = sincos_within_reach(fma(pi, u[2], -pi / 2));
   const L share = spoiled_by(u[1], spoiled_by(u[2], u[0]));
   const L outer = sqrt(abs(1 - share)), inner = sqrt(abs(share));
   return {{outer * a.sin, outer * a.cos, inner * b.sin}, inner * abs(b.cos)};

@@ -29,9 +29,9 @@ Vec3<L> transform_points(const Affine<L>& map, const Vec3<L>& point) {
 
 /// The direction of M⁻ᵀ n, at the length of n. A zero normal stays zero.
 template <class L>
-Vec3<L> transform_normals(const Mat3<L>& inverse_transpose, const Vec3<L>& normal) {
-  const Rescaled<L, 3> before = rescaled(normal);
-  const Rescaled<L, 3> after = rescaled(inverse_transpose * before.vector);
+Vec3<L> transform_normals(const Mat3<L>& inverse_transpose, const Vec3<L>& normal, Verdict<L>& verdict) {
+  const Rescaled<L, 3> before = rescaled(normal, verdict);
+  const Rescaled<L, 3> after = rescaled(inverse_transpose * before.vector, verdict);
   const L stretch = sqrt(before.squared_length) / sqrt(select(equal(after.squared_length, 0), 1, after.squared_length));
   return before.undo * (stretch * after.vector);
 }

@@ -76,25 +76,36 @@ TORSOR_RARE SinCos<L> sincos_of_huge(L angle) {
           each_lane(angle, [](double a) { return __builtin_cos(a); })};
 }
 
+/// For an angle up to `reducible`.
+template <class L>
+SinCos<L> sincos_of_moderate(L angle) {
+  constexpr double no_fraction = 1.5 / L::epsilon;
+  const L shifted = fma(angle, 1 / pi, no_fraction), half_turns = shifted - no_fraction;
+  L rest = angle;
+  unrolled<3>([&](std::size_t i) { rest = fnma(half_turns, CoefficientsFor<L>::pi[i], rest); });
+  const SinCos<L> reduced = sincos_within_reach(rest);
+  const L sign = last_bit_as_sign(shifted);
+  return {times_sign(reduced.sin, sign), times_sign(reduced.cos, sign)};
+}
+
 template <class L>
 SinCos<L> sincos(L angle, Verdict<L>& verdict) {
-  const Mask<L> beyond = abs(angle) > series_reach;
-  if (!any(beyond)) [[likely]]
-    return sincos_within_reach(angle);
-
-  const L half_turns = select(beyond, rounded(angle * (1 / pi)), 0);
-  L rest = angle;
-  unrolled<3>([&](std::size_t i) { rest = fma(-half_turns, CoefficientsFor<L>::pi[i], rest); });
-  const SinCos<L> reduced = sincos_within_reach(select(beyond, rest, angle));
-  const L sign = fma(abs(fma(rounded(0.5 * half_turns), -2, half_turns)), -2, 1);
-  const SinCos<L> result{sign * reduced.sin, sign * reduced.cos};
-
+  const SinCos<L> result = sincos_of_moderate(angle);
   const Mask<L> huge = abs(angle) > CoefficientsFor<L>::reducible;
-  if (!any(huge)) [[likely]]
-    return result;
+  if (!verdict.is_rare(huge)) return result;
   verdict.reject(abs(angle) > L::largest, Fault::infinite);
   const SinCos<L> exact = sincos_of_huge(angle);
   return {select(huge, exact.sin, result.sin), select(huge, exact.cos, result.cos)};
+}
+
+/// For half of a rotation's angle, which is seldom past π/2.
+template <class L>
+SinCos<L> sincos_of_half(L angle, Verdict<L>& verdict) {
+  const SinCos<L> series = sincos_within_reach(angle);
+  const Mask<L> beyond = angle * angle > series_reach * series_reach;
+  if (!verdict.is_rare(beyond)) return series;
+  const SinCos<L> far = sincos(angle, verdict);
+  return {select(beyond, far.sin, series.sin), select(beyond, far.cos, series.cos)};
 }
 
 /// π/2 − angle, with the part of π/2 that one number cannot hold.
@@ -106,15 +117,25 @@ L complement(L angle) {
   return (missing - angle) + pi / 2;
 }
 
-/// The angle of the point (x, y), for x, y ≥ 0.
+/// The angle of a point, for x, y ≥ 0, as the tangent of that or of its complement.
 template <class L>
-L first_quadrant_angle(L y, L x) {
-  const Mask<L> steep = y > x;
-  const L longer = select(steep, y, x);
-  const L ratio = select(steep, x, y) / select(equal(longer, 0), 1, longer);
-  const L squared = ratio * ratio;
-  const L angle = fma(ratio * squared, polynomial(CoefficientsFor<L>::arctangent, squared), ratio);
-  return select(steep, complement(angle), angle);
+struct Slope {
+  L ratio;
+  L flatness;  ///< Has a minus sign where it is the complement.
+};
+
+template <class L>
+Slope<L> slope_of(L y, L x) {
+  const L flatness = x - y;
+  const L longer = select(has_minus(flatness), y, x);
+  return {select(has_minus(flatness), x, y) / select(equal(longer, 0), 1, longer), flatness};
+}
+
+template <class L>
+L angle_of(const Slope<L>& slope) {
+  const L squared = slope.ratio * slope.ratio;
+  const L angle = fma(slope.ratio * squared, polynomial(CoefficientsFor<L>::arctangent, squared), slope.ratio);
+  return select(has_minus(slope.flatness), complement(angle), angle);
 }
 
 /// factor · a / sin(a), from cos(a) ≥ 0. It is so smooth that a series serves, with no root and no division.
@@ -124,11 +145,23 @@ L arc_over_sine(L factor, L cosine) {
   return fma(factor * drop, polynomial(CoefficientsFor<L>::arc, drop), factor);
 }
 
+/// The first half of atan2, up to its division.
+template <class L>
+struct Bearing {
+  Slope<L> slope;
+  L y, x;
+};
+
+template <class L>
+Bearing<L> bearing_of(L y, L x) {
+  return {slope_of(abs(y), abs(x)), y, x};
+}
+
 /// In [−π, π]; zero for the origin.
 template <class L>
-L atan2(L y, L x) {
-  const L acute = first_quadrant_angle(abs(y), abs(x));
-  return times_sign(select(x < 0, pi - acute, acute), y);
+L atan2(const Bearing<L>& point) {
+  const L acute = angle_of(point.slope);
+  return times_sign(select(point.x < 0, pi - acute, acute), point.y);
 }
 
 }  // namespace torsor::kernels::math

@@ -16,7 +16,7 @@ using Mask = typename L::Mask;
 template <class L>
 using Verdict = typename L::Verdict;
 template <class X>
-concept LaneType = requires { typename X::Mask; };
+concept LaneType = requires { typename X::Register; };
 
 template <class Element, std::size_t n>
 struct Vec {
@@ -106,6 +106,12 @@ Vec<E, n> fma(L factor, const Vec<E, n>& a, const Vec<E, n>& b) {
   return generate<n>([&](std::size_t i) { return fma(factor, a[i], b[i]); });
 }
 
+/// b − factor · a.
+template <LaneType L, class E, std::size_t n>
+Vec<E, n> fnma(L factor, const Vec<E, n>& a, const Vec<E, n>& b) {
+  return generate<n>([&](std::size_t i) { return fnma(factor, a[i], b[i]); });
+}
+
 template <class M, class E, std::size_t n>
 Vec<E, n> select(M where, const Vec<E, n>& yes, const Vec<E, n>& no) {
   return generate<n>([&](std::size_t i) { return select(where, yes[i], no[i]); });
@@ -149,7 +155,7 @@ template <class L>
 Vec3<L> cross(const Vec3<L>& a, const Vec3<L>& b, const Vec3<L>& sum) {
   return generate<3>([&](std::size_t i) {
     const std::size_t j = (i + 1) % 3, k = (i + 2) % 3;
-    return fma(a[j], b[k], fma(-a[k], b[j], sum[i]));
+    return fma(a[j], b[k], fnma(a[k], b[j], sum[i]));
   });
 }
 
@@ -175,8 +181,8 @@ L determinant(const Mat3<L>& m) {
 
 template <class L, std::size_t n>
 L largest_magnitude(const Vec<L, n>& v) {
-  L largest = 0;
-  unrolled<n>([&](std::size_t i) { largest = max(largest, abs(v[i])); });
+  L largest = abs(v[0]);
+  unrolled<n - 1>([&](std::size_t i) { largest = max(largest, abs(v[i + 1])); });
   return largest;
 }
 

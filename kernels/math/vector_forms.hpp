@@ -33,12 +33,12 @@ Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
   const Rescaled<L, 4> safe = homogeneous(p, verdict);
   const auto half = Quaternion<L>::from(safe.vector);
   const L twice = (half.w + half.w) / safe.squared_length;
-  return canonical(Quaternion<L>{twice * half.v, fma(twice, half.w, -1)});
+  return canonical(Quaternion<L>{twice * half.v, fma(twice, half.w, -1)}, verdict);
 }
 
 template <class L>
 Vec3<L> mrp_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
-  const Quaternion<L> q = canonical(normalised(given, verdict));
+  const Quaternion<L> q = canonical(normalised(given, verdict), verdict);
   return (1 / (1 + q.w)) * q.v;
 }
 
@@ -61,20 +61,21 @@ Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verd
 /// Orthonormal rows: along u, across it in the plane of v, and normal to both.
 template <class L>
 Mat3<L> frame_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
-  const Vec3<L> along = normalised(u, verdict);
+  const Vec3<L> along = direction_of(u, verdict);
+  const Rescaled<L, 3> other = checked_direction(v, verdict);
   // The second cross product is square to u even where the first is mostly rounding.
-  const Vec3<L> inward = cross(cross(along, normalised(v, verdict)), along);
-  const L sine_squared = dot(inward, inward);
-  verdict.reject(sine_squared < edge_slack<L> * edge_slack<L>, Fault::parallel_vectors);
-  const Vec3<L> across = (1 / sqrt(sine_squared)) * inward;
+  const Vec3<L> inward = cross(cross(along, other.vector), along);
+  const L squared = dot(inward, inward);
+  verdict.reject(squared < edge_slack<L> * edge_slack<L> * other.squared_length, Fault::parallel_vectors);
+  const Vec3<L> across = (1 / sqrt(squared)) * inward;
   return {along, across, cross(along, across)};
 }
 
 /// u, v, a, b: takes u to a exactly, and the plane of u and v to that of a and b.
 template <class L>
-Quaternion<L> quaternion_from_vector_pairs(const Vec<Vec3<L>, 4>& vectors, Verdict<L>& verdict) {
+auto quaternion_from_vector_pairs(const Vec<Vec3<L>, 4>& vectors, Verdict<L>& verdict) {
   const Mat3<L> from = frame_of(vectors[0], vectors[1], verdict), to = frame_of(vectors[2], vectors[3], verdict);
-  return to_canonical_unit(to_scaled_quaternion(transposed(to) * from));
+  return then<to_canonical_unit<L>>(to_scaled_quaternion(transposed(to) * from));
 }
 
 }  // namespace torsor::kernels::math

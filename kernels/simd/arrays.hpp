@@ -65,15 +65,17 @@ class Arrays {
     });
   }
 
+  /// For a cache line of each column.
   void prefetch_ahead_of(std::size_t offset) const {
     for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t) {
       if constexpr (is_strided(width)) {
         // A whole tile ahead, because the pass over its times comes first.
         constexpr std::ptrdiff_t rows_ahead = 256;
-        for (std::ptrdiff_t at = 0; at < stride_ * std::ptrdiff_t{L::size}; at += std::ptrdiff_t{cache_line})
+        for (std::ptrdiff_t at = 0; at < stride_ * std::ptrdiff_t{cache_line / sizeof(typename L::Scalar)};
+             at += std::ptrdiff_t{cache_line})
           prefetch(rows + at, rows_ahead * stride_);
       } else {
-        prefetch_packed<L, width>(rows);
+        prefetch_packed<width>(rows);
       }
     });
   }

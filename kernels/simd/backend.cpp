@@ -8,20 +8,31 @@
 namespace torsor::kernels {
 namespace {
 
-/// Each further arrangement is a copy of a kernel's loop, so it is kept to where it pays for its time to build.
+/// Each loop beside the careful one is another copy of the formula, so they are kept to where they repay their time to
+/// build: float on processors with FMA, and the conversions that are most used in double.
 template <class T>
-constexpr bool has_kernel(Op op, Arrangement arrangement) {
+constexpr bool is_tuned(Op op) {
   using enum Op;
-  const Operation& operation = describe(op);
-  if (sizeof(T) == 4 && !operation.has_float()) return false;
-  if (arrangement == Arrangement::columns || (op == transform_points && arrangement == Arrangement::packed))
-    return true;
-  if (operation.loop != Loop::map || !isa_has_fma) return false;
-  if (arrangement == Arrangement::records)
-    return sizeof(T) == 4 && (op == deskew_by_twist || op == deskew_by_trajectory);
   const bool is_hot = op == matrix_from_rotvec || op == matrix_from_axis_angle || op == matrix_from_quaternion ||
                       op == rotvec_from_matrix || op == axis_angle_from_matrix;
-  return is_hot || (sizeof(T) == 4 && op != nearest_rotation && op != quaternion_from_fractions);
+  return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation && (is_hot || sizeof(T) == 4);
+}
+
+template <class T>
+constexpr bool has_kernel(Op op, Arrangement arrangement) {
+#if defined(TORSOR_ONLY)
+  {
+    using enum Op;
+    bool wanted = false;
+    for (Op one : {TORSOR_ONLY}) wanted |= one == op;
+    if (!wanted || (sizeof(T) != TORSOR_SIZE && op != number_range)) return false;
+  }
+#endif
+  switch (arrangement) {
+    case Arrangement::columns: return sizeof(T) == 8 || describe(op).has_float();
+    case Arrangement::packed: return is_tuned<T>(op) || op == Op::transform_points;
+    default: return is_tuned<T>(op) && (op == Op::deskew_by_twist || op == Op::deskew_by_trajectory);
+  }
 }
 
 /// `formula_for` is asked for a formula only in the precisions that the operation has.
@@ -35,7 +46,7 @@ constexpr Kernel make_kernel(FormulaFor) {
   } else if constexpr (describe(op).loop == Loop::wide) {
     return wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>;
   } else {
-    return map_kernel<L, op, FormulaFor{}(std::type_identity<L>{}), arrangement>;
+    return map_kernel<L, op, FormulaFor{}(std::type_identity<L>{}), arrangement, is_tuned<T>(op)>;
   }
 }
 

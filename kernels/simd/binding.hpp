@@ -20,9 +20,9 @@ math::Vec<L, count> broadcast(const double* numbers) {
 
 /// Calls `formula` with the lanes that `next` yields in turn. It may also ask for the lookup and the verdict.
 template <auto formula, class L, class Result, class... Arguments, class Next>
-Result call(Result (*)(Arguments...), Next next, Lookup<L>& lookup, Verdict& verdict) {
+Result call(Result (*)(Arguments...), Next next, Lookup<L>& lookup, Verdict<L>& verdict) {
   const auto argument = [&]<class Argument>(std::type_identity<Argument>) -> decltype(auto) {
-    if constexpr (std::is_same_v<Argument, Verdict>) {
+    if constexpr (std::is_same_v<Argument, Verdict<L>>) {
       return (verdict);
     } else if constexpr (std::is_same_v<Argument, Lookup<L>>) {
       return (lookup);
@@ -40,7 +40,7 @@ Result call(Result (*)(Arguments...), Next next, Lookup<L>& lookup, Verdict& ver
 }
 
 template <auto step, class Value>
-auto take_step(const Value& value, Verdict verdict) {
+auto take_step(const Value& value, auto& verdict) {
   if constexpr (std::is_invocable_v<decltype(step), Value>) {
     return step(value);
   } else {
@@ -50,7 +50,7 @@ auto take_step(const Value& value, Verdict verdict) {
 
 /// After the next step.
 template <class Value, auto step, auto... more>
-auto advanced(const math::Staged<Value, step, more...>& staged, Verdict verdict) {
+auto advanced(const math::Staged<Value, step, more...>& staged, auto& verdict) {
   if constexpr (sizeof...(more) == 0) {
     return take_step<step>(staged.value, verdict);
   } else {
@@ -58,20 +58,33 @@ auto advanced(const math::Staged<Value, step, more...>& staged, Verdict verdict)
   }
 }
 
-/// What a formula gives in the end.
 template <class Result>
-struct Final : std::type_identity<Result> {};
+constexpr bool is_staged = false;
 template <class Value, auto... steps>
-struct Final<math::Staged<Value, steps...>> : Final<decltype(advanced(math::Staged<Value, steps...>{}, {}))> {};
+constexpr bool is_staged<math::Staged<Value, steps...>> = true;
+
+/// The bytes that a formula gives in the end.
+template <class L, class Result>
+constexpr std::size_t final_size() {
+  if constexpr (is_staged<Result>) {
+    return final_size<L, decltype(advanced(Result{}, std::declval<Verdict<L>&>()))>();
+  } else {
+    return sizeof(Result);
+  }
+}
+
+template <class L, class Result, class... Arguments>
+constexpr bool has_rare_cases(Result (*)(Arguments...)) {
+  return (std::is_same_v<Arguments, Verdict<L>&> || ...);
+}
 
 /// The numbers that a formula takes and gives, to be checked against the list of operations.
 template <class L, class Result, class... Arguments>
 constexpr std::pair<std::size_t, std::size_t> widths(Result (*)(Arguments...)) {
   constexpr auto width = []<class X>(std::type_identity<X>) {
-    return std::is_same_v<X, Verdict> || std::is_same_v<X, Lookup<L>> ? 0 : sizeof(X) / sizeof(L);
+    return std::is_same_v<X, Verdict<L>> || std::is_same_v<X, Lookup<L>> ? 0 : sizeof(X) / sizeof(L);
   };
-  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...),
-          sizeof(typename Final<Result>::type) / sizeof(L)};
+  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), final_size<L, Result>() / sizeof(L)};
 }
 
 }  // namespace

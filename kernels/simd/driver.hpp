@@ -31,7 +31,7 @@ class Evaluator {
 
   void prefetch_inputs(std::size_t offset) const { in_.prefetch_ahead_of(offset); }
 
-  auto operator()(std::size_t offset, Verdict verdict) {
+  auto operator()(std::size_t offset, Verdict<L>& verdict) {
     const auto numbers = in_.load(offset);
     std::size_t taken = 0;
     const auto next = [&] {
@@ -50,75 +50,162 @@ class Evaluator {
 /// The registers of rows that the steps of a formula work on together.
 inline constexpr std::size_t block_registers = 16;
 
-/// Calls `finish(i, produce(i))` for each register of a block. If the results have steps left, each is a loop of its
-/// own.
-template <class Produce, class Finish>
-void run_steps(std::size_t count, Rejections* rejections, bool trusts, Produce produce, Finish finish) {
-  using Result = decltype(produce(0));
-  if constexpr (std::is_same_v<typename Final<Result>::type, Result>) {
-    for (std::size_t i = 0; i != count; ++i) finish(i, produce(i));
-  } else {
-    Result results[block_registers];
-    for (std::size_t i = 0; i != count; ++i) results[i] = produce(i);
-    const auto go_on = [&](std::size_t i) { return advanced(results[i], {rejections + i, trusts}); };
-    run_steps(count, rejections, trusts, go_on, finish);
-  }
-}
+enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
-template <class L, Op op, auto formula, Arrangement arrangement>
-[[gnu::flatten, gnu::noinline]] void map_rows(const Job& job, std::size_t begin, std::size_t end) {
+/// Runs a formula over a job, as a loop for each of its steps over a block of rows.
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
+class MapLoop {
+ public:
+  MapLoop(const Job& job, Lookup<L>& lookup, Rejections* rejections, std::size_t shift)
+      : job_(job),
+        evaluate_(job, lookup),
+        out_(job.out, job.stride),
+        rejections_(rejections),
+        shift_(shift),
+        traffic_(job.traffic),
+        trusts_(mode == Mode::careful ? job.assume_valid : mode == Mode::trusting) {}
+
+  /// Returns the row before which all are done.
+  std::size_t run(std::size_t begin, std::size_t end) {
+    std::size_t first = begin * sizeof(T);
+    for (const std::size_t last = end * sizeof(T); first != last;) {
+      const std::size_t stop = is_staged<Result> && last - first > block_bytes ? first + block_bytes : last;
+      first = run_block(first, stop);
+      if (first != stop) break;
+    }
+    return first / sizeof(T);
+  }
+
+ private:
   using T = typename L::Scalar;
   using Formula = Evaluator<L, op, formula, arrangement>;
-  Lookup<L> lookup(job.table);
-  Formula evaluate(job, lookup);
-  const Arrays<L, Formula::out, arrangement == Arrangement::records> out(job.out, job.stride);
-  using Result = decltype(evaluate(0, {}));
-  constexpr std::size_t block = std::is_same_v<typename Final<Result>::type, Result> ? 1 : block_registers;
-  Rejections rejections[block];
+  using Result = decltype(std::declval<Formula&>()(0, std::declval<Verdict<L>&>()));
+  static constexpr std::size_t block_bytes = block_registers * sizeof(L);
 
-  const auto loop = [&](Traffic traffic, bool trusts) {
-    for (std::size_t first = begin * sizeof(T), last = end * sizeof(T); first < last; first += block * sizeof(L)) {
-      first = opaque(first);
-      const auto produce = [&](std::size_t i) {
-        const std::size_t offset = block == 1 ? first : opaque(first + i * sizeof(L));
-        if (traffic != Traffic::cached) [[unlikely]] {
-          evaluate.prefetch_inputs(opaque(offset));
-          if (traffic == Traffic::prefetched) out.prefetch_ahead_of(opaque(offset));
+  /// `at` counts the bytes of a column from the start of the block.
+  Verdict<L> verdict_at(std::size_t at) const {
+    if constexpr (mode != Mode::careful) return {nullptr, trusts_};
+    return {rejections_ + (is_staged<Result> ? at / sizeof(L) : 0), trusts_, false};
+  }
+
+  std::size_t run_block(std::size_t first, std::size_t last) {
+    [[maybe_unused]] Result results[is_staged<Result> ? block_registers : 1], *next = results;
+    for (std::size_t offset = first; offset != last;) {
+      // Near data takes the inner loop to its end, which so need not ask about the traffic.
+      std::size_t stop = last;
+      if (traffic_ != Traffic::cached) {
+        stop = last - offset > cache_line ? offset + cache_line : last;
+        evaluate_.prefetch_inputs(opaque(offset));
+        if (traffic_ == Traffic::prefetched) out_.prefetch_ahead_of(opaque(offset));
+      }
+      do {
+        offset = opaque(offset);
+        Verdict<L> verdict = verdict_at(offset - first);
+        const Result result = evaluate_(offset, verdict);
+        if (verdict.has_doubt()) [[unlikely]]
+          return is_staged<Result> ? first : offset;
+        if constexpr (is_staged<Result>) {
+          *next++ = result;
+        } else {
+          store(offset, result, verdict);
         }
-        return evaluate(offset, {rejections + i, trusts});
-      };
-      const auto finish = [&](std::size_t i, auto result) {
-        const std::size_t offset = block == 1 ? first : opaque(first + i * sizeof(L));
-        math::Vec<L, Formula::outputs> numbers;
-        std::size_t k = 0;
-        math::for_each_number(result, [&](L lanes) { numbers[k++] = lanes; });
-        if constexpr (op == Op::transform_points) {
-          if (traffic == Traffic::streamed) return out.template store<true>(offset, numbers);
-        }
-        out.store(offset, numbers);
-        if (!trusts && rejections[i].lanes != 0) [[unlikely]]
-          spoil_rows<T>(job, Formula::out, offset / sizeof(T), rejections[i]);
-      };
-      const std::size_t left = (last - first) / sizeof(L);
-      run_steps(block == 1 || left > block ? block : left, rejections, trusts, produce, finish);
+        offset += sizeof(L);
+      } while (offset != stop);
     }
-  };
-  // The transform is so short that asking about the traffic would take a fifth of its time, so it gets its own copy.
-  if (op == Op::transform_points && job.traffic == Traffic::cached) return loop(Traffic::cached, true);
-#if defined(TORSOR_UNSWITCH)
-  if (sizeof(T) == 4) return job.assume_valid ? loop(job.traffic, true) : loop(job.traffic, false);
-#endif
-  loop(job.traffic, op == Op::transform_points || job.assume_valid);
+    if constexpr (is_staged<Result>) return finish_block(results, first, last);
+    return last;
+  }
+
+  template <class Staged>
+  std::size_t finish_block(const Staged* results, std::size_t first, std::size_t last) {
+    using Next = decltype(advanced(*results, std::declval<Verdict<L>&>()));
+    [[maybe_unused]] Next later[is_staged<Next> ? block_registers : 1], *next = later;
+    for (std::size_t offset = first; offset != last; offset += sizeof(L)) {
+      offset = opaque(offset);
+      Verdict<L> verdict = verdict_at(offset - first);
+      const Next result = advanced(*results++, verdict);
+      if (verdict.has_doubt()) [[unlikely]]
+        return is_staged<Next> ? first : offset;
+      if constexpr (is_staged<Next>) {
+        *next++ = result;
+      } else {
+        store(offset, result, verdict);
+      }
+    }
+    if constexpr (is_staged<Next>) return finish_block(later, first, last);
+    return last;
+  }
+
+  template <class Final>
+  void store(std::size_t offset, Final result, const Verdict<L>& verdict) const {
+    math::Vec<L, Formula::outputs> numbers;
+    std::size_t k = 0;
+    math::for_each_number(result, [&](L lanes) { numbers[k++] = lanes; });
+    if constexpr (op == Op::transform_points) {
+      if (traffic_ == Traffic::streamed) [[unlikely]]
+        return out_.template store<true>(offset, numbers);
+    }
+    out_.store(offset, numbers);
+    if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
+      spoil_rows<T>(job_, Formula::outputs, offset / sizeof(T), shift_, *verdict.rejections);
+  }
+
+  const Job& job_;
+  Formula evaluate_;
+  Arrays<L, Formula::out, arrangement == Arrangement::records> out_;
+  Rejections* rejections_;
+  std::size_t shift_;
+  Traffic traffic_;
+  bool trusts_;
+};
+
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
+[[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end) {
+  Lookup<L> lookup(job.table);
+  return MapLoop<L, op, formula, arrangement, mode>(job, lookup, nullptr, 0).run(begin, end);
 }
 
-template <class L, Op op, auto formula, Arrangement arrangement>
-void map_kernel(const Job& job) {
+template <class L, Op op, auto formula>
+[[gnu::flatten, gnu::noinline]] void map_with_care(const Job& job, std::size_t begin, std::size_t end,
+                                                   std::size_t shift) {
+  Lookup<L> lookup(job.table);
+  Rejections rejections[block_registers];
+  MapLoop<L, op, formula, Arrangement::columns, Mode::careful>(job, lookup, rejections, shift).run(begin, end);
+}
+
+/// Whether `assume_valid` spares an operation anything.
+constexpr bool has_checks(Op op) {
+  using enum Shape;
+  const Shape first = describe(op).inputs[0];
+  return first != rotvec && first != euler && first != angle && first != twist && first != fraction && first != time &&
+         first != row_index && op != Op::transform_normals;
+}
+
+/// Without `hopes`, there is only the careful loop.
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+constexpr Body make_body() {
   using Formula = Evaluator<L, op, formula, arrangement>;
-  static constexpr Body body{map_rows<L, op, formula, arrangement>, Formula::in, Formula::out,
-                             op == Op::transform_points};
+  Body body{{}, nullptr, Formula::in, Formula::out, arrangement == Arrangement::columns, op == Op::transform_points};
+  constexpr bool can_be_rare = has_rare_cases<L>(formula);
+  if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
+  if constexpr (hopes || !can_be_rare) {
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[1] = map_rows < L, op, formula, arrangement,
+    can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful > ;
+  }
+  return body;
+}
+
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+void map_kernel(const Job& job) {
+  static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
   const bool has_edges = job.count % L::size != 0 || bytes_to_line(job.out[0]) != 0 || job.traffic == Traffic::streamed;
   if (has_edges) return run_with_edges<L>(job, body);
-  map_rows<L, op, formula, arrangement>(job, 0, job.count);
+  if constexpr (has_rare_cases<L>(formula)) {
+    run_registers<L>(job, body, 0, job.count);
+  } else {
+    body.hopeful[0](job, 0, job.count);
+  }
 }
 
 }  // namespace

@@ -1,16 +1,21 @@
-// What is the same for every kernel: the rows that fill no register, bad rows, and writing past the caches.
+// What is the same for every kernel: rare and bad rows, the rows that fill no register, and writing past the caches.
 #pragma once
 
 #include "kernels/simd/arrays.hpp"
+#include "kernels/simd/moves.hpp"
+#include "kernels/simd/verdict.hpp"
 
 namespace torsor::kernels {
 namespace {
 
-/// A kernel's loop, and what its arrays hold.
+/// A kernel's loops, and what its arrays hold. Each takes rows [begin, end), a whole number of registers.
 struct Body {
-  /// Runs rows [begin, end) of a job, a whole number of registers.
-  void (*run)(const Job& job, std::size_t begin, std::size_t end);
+  /// Stops at or before the first register with a rare row, and returns that row. By `assume_valid`; may be null.
+  std::size_t (*hopeful[2])(const Job& job, std::size_t begin, std::size_t end);
+  /// For columns. Faults are recorded as `shift` rows later.
+  void (*careful)(const Job& job, std::size_t begin, std::size_t end, std::size_t shift);
   Widths in, out;
+  bool is_columns = true;
   bool streams_itself = false;
 };
 
@@ -21,15 +26,58 @@ std::size_t step_of(const Job& job, std::size_t width) {
 }
 
 template <class T>
-[[gnu::cold, gnu::noinline]] void spoil_rows(const Job& job, Widths out, std::size_t first, Rejections& rejections) {
+[[gnu::cold, gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
+                                             Rejections& rejections) {
   constexpr T nan = std::numeric_limits<T>::quiet_NaN();
   for (unsigned& lanes = rejections.lanes; lanes != 0; lanes &= lanes - 1) {
     const std::size_t row = first + static_cast<std::size_t>(std::countr_zero(lanes));
-    for (std::size_t i = 0; i < out.arrays; ++i) {
-      for (std::size_t k = 0; k < out[i]; ++k)
-        std::memcpy(job.out[i] + row * step_of<T>(job, out[i]) + k * sizeof(T), &nan, sizeof(T));
+    for (std::size_t k = 0; k < outputs; ++k) std::memcpy(job.out[k] + row * sizeof(T), &nan, sizeof(T));
+    record_fault(*job.faults, row + shift, rejections.reason);
+  }
+}
+
+/// The careful loop, on rows of another arrangement.
+template <class T>
+[[gnu::noinline]] void run_as_columns(const Job& job, const Body& body, std::size_t begin, std::size_t end,
+                                      std::size_t shift) {
+  constexpr std::size_t block = 512 / sizeof(T), most_columns = 32;
+  alignas(cache_line) std::byte buffer[most_columns][block * sizeof(T)];
+  std::byte* columns[most_columns];
+  for (std::size_t k = 0; k < most_columns; ++k) columns[k] = buffer[k];
+  for (std::size_t first = begin; first < end; first += block) {
+    const std::size_t rows = end - first < block ? end - first : block;
+    const auto move_all = [&](std::byte* const* arrays, Widths widths, void (*move)(const Move&)) {
+      for (std::size_t i = 0; i < widths.arrays; ++i) {
+        const std::size_t step = step_of<T>(job, widths[i]);
+        std::byte* numbers[most_columns];
+        for (std::size_t k = 0; k < widths[i]; ++k) numbers[k] = arrays[i] + first * step + k * sizeof(T);
+        move({numbers, static_cast<std::ptrdiff_t>(step), scalar_of<T>, columns + widths.before(i), widths[i], rows,
+              job.traffic == Traffic::cached ? Traffic::cached : Traffic::prefetched});
+      }
+    };
+    move_all(job.in, body.in, gather<T>);
+    body.careful({columns, columns, rows, job.parameters, job.table, job.faults, Traffic::cached, job.assume_valid}, 0,
+                 rows, shift + first);
+    move_all(job.out, body.out, scatter<T>);
+  }
+}
+
+/// Hopes for plain rows, and takes care for a stretch after each rare one. Where they keep coming, the stretch grows.
+template <class L>
+[[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
+                                     std::size_t shift = 0) {
+  const auto hopeful = body.hopeful[job.assume_valid];
+  constexpr std::size_t shortest = 16 * L::size, longest = 64 * shortest;
+  for (std::size_t stretch = hopeful != nullptr ? shortest : end; begin != end;) {
+    const std::size_t stop = hopeful != nullptr ? hopeful(job, begin, end) : begin;
+    if (stop == end) return;
+    stretch = stop - begin >= shortest ? shortest : (stretch < longest ? 2 * stretch : stretch);
+    begin = end - stop < stretch ? end : stop + stretch;
+    if (body.is_columns) {
+      body.careful(job, stop, begin, shift);
+    } else {
+      run_as_columns<typename L::Scalar>(job, body, stop, begin, shift);
     }
-    record_fault(*job.faults, row, rejections.reason);
   }
 }
 
@@ -50,11 +98,16 @@ template <class L>
       std::memcpy(in[i] + row * size, from + row * step, size);
   }
 
-  bool rejected[L::size] = {};
-  FaultLog faults{.counted = rejected};
-  body.run({in, body.out.arrays == 0 ? job.out : out, L::size, job.parameters, job.table, &faults, Traffic::cached,
-            job.assume_valid, job.stride == 0 ? 0 : std::ptrdiff_t{3 * sizeof(T)}},
-           0, L::size);
+  const Job padded{in,
+                   body.out.arrays == 0 ? job.out : out,
+                   L::size,
+                   job.parameters,
+                   job.table,
+                   job.faults,
+                   Traffic::cached,
+                   job.assume_valid,
+                   job.stride == 0 ? 0 : std::ptrdiff_t{3 * sizeof(T)}};
+  run_registers<L>(padded, body, 0, L::size, first);
 
   for (std::size_t i = 0; i < body.out.arrays; ++i) {
     const std::size_t size = body.out[i] * sizeof(T), step = step_of<T>(job, body.out[i]);
@@ -62,9 +115,6 @@ template <class L>
     if (step == size) isa::copy_part(to, out[i], count * size);
     for (std::size_t row = 0; step != size && row < count; ++row)
       std::memcpy(to + row * step, out[i] + row * size, size);
-  }
-  for (std::size_t lane = 0; faults.count != 0 && lane < count; ++lane) {
-    if (rejected[lane]) record_fault(*job.faults, first + lane, faults.reason);
   }
 }
 
@@ -83,17 +133,11 @@ template <class L>
   for (std::size_t first = begin; first < end; first += block) {
     const std::size_t rows = end - first < block ? end - first : block;
     for (std::size_t i = 0; i < body.in.arrays; ++i) in[i] = job.in[i] + first * body.in[i] * sizeof(T);
-    bool rejected[block] = {};
-    FaultLog faults{.counted = rejected};
-    part.faults = &faults;
-    body.run(part, 0, rows);
+    run_registers<L>(part, body, 0, rows, first);
     for (std::size_t i = 0; i < body.out.arrays; ++i) {
       std::byte* const to = job.out[i] + first * body.out[i] * sizeof(T);
       for (std::size_t at = 0, size = rows * body.out[i] * sizeof(T); at < size; at += sizeof(L))
         L::load(out[i] + at).stream(to + at);
-    }
-    for (std::size_t row = 0; faults.count != 0 && row < rows; ++row) {
-      if (rejected[row]) record_fault(*job.faults, first + row, faults.reason);
     }
   }
 }
@@ -120,7 +164,7 @@ template <class L>
   if (job.traffic == Traffic::streamed && !body.streams_itself) {
     run_streamed<L>(job, body, begin, end);
   } else {
-    body.run(job, begin, end);
+    run_registers<L>(job, body, begin, end);
   }
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }

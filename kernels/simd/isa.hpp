@@ -65,17 +65,21 @@ void store_half(std::byte* to, Piece piece) {
   std::memcpy(to, &two, sizeof two);
 }
 
-/// a b + c. xsimd leaves it unfused on AVX-512, and has no fused 128-bit registers beside AVX.
-template <class T, class A>
+/// c + a b, or c − a b. xsimd leaves it unfused on AVX-512, and has no fused 128-bit registers beside AVX.
+template <bool subtracts = false, class T, class A>
 Register<T, A> fused(Register<T, A> a, Register<T, A> b, Register<T, A> c) {
 #if defined(TORSOR_AVX512)
-  if constexpr (sizeof(a) == 64 && sizeof(T) == 4) return _mm512_fmadd_ps(a, b, c);
-  if constexpr (sizeof(a) == 64 && sizeof(T) == 8) return _mm512_fmadd_pd(a, b, c);
+  if constexpr (sizeof(a) == 64 && sizeof(T) == 4)
+    return subtracts ? _mm512_fnmadd_ps(a, b, c) : _mm512_fmadd_ps(a, b, c);
+  if constexpr (sizeof(a) == 64 && sizeof(T) == 8)
+    return subtracts ? _mm512_fnmadd_pd(a, b, c) : _mm512_fmadd_pd(a, b, c);
 #endif
 #if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
-  if constexpr (sizeof(a) == 16) return _mm_fmadd_ps(a, b, c);
+  if constexpr (sizeof(a) == 16) return subtracts ? _mm_fnmadd_ps(a, b, c) : _mm_fmadd_ps(a, b, c);
+  if constexpr (sizeof(a) == 32) return subtracts ? xsimd::fnma(a, b, c) : xsimd::fma(a, b, c);
+#else
+  return xsimd::fma(subtracts ? Register<T, A>(-a.data) : a, b, c);
 #endif
-  return xsimd::fma(a, b, c);
 }
 
 /// xsimd computes 0 − a on AVX-512, which loses the sign of zero.
@@ -122,6 +126,12 @@ unsigned bits(xsimd::batch_bool<T, A> mask) {
   if constexpr (sizeof(T) == 4) return vaddvq_u32(mask.data & uint32x4_t{1, 2, 4, 8});
   if constexpr (sizeof(T) == 8) return static_cast<unsigned>(vaddvq_u64(mask.data & uint64x2_t{1, 2}));
 #endif
+}
+
+template <class T, class A>
+Register<T, A> last_bit_first(Register<T, A> a) {
+  using Bits [[gnu::vector_size(sizeof a)]] = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
+  return reinterpret_cast<decltype(a.data)>(reinterpret_cast<Bits>(a.data) << (8 * sizeof(T) - 1));
 }
 
 /// Where the sign bit is set. AVX2 selects by that bit alone, and needs no comparison.

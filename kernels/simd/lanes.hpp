@@ -1,11 +1,9 @@
 // The lane type that the formulas in math/ are written on.
 #pragma once
 
-#include <bit>
 #include <limits>
 
 #include "kernels/simd/isa.hpp"
-#include "torsor/fault.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -18,42 +16,18 @@ struct Mask {
   friend Mask operator|(Mask a, Mask b) { return {a.lanes | b.lanes}; }
   friend Mask operator!(Mask a) { return {~a.lanes}; }
   friend unsigned bits(Mask a) { return isa::bits(a.lanes); }
-  /// Formulas ask this about rare cases.
-  friend bool any(Mask a) { return __builtin_expect_with_probability(bits(a) != 0, false, 0.999); }
+  friend bool any(Mask a) { return bits(a) != 0; }
 };
 
-/// The lanes that a formula has no result for, and the reason for the lowest of them.
-struct Rejections {
-  unsigned lanes = 0;
-  Fault reason = Fault::none;
-};
-
-/// Small enough to live in registers, so rare cases take it by value.
-struct Verdict {
-  Rejections* rejections;
-  /// The caller vouches for the input, so nothing need be checked or normalised.
-  bool trusts;
-
-  static Verdict silent() { return {nullptr, true}; }
-
-  template <class M>
-  void reject(M where, Fault fault) const {
-    if (trusts) return;
-    const unsigned more = bits(where);
-    if (more == 0) [[likely]]
-      return;
-    if (std::countr_zero(more) < std::countr_zero(rejections->lanes)) rejections->reason = fault;
-    rejections->lanes |= more;
-  }
-};
-
+template <class L>
+struct Verdict;
 template <class L>
 class Lookup;
 
 template <class T, class A = Isa>
 struct Lanes {
   using Scalar = T;
-  using Verdict = kernels::Verdict;
+  using Verdict = kernels::Verdict<Lanes>;
   static constexpr bool has_fma = isa_has_fma;
   static constexpr double epsilon = std::numeric_limits<T>::epsilon();
   static constexpr double largest = std::numeric_limits<T>::max();
@@ -83,6 +57,8 @@ struct Lanes {
   friend Lanes operator/(Lanes a, Lanes b) { return isa::quotient(a.value, b.value); }
   friend Lanes operator-(Lanes a) { return isa::negated(a.value); }
   friend Lanes fma(Lanes a, Lanes b, Lanes c) { return isa::fused(a.value, b.value, c.value); }
+  /// c − a b. GCC would spend an instruction on negating a, if that has other uses.
+  friend Lanes fnma(Lanes a, Lanes b, Lanes c) { return isa::fused<true>(a.value, b.value, c.value); }
   friend Lanes sqrt(Lanes a) { return isa::root(a.value); }
   friend Lanes abs(Lanes a) { return xsimd::abs(a.value); }
   /// Instruction sets differ on NaN here, so no result may depend on which operand comes back.
@@ -90,6 +66,8 @@ struct Lanes {
   friend Lanes max(Lanes a, Lanes b) { return xsimd::max(a.value, b.value); }
   /// a, negated where the sign bit of `sign` is set.
   friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
+  /// A number whose sign bit is the last bit of a.
+  friend Lanes last_bit_as_sign(Lanes a) { return isa::last_bit_first(a.value); }
 
   // All are false for NaN. There is no !=, which xsimd gets wrong for it.
   friend Mask operator<(Lanes a, Lanes b) { return {a.value < b.value}; }

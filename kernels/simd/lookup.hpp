@@ -3,6 +3,7 @@
 #include "kernels/job.hpp"
 #include "kernels/math/motion.hpp"
 #include "kernels/simd/rows.hpp"
+#include "kernels/simd/verdict.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -21,7 +22,7 @@ class Lookup {
 
   /// Each lane's own row of a table of `Row`s. Lanes with NaN or a rejected index get some row.
   template <class Row>
-  Row row(L index, Verdict& verdict) {
+  Row row(L index, Verdict<L>& verdict) {
     constexpr std::size_t width = sizeof(Row) / sizeof(L);
     Row result;
     std::size_t column = 0;
@@ -42,7 +43,8 @@ class Lookup {
   /// For a table of segments: each lane's last that begins no later than time + rest, or else the first.
   const math::Segment<L>& segment_at(L time, L rest) {
     // A rounded time that is strictly between rounded bounds is between the exact ones too.
-    if (any((time <= segment_.bounds[0]) | (time >= segment_.bounds[1]))) find_segment(time, rest);
+    if (any((time <= segment_.bounds[0]) | (time >= segment_.bounds[1]))) [[unlikely]]
+      find_segment(time, rest);
     return segment_;
   }
 

@@ -42,7 +42,7 @@ std::size_t for_each_register(const Move& move, Step step) {
 }
 
 template <class T>
-[[gnu::flatten]] void gather(const Move& move) {
+[[gnu::flatten, gnu::noinline]] void gather(const Move& move) {
   using L = Lanes<T>;
   std::size_t done = 0;
   const auto fill = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto load) {
@@ -53,7 +53,7 @@ template <class T>
   };
   if_packed<T>(move, [&](auto width) {
     fill(width, [is_far = move.traffic != Traffic::cached](const std::byte* records) {
-      if (is_far) prefetch_packed<L, decltype(width)::value>(records);
+      if (is_far) prefetch_packed<decltype(width)::value>(records, sizeof(L));
       return load_packed<L, decltype(width)::value>(records);
     });
   });
@@ -64,7 +64,7 @@ template <class T>
 }
 
 template <class T>
-[[gnu::flatten]] void scatter(const Move& move) {
+[[gnu::flatten, gnu::noinline]] void scatter(const Move& move) {
   using L = Lanes<T>;
   std::size_t done = 0;
   const auto empty = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto store) {
@@ -77,7 +77,7 @@ template <class T>
     empty(width, [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
       constexpr std::size_t n = decltype(width)::value;
       alignas(L) std::byte staged[n * sizeof(L)];
-      if (is_far && !streams) prefetch_packed<L, n>(records);
+      if (is_far && !streams) prefetch_packed<n>(records, sizeof(L));
       store_packed(streams ? staged : records, columns);
       if (streams)
         math::unrolled<n>([&](std::size_t r) { L::load(staged + r * sizeof(L)).stream(records + r * sizeof(L)); });

@@ -13,7 +13,7 @@ L combined(L a, L b) {
 
 /// Folds rows into the outputs, which are one register each.
 template <class L, Op op, auto formula>
-[[gnu::flatten, gnu::noinline]] void fold_rows(const Job& job, std::size_t begin, std::size_t end) {
+[[gnu::flatten, gnu::noinline]] void fold_rows(const Job& job, std::size_t begin, std::size_t end, std::size_t shift) {
   using T = typename L::Scalar;
   Lookup<L> lookup(job.table);
   Evaluator<L, op, formula> evaluate(job, lookup);
@@ -22,14 +22,15 @@ template <class L, Op op, auto formula>
   for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
     if (is_far) evaluate.prefetch_inputs(offset);
     Rejections rejections;
-    auto terms = evaluate(offset, {&rejections, false});
+    Verdict<L> verdict{&rejections, false, false};
+    auto terms = evaluate(offset, verdict);
     std::size_t k = 0;
     math::for_each_number(terms, [&](L term) {
       totals[k] = combined<describe(op).loop>(totals[k], term);
       ++k;
     });
     if (rejections.lanes != 0) [[unlikely]]
-      spoil_rows<T>(job, {}, offset / sizeof(T), rejections);
+      spoil_rows<T>(job, 0, offset / sizeof(T), shift, rejections);
   }
   math::unrolled<decltype(evaluate)::outputs>([&](std::size_t k) { totals[k].store(job.out[k]); });
 }
@@ -49,8 +50,9 @@ void fold_kernel(const Job& job) {
   Job into_registers = job;
   into_registers.out = registers;
   const std::size_t end = job.count - job.count % L::size;
-  fold_rows<L, op, formula>(into_registers, 0, end);
-  if (end != job.count) run_padded<L>(into_registers, {fold_rows<L, op, formula>, Shape::in, {}}, end, job.count - end);
+  fold_rows<L, op, formula>(into_registers, 0, end, 0);
+  if (end != job.count)
+    run_padded<L>(into_registers, {{}, fold_rows<L, op, formula>, Shape::in, {}}, end, job.count - end);
   for (std::size_t k = 0; k < Shape::outputs; ++k) {
     L total = totals[k][0];
     for (std::size_t lane = 1; lane < L::size; ++lane) total = combined<loop>(total, L(totals[k][lane]));
@@ -60,7 +62,7 @@ void fold_kernel(const Job& job) {
 }
 
 template <class L, auto formula>
-[[gnu::flatten, gnu::noinline]] void wide_rows(const Job& job, std::size_t begin, std::size_t end) {
+[[gnu::flatten, gnu::noinline]] void wide_rows(const Job& job, std::size_t begin, std::size_t end, std::size_t) {
   using T = typename L::Scalar;
   const Lookup<L> table(job.table);
   for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
@@ -79,7 +81,7 @@ template <class L, auto formula>
 
 template <class L, auto formula>
 void wide_kernel(const Job& job) {
-  run_with_edges<L>(job, {wide_rows<L, formula>, {job.table.rows}, {job.table.rows}, true});
+  run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}, true, true});
 }
 
 }  // namespace

@@ -16,11 +16,11 @@ inline void prefetch(const std::byte* near, std::ptrdiff_t ahead = prefetch_dist
   asm volatile("");  // GCC takes a function that only prefetches to have no effect, and drops its calls.
 }
 
-/// For a register's worth of packed rows.
-template <class L, std::size_t width>
-void prefetch_packed(const std::byte* rows) {
+/// For as many packed rows as take `column_bytes` in a column.
+template <std::size_t width>
+void prefetch_packed(const std::byte* rows, std::size_t column_bytes = cache_line) {
 #pragma GCC unroll 16
-  for (std::size_t at = 0; at < width * sizeof(L); at += cache_line)
+  for (std::size_t at = 0; at < width * column_bytes; at += cache_line)
     prefetch(rows + at, (width == 1 ? 1 : 3) * prefetch_distance);
 }
 

@@ -1,0 +1,49 @@
+// How a formula meets rare and bad rows.
+#pragma once
+
+#include <bit>
+
+#include "kernels/simd/lanes.hpp"
+#include "torsor/fault.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// The lanes that a formula has no result for, and the reason for the lowest of them.
+struct Rejections {
+  unsigned lanes = 0;
+  Fault reason = Fault::none;
+};
+
+/// A careful verdict lets a formula take its rare branches. A hopeful one only notes that it wanted to, so that the
+/// loop is straight code; the driver then drops the result, and does those rows again with care.
+template <class L>
+struct Verdict {
+  using Mask = typename L::Mask;
+
+  Rejections* rejections = nullptr;  ///< Null if hopeful.
+  /// The caller vouches for the input, so nothing need be checked or normalised.
+  bool trusts = false;
+  bool is_hopeful = true;
+  bool has_asked = false;
+  Mask doubt{};
+
+  /// Whether to work out a rare case for these lanes.
+  bool is_rare(Mask where) {
+    if (!is_hopeful) return __builtin_expect_with_probability(any(where), false, 0.999);
+    doubt = has_asked ? doubt | where : where;
+    has_asked = true;
+    return false;
+  }
+
+  void reject(Mask where, Fault fault) {
+    if (trusts || !is_rare(where)) return;
+    if (std::countr_zero(bits(where)) < std::countr_zero(rejections->lanes)) rejections->reason = fault;
+    rejections->lanes |= bits(where);
+  }
+
+  [[nodiscard]] bool has_doubt() const { return has_asked && any(doubt); }
+};
+
+}  // namespace
+}  // namespace torsor::kernels
