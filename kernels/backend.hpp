@@ -15,7 +15,7 @@ struct KernelSet {
   Kernel kernels[operations.size()][3];
   void (*gather)(const Move&);
   void (*scatter)(const Move&);
-  /// One column of ticks, as seconds; and into a second column, if there is one, what they lost in rounding.
+  /// One column of ticks, as seconds; in float, a second column, if there is one, gets what they lost in rounding.
   void (*gather_times)(const Move&, const Clock&);
   void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
   /// Null where records are better sent through a tile.

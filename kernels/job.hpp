@@ -44,7 +44,7 @@ struct Table {
 enum class Arrangement : std::uint8_t {
   columns,  ///< An array for each number.
   packed,   ///< An array for each shape, of rows that follow each other with no gap.
-  records,  ///< The same, but rows of several numbers are a stride apart. The bytes between are never written.
+  records,  ///< The same, but the last input and the output are vectors a stride apart. The number after z goes along.
 };
 
 /// An output array may be an input array, but not a part of one.

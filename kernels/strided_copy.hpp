@@ -50,41 +50,6 @@ void gather_rows(const Move& move, std::size_t begin, std::size_t end) {
   });
 }
 
-/// In short blocks of a fixed length, which the compiler vectorises.
-template <class T>
-void gather_times(const Move& move, const Clock& given) {
-  constexpr std::size_t block = 16;
-  const Clock clock = given;
-  detail::with_type(move.scalar, [&]<class Stored>(Stored) {
-    const std::ptrdiff_t stride = move.stride;
-    const std::uint64_t origin = move.origin;
-    const std::byte* const from = move.strided[0];
-    std::byte *const times = move.dense[0], *const rests = move.width == 2 ? move.dense[1] : nullptr;
-    const auto convert = [&](std::size_t first, const Stored(&ticks)[block]) {
-      T rounded[block], rest[block];
-      for (std::size_t i = 0; i < block; ++i) {
-        const double seconds = (converted<double>(ticks[i], origin) - clock.base) * clock.scale + clock.offset;
-        rounded[i] = static_cast<T>(seconds);
-        rest[i] = static_cast<T>(seconds - rounded[i]);
-      }
-      std::memcpy(times + first * sizeof(T), rounded, sizeof rounded);
-      if (rests != nullptr) std::memcpy(rests + first * sizeof(T), rest, sizeof rest);
-    };
-    for (std::size_t first = 0, count = move.count; first < count; first += block) {
-      Stored ticks[block];
-      const std::byte* const next = from + static_cast<std::ptrdiff_t>(first) * stride;
-      if (stride == sizeof(Stored) && first + block <= count) {
-        std::memcpy(ticks, next, sizeof ticks);
-      } else {
-        const auto last = static_cast<std::ptrdiff_t>(count - first - 1);
-        for (std::ptrdiff_t i = 0; i < std::ptrdiff_t{block}; ++i)
-          std::memcpy(&ticks[i], next + (i < last ? i : last) * stride, sizeof(Stored));
-      }
-      convert(first, ticks);
-    }
-  });
-}
-
 /// Results are float, double or int32.
 template <class T>
 void scatter_rows(const Move& move, std::size_t begin, std::size_t end) {

@@ -135,10 +135,9 @@ Report deskew(Motion motion, const CloudView& in, const CloudView& out, const De
   const CloudFields& fields = in.fields();
   if (!fields.time) fail("deskew: `in` has no time. Give its CloudView one, as in {.time = {{20, Scalar::u32}}}.");
   const FieldRows times(in, {&fields.time->offset, 1}, fields.time->type, 0, in.size());
-  const FieldRows points(in, fields.position), moved(out, fields.position);
-  const FieldRows normals(in, fields.normal.value_or(fields.position)),
-      turned(out, fields.normal.value_or(fields.position));
-  const std::array vectors{detail::Moved{points, moved, true}, detail::Moved{normals, turned, false}};
+  // Records are copied first, and then moved where they are.
+  const FieldRows points(out, fields.position), normals(out, fields.normal.value_or(fields.position));
+  const std::array vectors{detail::Moved{points, points, true}, detail::Moved{normals, normals, false}};
   const auto range = detail::needs_range(motion, settings) ? detail::range_of(times, options) : detail::TickRange();
   return detail::Deskewer(motion, settings, range)
       .apply(times, std::span(vectors).first(fields.normal ? 2 : 1), options,

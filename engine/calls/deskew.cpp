@@ -102,26 +102,28 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
   if (last - first >= LookupTable::most_rows - 2)
     fail("The points span more than ", LookupTable::most_rows - 2, " poses of the trajectory.");
 
-  const auto frame = world_from_frame.rotation().quat_xyzw(), mount = settings.body_from_sensor.rotation().quat_xyzw();
   const auto since_base = [&](Time time) {
     return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_) * seconds_per_tick_;
   };
   const auto add = [&](std::size_t from, std::size_t to, bool is_last) {
     const double begin = since_base(times[from]);
-    std::array<double, 4 + Segment().size()> row{segments_.rows == 0 ? -HUGE_VAL : begin,
-                                                 is_last ? HUGE_VAL : since_base(times[to]), begin, 0};
-    std::ranges::copy(TrajectoryAccess::segment(trajectory, from, to, frame, world_from_frame.translation(), mount),
-                      &row[4]);
-    segments_.add_row(row);
-    segments_.narrow[segments_.narrow.size() - row.size() + 3] = static_cast<float>(begin - static_cast<float>(begin));
+    const ScrewAndFrame motion =
+        TrajectoryAccess::segment(trajectory, from, to, world_from_frame, settings.body_from_sensor);
+    std::array<double, 5 + ScrewAndFrame().size()> row{
+        segments_[0].rows == 0 ? -HUGE_VAL : begin, is_last ? HUGE_VAL : since_base(times[to]), begin, 0,
+        motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]};
+    for (const bool for_points : {false, true}) {
+      LookupTable& table = segments_[for_points];
+      std::ranges::copy(for_points ? motion : turn_alone(motion), &row[5]);
+      table.add_row(row);
+      table.narrow[table.narrow.size() - row.size() + 3] = static_cast<float>(begin - static_cast<float>(begin));
+    }
   };
   const bool rests_at_end = clamps && last + 2 == times.size();
   if (clamps && first == 0) add(0, 0, false);
   for (std::size_t i = first; i <= last; ++i) add(i, i + 1, i == last && !rests_at_end);
   if (rests_at_end) add(last + 1, last + 1, true);
-  // The mount's rotation is in the segments, so its translation comes before that.
-  const auto [x, y, z] = settings.body_from_sensor.inverse().translation();
-  for_points_ = {-x, -y, -z, 1};
+  is_brief_ = end - start < 0.25;  // Float then resolves 15 ns.
 }
 
 void Deskewer::prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start,
@@ -134,16 +136,9 @@ void Deskewer::prepare(const ConstantTwist& twist, const DeskewSettings& setting
   if (std::holds_alternative<Time>(settings.reference))
     base_ = (zero - settings.time_origin) * settings.ticks_per_second;
 
-  const auto parameters = [&](const Vector3& linear, const Rigid& sensor, const Affine& frame) {
-    std::array<double, 22> numbers{};
-    *std::ranges::copy(entries_of(frame),
-                       std::ranges::copy(screw_of({twist.angular, linear}, sensor), numbers.begin()).out)
-         .out = reference ? 0 : 1;
-    return numbers;
-  };
-  const Rigid frame = frame_from_body * mount;
-  for_points_ = parameters(twist.linear, mount, frame);
-  for_normals_ = parameters({}, mount.rotation(), frame.rotation());
+  const ScrewAndFrame motion = screw_of(twist, mount, frame_from_body * mount);
+  for (const bool for_points : {false, true})
+    *std::ranges::copy(for_points ? motion : turn_alone(motion), twists_[for_points].begin()).out = reference ? 0 : 1;
 }
 
 Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Options& options,
@@ -158,8 +153,8 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
       vectors.size() == 1 ? "deskew(times, points, out)" : "deskew(times, points, normals, out, out_normals)", operands,
       1 + vectors.size()};
   const Scalar precision = precision_of(operands.subspan(1));
-  const Op op = segments_.rows == 0 ? Op::deskew_by_twist : Op::deskew_by_trajectory;
-  const std::size_t time_columns = segments_.rows == 0 ? 1 : 2;
+  const Op op = segments_[0].rows == 0 ? Op::deskew_by_twist : Op::deskew_by_trajectory;
+  const std::size_t time_columns = segments_[0].rows == 0 ? 1 : 2;
 
   // The base comes off exactly, before anything is rounded: in integers for those that a double cannot hold.
   const bool is_unsigned = times.layout->scalar == Scalar::u64;
@@ -172,10 +167,14 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
 
   const Plan plan(arguments, precision, time_columns + Tile::scratch_for(operands.subspan(1), precision), options);
   return plan.for_each_tile([&](Tile& tile) {
-    const Block seconds = tile.read_times(times, bits_of(origin), clock, time_columns);
+    const Block seconds = tile.scratch(time_columns);
+    const bool has_rests = !is_brief_ && precision == Scalar::f32;
+    tile.read_times(times, bits_of(origin), clock, has_rests ? seconds : seconds.first(1));
+    if (time_columns == 2 && !has_rests && !tile.keeps_constants())
+      std::memset(seconds[1], 0, tile.rows() * size_of(precision));
     prepare_rows(tile.first(), tile.rows());
     for (const Moved& moved : vectors) {
-      const Stage stage{op, (moved.is_point ? for_points_ : for_normals_).data(), &segments_};
+      const Stage stage{op, twists_[moved.is_point].data(), &segments_[moved.is_point]};
       const std::array ends{moved.in, moved.out};
       if (const auto arrangement = Tile::arrangement_for(op, ends, tile.backend(), precision)) {
         tile.run(stage, *arrangement, seconds, {"", ends, 1});

@@ -39,9 +39,10 @@ class Deskewer {
 
   long double base_ = 0;  ///< In ticks. Seconds count from here, so that a double holds them finely.
   double seconds_per_tick_;
-  LookupTable segments_;  ///< Empty for a twist.
-  /// The kernel's parameters.
-  std::array<double, 22> for_points_{}, for_normals_{};
+  bool is_brief_ = true;  ///< Float alone holds the seconds finely enough.
+  // Each is for directions, and then for points.
+  std::array<LookupTable, 2> segments_;  ///< Empty for a twist.
+  std::array<std::array<double, 22>, 2> twists_{};
   Rigid earliest_pose_;
 };
 

@@ -206,7 +206,11 @@ template <bool is_transform = false, std::size_t count>
 }
 
 [[gnu::noinline]] Report run_fitted(const Stage& given, std::span<const Operand> operands, const Options& options) {
-  const Stage stage = fitted_to_forms(given, operands);
+  const bool may_have_another =
+      given.op == Op::quaternion_from_quaternion || operands[0].layout->form != Form::quat_xyzw;
+  const Stage stage = may_have_another && signature_of(given.op).shapes[0] == Shape::quaternion
+                          ? fitted_to_forms(given, operands)
+                          : given;
   if (operands.size() == 2) return run_on(stage, operands.first<2>(), options);
   return operands.size() == 3 ? run_on(stage, operands.first<3>(), options)
                               : run_on(stage, operands.first<4>(), options);

@@ -37,7 +37,7 @@ std::optional<kernels::Arrangement> Tile::arrangement_for(Op op, std::span<const
     const detail::Layout& layout = *operand.layout;
     if (layout.scalar != precision || has_w_first(operand)) return std::nullopt;
     all_packed &= layout.packed;
-    in_records &= layout.adjacent && layout.stride == operands.back().layout->stride && layout.stride > 0;
+    in_records &= layout.adjacent && layout.whole && operand.columns[0] == operands.back().columns[0];
   }
   if (all_packed && backend.in(precision).find(op, packed) != nullptr) return packed;
   if (in_records && backend.in(precision).find(op, records) != nullptr) return records;
@@ -92,12 +92,10 @@ Block Tile::locate(Operand operand) {
   return block;
 }
 
-Block Tile::read_times(Operand ticks, std::uint64_t origin, const kernels::Clock& clock, std::size_t width) {
-  const Block dense = scratch(width);
-  kernels_.gather_times(
-      {locate(ticks).data(), ticks.layout->stride, ticks.layout->scalar, dense.data(), width, rows_, traffic_, origin},
-      clock);
-  return dense;
+void Tile::read_times(Operand ticks, std::uint64_t origin, const kernels::Clock& clock, Block dense) {
+  kernels_.gather_times({locate(ticks).data(), ticks.layout->stride, ticks.layout->scalar, dense.data(), dense.size(),
+                         rows_, traffic_, origin},
+                        clock);
 }
 
 Block Tile::read(Operand input, std::uint64_t origin) {

@@ -46,8 +46,8 @@ class Tile {
   Block scratch(std::size_t width);
   /// The input's rows. Quaternions come as x, y, z, w; 64-bit integers come less `origin`.
   Block read(Operand input, std::uint64_t origin = 0);
-  /// Times in seconds; with a width of 2, also what they lost in rounding.
-  Block read_times(Operand ticks, std::uint64_t origin, const kernels::Clock& clock, std::size_t width);
+  /// Times in seconds; into a second column, if there is one, what they lost in rounding.
+  void read_times(Operand ticks, std::uint64_t origin, const kernels::Clock& clock, Block dense);
   /// Where to compute the output's rows, before `write`.
   Block target(Operand output);
   void write(Operand output, Block block);

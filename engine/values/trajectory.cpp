@@ -12,6 +12,15 @@ using Pose = std::array<double, 7>;
 
 Rigid rigid_of(const Pose& p) { return {Rotation::from_quat_xyzw({p[0], p[1], p[2], p[3]}), {p[4], p[5], p[6]}}; }
 
+ScrewAndFrame joined(const Eigen::Vector3d& angular, const Eigen::Vector3d& across, const Eigen::Vector3d& slide,
+                     const Affine& frame) {
+  ScrewAndFrame all{};
+  auto* next = all.data();
+  for (const auto* part : {&angular, &across, &slide}) next = std::copy_n(part->data(), 3, next);
+  std::ranges::copy(detail::entries_of(frame), next);
+  return all;
+}
+
 }  // namespace
 
 Trajectory::Trajectory(std::vector<Time> times, std::span<const Rigid> poses) : times_(std::move(times)) {
@@ -52,30 +61,35 @@ std::size_t TrajectoryAccess::segment_at(const Trajectory& trajectory, Time time
   return static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - (times.begin() + 1));
 }
 
-Segment TrajectoryAccess::segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
-                                  const std::array<double, 4>& frame, const Vector3& frame_origin,
-                                  const std::array<double, 4>& mount) {
-  const Eigen::Quaterniond back = Eigen::Quaterniond(frame.data()).conjugate(), sensor(mount.data());
-  const Eigen::Quaterniond a(trajectory.poses_[from].data()), b(trajectory.poses_[to].data()), start = back * a;
-  const Eigen::Vector3d p(&trajectory.poses_[from][4]), q(&trajectory.poses_[to][4]);
+ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
+                                        const Rigid& world_from_frame, const Rigid& body_from_sensor) {
+  const Affine &frame = world_from_frame, &mount = body_from_sensor;
+  const Eigen::Matrix3d back = to_eigen(frame.linear(Order::column_major)), sensor = to_eigen(mount.linear());
+  const Eigen::Quaterniond a(trajectory.poses_[from].data()), b(trajectory.poses_[to].data());
+  const Eigen::Vector3d p(&trajectory.poses_[from][4]), q(&trajectory.poses_[to][4]),
+      arm = to_eigen(mount.translation());
   const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
-  const Eigen::Quaterniond ahead = start * Eigen::Quaterniond(0, turn.axis().x(), turn.axis().y(), turn.axis().z());
   const double rate = from == to ? 0 : static_cast<double>(1 / (trajectory.times_[to] - trajectory.times_[from]));
-  Segment numbers{};
+  const Eigen::Vector3d spin = rate * turn.angle() * turn.axis();
+  const Eigen::Matrix3d body = a.toRotationMatrix(), start = back * body;
   // Differences first, so that map coordinates cancel exactly.
-  Eigen::Map<Eigen::Matrix<double, 16, 1>>(numbers.data()) << (start * sensor).coeffs(), (ahead * sensor).coeffs(),
-      back * (p - to_eigen(frame_origin)), rate * turn.angle() / 2, rate * (back * (q - p)), 0;
-  return numbers;
+  return joined(sensor.transpose() * spin, sensor.transpose() * spin.cross(arm),
+                (body * sensor).transpose() * (rate * (q - p)),
+                Affine(to_matrix(start * sensor), to_vector(back * (p - to_eigen(frame.translation())) + start * arm)));
 }
 
-std::array<double, 9> screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor) {
+ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame) {
   const Eigen::Matrix3d back = to_eigen(body_from_sensor.rotation().matrix(Order::column_major));
   const Eigen::Vector3d spin = to_eigen(twist.angular), angular = back * spin, axis = angular.stableNormalized();
   const Eigen::Vector3d linear = back * (to_eigen(twist.linear) + spin.cross(to_eigen(body_from_sensor.translation())));
-  std::array<double, 9> numbers{};
-  Eigen::Map<Eigen::Matrix<double, 9, 1>>(numbers.data()) << angular, linear - axis.dot(linear) * axis,
-      axis.dot(linear) * axis;
-  return numbers;
+  const Eigen::Vector3d slide = angular.isZero(0) ? linear : axis.dot(linear) * axis;
+  return joined(angular, linear - slide, slide, frame);
+}
+
+ScrewAndFrame turn_alone(ScrewAndFrame motion) {
+  std::fill_n(&motion[3], 6, 0);
+  std::fill_n(&motion[18], 3, 0);
+  return motion;
 }
 
 }  // namespace torsor

@@ -4,8 +4,8 @@
 
 namespace torsor {
 
-/// A row of the table that `deskew_by_trajectory` reads, after its bounds in time.
-using Segment = std::array<double, 16>;
+/// A screw and then a frame, as the kernels take them.
+using ScrewAndFrame = std::array<double, 21>;
 
 struct TrajectoryAccess {
   static const Trajectory* trajectory(Motion motion) { return motion.trajectory_; }
@@ -13,14 +13,15 @@ struct TrajectoryAccess {
 
   /// The stretch that a time falls in, or the nearest.
   static std::size_t segment_at(const Trajectory& trajectory, Time time);
-  /// The way from one pose to the next, or the rest at one if both are the same, as seen from another frame and for
-  /// a sensor that is turned on the body. Quaternions are x, y, z, w.
-  static Segment segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
-                         const std::array<double, 4>& frame, const Vector3& frame_origin,
-                         const std::array<double, 4>& mount);
+  /// A sensor's way from one pose to the next, or its rest at one if both are the same, as seen from another frame.
+  static ScrewAndFrame segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
+                               const Rigid& world_from_frame, const Rigid& body_from_sensor);
 };
 
-/// The twist in the sensor's frame, as `deskew_by_twist` takes it.
-std::array<double, 9> screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor);
+/// The twist in the sensor's own frame.
+ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame);
+
+/// The same with no velocity and no translation.
+ScrewAndFrame turn_alone(ScrewAndFrame motion);
 
 }  // namespace torsor

@@ -56,18 +56,6 @@ Quaternion<L> exp(const Vec3<L>& rotvec, Verdict<L>& verdict) {
   return {half.sine, half.cosine};
 }
 
-/// A quaternion, and what to multiply it by for a length of 1 and the leading sign.
-template <class L>
-struct Measured {
-  Quaternion<L> q;
-  L to_unit;
-};
-
-template <class L>
-Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict))};
-}
-
 /// The rotation vector, of length up to π.
 template <class L>
 Vec3<L> log_of_measured(const Measured<L>& given) {
@@ -90,11 +78,11 @@ struct HalfTurn {
 /// For a quaternion of moderate length.
 template <class L>
 HalfTurn<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
-  const Rescaled<L, 3> part = rescaled(q.v, verdict);
+  Rescaled<L, 3> part{q.v, dot(q.v, q.v), 1, 1};
+  if (verdict.is_rare(part.squared_length < 1 / safe_square<L>)) part = rescaled(q.v, verdict);
   const L length = sqrt(spoiled_by(q.w, part.squared_length));
   const Vec3<L> axis = (times_sign(L(1), leading_sign(q, verdict)) / length) * part.vector;
-  if (!part.was_extreme) [[likely]]
-    return {axis, slope_of(length, abs(q.w))};
+  if (!part.was_extreme) return {axis, slope_of(length, abs(q.w))};
   return {select(equal(length, 0), Vec3<L>{1, 0, 0}, axis), slope_of(part.undo * length, abs(q.w))};
 }
 
@@ -116,12 +104,12 @@ auto matrix_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
 
 template <class L>
 auto rotvec_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return then<measured<L>, log_of_measured<L>>(to_scaled_quaternion(m, verdict));
+  return then<log_of_measured<L>>(measured(to_scaled_quaternion(m, verdict), verdict));
 }
 
 template <class L>
 auto axis_angle_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return then<split_off_axis<L>, to_axis_angle<L>>(to_scaled_quaternion(m, verdict));
+  return then<to_axis_angle<L>>(split_off_axis(to_scaled_quaternion(m, verdict), verdict));
 }
 
 template <class L>

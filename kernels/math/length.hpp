@@ -16,10 +16,13 @@ struct Rescaled {
   bool was_extreme = false;  ///< In some lane.
 };
 
+/// A squared length can be trusted up to this, and down to its inverse.
+template <class L>
+inline constexpr double safe_square = sizeof(typename L::Scalar) == 4 ? 0x1p60 : 0x1p500;
+
 template <class L, std::size_t n>
 Rescaled<L, n> rescaled(const Vec<L, n>& v, Verdict<L>& verdict) {
-  constexpr bool single = sizeof(typename L::Scalar) == 4;
-  constexpr double limit = single ? 0x1p60 : 0x1p500, step = single ? 0x1p90 : 0x1p750;
+  constexpr double limit = safe_square<L>, step = sizeof(typename L::Scalar) == 4 ? 0x1p90 : 0x1p750;
   const L squared = dot(v, v);
   const Mask<L> small = squared<1 / limit, large = squared> limit;
   if (!verdict.is_rare(small | large)) return {v, squared, 1, 1};
@@ -52,17 +55,31 @@ TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L> verdict
   return direction_of(v, verdict);
 }
 
-/// v / |v|, for an axis or a quaternion. Most are of unit length but for rounding, and then a series saves the root and
-/// the division.
+/// Up to this |v|² − 1, dividing by the length is a product with 1 − excess/2.
+template <class L>
+inline constexpr double slight_excess = sizeof(typename L::Scalar) == 4 ? 0x1p-13 : 0x1p-28;
+
+template <class L, std::size_t n>
+struct NearlyUnit {
+  Vec<L, n> vector;
+  L excess;  ///< |v|² − 1. Most formulas can allow for it more cheaply than by scaling the vector.
+};
+
+/// For an axis or a quaternion. Most are of unit length but for rounding, which saves the root and the division.
+template <class L, std::size_t n>
+NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict) {
+  if (verdict.trusts) return {v, 0};
+  const L excess = dot(v, v, -1);
+  const Mask<L> far = abs(excess) > slight_excess<L>;
+  if (!verdict.is_rare(far)) return {v, excess};
+  return {select(far, normalised_from_any_length(L(1) * v, verdict), v), select(far, 0, excess)};
+}
+
+/// v / |v|.
 template <class L, std::size_t n>
 Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
-  if (verdict.trusts) return v;
-  constexpr double nearly_unit = sizeof(typename L::Scalar) == 4 ? 0x1p-13 : 0x1p-28;
-  const L excess = dot(v, v, -1);
-  const Vec<L, n> corrected = fma(L(-0.5) * excess, v, v);
-  const Mask<L> far = abs(excess) > nearly_unit;
-  if (!verdict.is_rare(far)) return corrected;
-  return select(far, normalised_from_any_length(L(1) * v, verdict), corrected);
+  const NearlyUnit<L, n> near = nearly_unit(v, verdict);
+  return verdict.trusts ? v : fma(L(-0.5) * near.excess, near.vector, near.vector);
 }
 
 /// a b − product, exactly, where product is the rounded a b.

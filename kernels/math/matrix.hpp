@@ -63,8 +63,8 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
   const Vec3<L> rows{dot(m[0], m[0], -1), dot(m[1], m[1], -1), dot(m[0], m[1])};
   const Vec3<L> third = cross(m[0], m[1], -m[2]);
   const L defect = dot(third, third, dot(rows, rows));
-  // An infinity can turn that sum into NaN, but not the one of squared lengths.
-  const Mask<L> crooked = (defect > noise * noise) | (dot(m[2], m[2], rows[0] + rows[1]) > 2);
+  // An infinity in the first two rows can turn that sum into NaN, but not the one of their squared lengths.
+  const Mask<L> crooked = (defect > noise * noise) | (rows[0] + rows[1] > 1);
   if (!verdict.is_rare(crooked)) return {m, defect};
   const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
   return {select(crooked, nearest, m), defect};
@@ -109,18 +109,14 @@ Quaternion<L> to_scaled_quaternion(const Mat3<L>& m, Verdict<L>& verdict) {
 
 /// For a quaternion that is known to be of moderate length.
 template <class L>
-Quaternion<L> to_unit(const Quaternion<L>& q) {
-  return Quaternion<L>::from((1 / sqrt(dot(q.xyzw(), q.xyzw()))) * q.xyzw());
-}
-
-template <class L>
 Quaternion<L> to_canonical_unit(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return to_unit(canonical(q, verdict));
+  const L to_unit = measured(q, verdict).to_unit;
+  return {to_unit * q.v, abs(to_unit * q.w)};
 }
 
 template <class L>
-auto quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return then<to_canonical_unit<L>>(to_scaled_quaternion(m, verdict));
+Quaternion<L> quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  return to_canonical_unit(to_scaled_quaternion(m, verdict), verdict);
 }
 
 template <class L>

@@ -65,7 +65,7 @@ Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
   const L off = dot(excess, excess);
   verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
   const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
-  return {to_canonical_unit(to_scaled_quaternion(linear, verdict), verdict),
+  return {quaternion_from_matrix(linear, verdict),
           generate<3>([&](std::size_t i) { return spoiled_by(off, m[i][3]); })};
 }
 

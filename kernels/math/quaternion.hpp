@@ -44,6 +44,18 @@ Quaternion<L> canonical(const Quaternion<L>& q, Verdict<L>& verdict) {
   return {times_sign(q.v, leading_sign(q, verdict)), abs(q.w)};
 }
 
+/// A quaternion, and what to multiply it by for a length of 1 and the leading sign.
+template <class L>
+struct Measured {
+  Quaternion<L> q;
+  L to_unit;
+};
+
+template <class L>
+Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict))};
+}
+
 template <class L>
 Quaternion<L> quaternion_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
   return normalised(q, verdict);

@@ -23,7 +23,7 @@ struct SignedRotation {
 template <class L>
 SignedRotation<L> split_improper(const Mat3<L>& m, Verdict<L>& verdict) {
   const L volume = determinant(m);
-  const L sign = select(volume < 0, -1, L(1));
+  const L sign = times_sign(L(1), volume + 0);
   const Mat3<L> rotation = matrix_from_matrix(sign * m, verdict);
   return {spoiled_by(volume, sign), rotation};
 }

@@ -16,16 +16,17 @@ Quaternion<L> conjugate(const Quaternion<L>& q) {
   return {-q.v, q.w};
 }
 
-/// For a unit quaternion.
+/// For a quaternion of squared length 1 + excess, where that is slight.
 template <class L>
-Vec3<L> rotated(const Quaternion<L>& q, const Vec3<L>& p) {
+Vec3<L> rotated(const Quaternion<L>& q, const Vec3<L>& p, std::type_identity_t<L> excess = 0) {
   const Vec3<L> half_swing = cross(q.v, p, q.w * p);
-  return fma(L(2), cross(q.v, half_swing), p);
+  return fma(fnma(2, excess, 2), cross(q.v, half_swing), p);
 }
 
 template <class L>
 Vec3<L> rotate_by_quaternion(const Quaternion<L>& q, const Vec3<L>& p, Verdict<L>& verdict) {
-  return rotated(normalised(q, verdict), p);
+  const NearlyUnit<L, 4> near = nearly_unit(q.xyzw(), verdict);
+  return rotated(Quaternion<L>::from(near.vector), p, near.excess);
 }
 
 template <class L>
@@ -41,8 +42,15 @@ Vec3<L> rotate_by_matrix(const Mat3<L>& m, const Vec3<L>& p, Verdict<L>& verdict
 
 template <class L>
 Quaternion<L> compose_quaternions(const Quaternion<L>& a, const Quaternion<L>& b, Verdict<L>& verdict) {
+  if (verdict.trusts) return a * b;
+  // Lengths multiply, so one check of the product serves for both. An infinity may have become NaN in it.
+  const Vec4<L> product = (a * b).xyzw();
+  const L excess = dot(product, product, -1);
+  const Vec4<L> unit = fma(L(-0.5) * excess, product, product);
+  const Mask<L> far = !(abs(excess) <= slight_excess<L>);
+  if (!verdict.is_rare(far)) return Quaternion<L>::from(unit);
   const Quaternion<L> left = normalised(a, verdict);
-  return left * normalised(b, verdict);
+  return Quaternion<L>::from(select(far, (left * normalised(b, verdict)).xyzw(), unit));
 }
 
 template <class L>

@@ -13,7 +13,7 @@ Mask<L> is_whole(const Vec3<L>& p) {
 /// The least of −x is minus the greatest x.
 template <class L>
 Vec2<L> number_range(L x) {
-  return select(is_number(x), Vec2<L>{x, -x}, Vec2<L>{__builtin_inf(), __builtin_inf()});
+  return {x, -x};
 }
 
 template <class L>

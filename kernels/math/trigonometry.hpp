@@ -124,11 +124,10 @@ struct Slope {
   L flatness;  ///< Has a minus sign where it is the complement.
 };
 
+/// Not for the origin. With their operands in opposite orders, min and max between them pass on a NaN in either.
 template <class L>
 Slope<L> slope_of(L y, L x) {
-  const L flatness = x - y;
-  const L longer = select(has_minus(flatness), y, x);
-  return {select(has_minus(flatness), x, y) / select(equal(longer, 0), 1, longer), flatness};
+  return {min(x, y) / max(y, x), x - y};
 }
 
 template <class L>
@@ -154,7 +153,7 @@ struct Bearing {
 
 template <class L>
 Bearing<L> bearing_of(L y, L x) {
-  return {slope_of(abs(y), abs(x)), y, x};
+  return {slope_of(abs(y), abs(x) + L::smallest), y, x};
 }
 
 /// In [−π, π]; zero for the origin.

@@ -12,12 +12,17 @@ inline constexpr double edge_slack = 4 * L::epsilon;
 /// A multiple of (v, 1) that is safe to square.
 template <class L>
 Rescaled<L, 4> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
-  return checked_direction(Vec4<L>{v[0], v[1], v[2], 1}, verdict);
+  const Vec4<L> whole{v[0], v[1], v[2], 1};
+  const L squared = dot(v, v, 1);
+  if (verdict.trusts || !verdict.is_rare(squared > safe_square<L>)) return {whole, squared, 1, 1};
+  const Rescaled<L, 4> safe = checked_direction(whole, verdict);
+  return {safe.vector, select(equal(safe.factor, 1), squared, safe.squared_length), safe.factor, safe.undo, true};
 }
 
 template <class L>
 Quaternion<L> quaternion_from_cayley(const Vec3<L>& g, Verdict<L>& verdict) {
-  return to_unit(Quaternion<L>::from(homogeneous(g, verdict).vector));
+  const Rescaled<L, 4> safe = homogeneous(g, verdict);
+  return Quaternion<L>::from((1 / sqrt(safe.squared_length)) * safe.vector);
 }
 
 template <class L>
@@ -38,8 +43,9 @@ Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
 
 template <class L>
 Vec3<L> mrp_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
-  const Quaternion<L> q = canonical(normalised(given, verdict), verdict);
-  return (1 / (1 + q.w)) * q.v;
+  const NearlyUnit<L, 4> near = nearly_unit(given.xyzw(), verdict);
+  const auto q = Quaternion<L>::from(near.vector);
+  return (times_sign(L(1), leading_sign(q, verdict)) / (fma(0.5, near.excess, 1) + abs(q.w))) * q.v;
 }
 
 template <class L>
@@ -52,8 +58,9 @@ Quaternion<L> quaternion_from_sine_vector(const Vec3<L>& s, Verdict<L>& verdict)
 
 template <class L>
 Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
-  const Quaternion<L> q = normalised(given, verdict);
-  const L twice_w = q.w + q.w;
+  const NearlyUnit<L, 4> near = nearly_unit(given.xyzw(), verdict);
+  const auto q = Quaternion<L>::from(near.vector);
+  const L twice_w = fnma(2, near.excess, 2) * q.w;
   verdict.reject(twice_w * q.w < 1 - 2 * edge_slack<L>, Fault::past_quarter_turn);
   return twice_w * q.v;
 }

@@ -11,6 +11,7 @@
 #include "kernels/reference/statistics.hpp"
 #include "kernels/reference/transform.hpp"
 #include "kernels/strided_copy.hpp"
+#include "kernels/times.hpp"
 
 namespace torsor::kernels {
 namespace reference {
@@ -70,7 +71,7 @@ constexpr KernelSet make_kernel_set() {
   return {{TORSOR_OPERATIONS(TORSOR_KERNEL)},
           [](const Move& move) { gather_rows<T>(move, 0, move.count); },
           [](const Move& move) { scatter_rows<T>(move, 0, move.count); },
-          gather_times<T>,
+          gather_times<T, 0>,
           fill_random<T>,
           nullptr};
 #undef TORSOR_KERNEL

@@ -25,22 +25,28 @@ void transform_indexed(Row<Real>& row) {
   row.put(linear * row.vector() + map.vector());
 }
 
+/// Takes a screw and a frame. The turn is about a line that the velocity across it fixes.
+template <class Real>
+std::array<Vector<Real>, 2> screwed_and_framed(Row<Real>& numbers, Real time, const Vector<Real>& p, Row<Real>& row) {
+  const auto turn = time * numbers.vector(), across = time * numbers.vector(), slide = time * numbers.vector();
+  const auto moved = rotation_by(turn, row) * p + left_jacobian(turn) * across + slide;
+  const auto frame = numbers.matrix();
+  return {moved, frame * moved + numbers.vector()};
+}
+
 template <class Real>
 void deskew_by_twist(Row<Real>& row) {
-  const auto angular = row.vector(), across = row.vector(), linear = across + row.vector();
-  const auto frame = row.matrix();
-  const auto shift = row.vector();
+  Row<Real> parameters = row;
+  row.in += 21;
   const bool is_framed = row.number() > 0;
   const Real time = take_angle(row);
-  const auto moved = rotation_by(time * angular, row) * row.vector() + left_jacobian(time * angular) * (time * linear);
-  row.put(is_framed ? frame * moved + shift : moved);
+  row.put(screwed_and_framed(parameters, time, row.vector(), row)[is_framed ? 1 : 0]);
 }
 
 template <class Real>
 void deskew_by_trajectory(Row<Real>& row) {
-  constexpr std::size_t width = 20;
-  const auto offset = row.vector();
-  const Real weight = row.number(), time = row.number(), rest = row.number();
+  constexpr std::size_t width = 26;
+  const Real time = row.number(), rest = row.number();
   const auto elapsed_in = [&](std::size_t i) {
     return (time - row.table_entry(width * i + 2)) + (rest - row.table_entry(width * i + 3));
   };
@@ -51,13 +57,9 @@ void deskew_by_trajectory(Row<Real>& row) {
   }
   Vector<Real, width> entries{};
   for (std::size_t k = 0; k < width; ++k) entries[k] = row.table_entry(width * low + k);
-  Row<Real> segment{&entries[4], nullptr, row.precision};
-  const auto start = segment.template vector<4>(), ahead = segment.template vector<4>();
-  const auto position = segment.vector();
-  const Real elapsed = elapsed_in(low), half_turn = elapsed * segment.number();
-  row.reject_if(std::isinf(half_turn), Fault::infinite);
-  const auto q = unit(std::cos(half_turn) * start + std::sin(half_turn) * ahead, row);
-  row.put(rotation_of(q) * (row.vector() + offset) + weight * (position + elapsed * segment.vector()));
+  Row<Real> segment{&entries[5], nullptr, row.precision};
+  row.reject_if(std::isinf(elapsed_in(low)), Fault::infinite);
+  row.put(screwed_and_framed(segment, elapsed_in(low), row.vector(), row)[1]);
 }
 
 }  // namespace torsor::kernels::reference

@@ -39,12 +39,14 @@ class Arrays {
     math::unrolled<widths.arrays>([&](std::size_t i) { arrays_[i] = arrays[i]; });
   }
 
-  math::Vec<L, total> load(std::size_t offset) const {
+  math::Vec<L, total> load(std::size_t offset) {
     math::Vec<L, total> numbers;
-    for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t first) {
+    for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {
       math::Vec<L, width> columns;
       if constexpr (is_strided(width)) {
-        columns = load_vectors<L>(rows, stride_);
+        const auto four = load_rows<L, 4>(StridedRows<L>(rows, stride_));
+        columns = {four[0], four[1], four[2]};
+        fourth = four[3];
       } else {
         columns = load_packed<L, width>(rows);
       }
@@ -58,7 +60,7 @@ class Arrays {
     for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {
       const auto columns = math::generate<width>([&](std::size_t k) { return numbers[first + k]; });
       if constexpr (is_strided(width)) {
-        store_vectors(rows, stride_, columns);
+        store_pieces(StridedRows<L>(rows, stride_), {columns[0], columns[1], columns[2], fourth});
       } else {
         store_packed<streams>(rows, columns);
       }
@@ -70,15 +72,19 @@ class Arrays {
     for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t) {
       if constexpr (is_strided(width)) {
         // A whole tile ahead, because the pass over its times comes first.
-        constexpr std::ptrdiff_t rows_ahead = 256;
-        for (std::ptrdiff_t at = 0; at < stride_ * std::ptrdiff_t{cache_line / sizeof(typename L::Scalar)};
-             at += std::ptrdiff_t{cache_line})
-          prefetch(rows + at, rows_ahead * stride_);
+        constexpr std::ptrdiff_t rows_ahead = 512;
+        constexpr std::ptrdiff_t rows_in_line = cache_line / sizeof(typename L::Scalar), group = 4;
+        const std::byte* line = rows + rows_ahead * stride_;
+        for (const std::byte* const end = line + rows_in_line * stride_; line < end;
+             line += group * std::ptrdiff_t{cache_line})
+          math::unrolled<group>([&](std::size_t i) { prefetch(line + i * cache_line, 0); });
       } else {
         prefetch_packed<width>(rows);
       }
     });
   }
+
+  L fourth;  ///< In records, the number after z: as last loaded, or as it is to be stored.
 
  private:
   template <std::size_t width>

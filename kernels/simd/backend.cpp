@@ -4,6 +4,7 @@
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/other_loops.hpp"
 #include "kernels/simd/records.hpp"
+#include "kernels/times.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -57,7 +58,8 @@ constexpr KernelSet make_kernel_set() {
   make_kernel<T, Op::name, arrangement>([]<class L>(std::type_identity<L>) { return &math::name<L>; })
 #define TORSOR_KERNELS(name, ...) \
   {TORSOR_KERNEL(name, columns), TORSOR_KERNEL(name, packed), TORSOR_KERNEL(name, records)},
-  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNELS)}, gather<T>, scatter<T>, gather_times<T>, fill_random<T>, nullptr};
+  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNELS)}, gather<T>,      scatter<T>,
+                gather_times<T, sizeof(Lanes<T>)>,   fill_random<T>, nullptr};
 #undef TORSOR_KERNELS
 #undef TORSOR_KERNEL
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;

@@ -31,6 +31,8 @@ class Evaluator {
 
   void prefetch_inputs(std::size_t offset) const { in_.prefetch_ahead_of(offset); }
 
+  L fourth() const { return in_.fourth; }
+
   auto operator()(std::size_t offset, Verdict<L>& verdict) {
     const auto numbers = in_.load(offset);
     std::size_t taken = 0;
@@ -48,7 +50,7 @@ class Evaluator {
 };
 
 /// The registers of rows that the steps of a formula work on together.
-inline constexpr std::size_t block_registers = 16;
+inline constexpr std::size_t block_registers = 512 / sizeof(Lanes<float>);
 
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
@@ -62,11 +64,14 @@ class MapLoop {
         out_(job.out, job.stride),
         rejections_(rejections),
         shift_(shift),
-        traffic_(job.traffic),
         trusts_(mode == Mode::careful ? job.assume_valid : mode == Mode::trusting) {}
 
   /// Returns the row before which all are done.
-  std::size_t run(std::size_t begin, std::size_t end) {
+  std::size_t run(std::size_t begin, std::size_t end, Traffic traffic) {
+    traffic_ = traffic;
+    // In place, the outputs are mostly the last inputs, and are fetched with those.
+    constexpr std::size_t last_inputs = Formula::in.arrays - std::min(Formula::in.arrays, Formula::out.arrays);
+    prefetches_out_ = traffic == Traffic::prefetched && job_.out[0] != job_.in[last_inputs];
     std::size_t first = begin * sizeof(T);
     for (const std::size_t last = end * sizeof(T); first != last;) {
       const std::size_t stop = is_staged<Result> && last - first > block_bytes ? first + block_bytes : last;
@@ -80,6 +85,7 @@ class MapLoop {
   using T = typename L::Scalar;
   using Formula = Evaluator<L, op, formula, arrangement>;
   using Result = decltype(std::declval<Formula&>()(0, std::declval<Verdict<L>&>()));
+  static_assert(arrangement != Arrangement::records || !is_staged<Result>);
   static constexpr std::size_t block_bytes = block_registers * sizeof(L);
 
   /// `at` counts the bytes of a column from the start of the block.
@@ -96,7 +102,7 @@ class MapLoop {
       if (traffic_ != Traffic::cached) {
         stop = last - offset > cache_line ? offset + cache_line : last;
         evaluate_.prefetch_inputs(opaque(offset));
-        if (traffic_ == Traffic::prefetched) out_.prefetch_ahead_of(opaque(offset));
+        if (prefetches_out_) out_.prefetch_ahead_of(opaque(offset));
       }
       do {
         offset = opaque(offset);
@@ -137,7 +143,8 @@ class MapLoop {
   }
 
   template <class Final>
-  void store(std::size_t offset, Final result, const Verdict<L>& verdict) const {
+  void store(std::size_t offset, Final result, const Verdict<L>& verdict) {
+    if constexpr (arrangement == Arrangement::records) out_.fourth = evaluate_.fourth();
     math::Vec<L, Formula::outputs> numbers;
     std::size_t k = 0;
     math::for_each_number(result, [&](L lanes) { numbers[k++] = lanes; });
@@ -155,14 +162,18 @@ class MapLoop {
   Arrays<L, Formula::out, arrangement == Arrangement::records> out_;
   Rejections* rejections_;
   std::size_t shift_;
-  Traffic traffic_;
+  Traffic traffic_ = Traffic::cached;
+  bool prefetches_out_ = false;
   bool trusts_;
 };
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 [[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end) {
   Lookup<L> lookup(job.table);
-  return MapLoop<L, op, formula, arrangement, mode>(job, lookup, nullptr, 0).run(begin, end);
+  MapLoop<L, op, formula, arrangement, mode> loop(job, lookup, nullptr, 0);
+  // The transform is so short that asking whether to stream would show, so near data gets its own copy of the loop.
+  if (op == Op::transform_points && job.traffic == Traffic::cached) return loop.run(begin, end, Traffic::cached);
+  return loop.run(begin, end, job.traffic);
 }
 
 template <class L, Op op, auto formula>
@@ -170,7 +181,8 @@ template <class L, Op op, auto formula>
                                                    std::size_t shift) {
   Lookup<L> lookup(job.table);
   Rejections rejections[block_registers];
-  MapLoop<L, op, formula, Arrangement::columns, Mode::careful>(job, lookup, rejections, shift).run(begin, end);
+  MapLoop<L, op, formula, Arrangement::columns, Mode::careful>(job, lookup, rejections, shift)
+      .run(begin, end, job.traffic);
 }
 
 /// Whether `assume_valid` spares an operation anything.
@@ -201,11 +213,8 @@ void map_kernel(const Job& job) {
   static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
   const bool has_edges = job.count % L::size != 0 || bytes_to_line(job.out[0]) != 0 || job.traffic == Traffic::streamed;
   if (has_edges) return run_with_edges<L>(job, body);
-  if constexpr (has_rare_cases<L>(formula)) {
-    run_registers<L>(job, body, 0, job.count);
-  } else {
-    body.hopeful[0](job, 0, job.count);
-  }
+  const std::size_t done = body.hopeful[0] == nullptr ? 0 : body.hopeful[job.assume_valid](job, 0, job.count);
+  if (body.careful != nullptr && done != job.count) run_registers<L>(job, body, done, job.count);
 }
 
 }  // namespace

@@ -19,6 +19,12 @@ struct Body {
   bool streams_itself = false;
 };
 
+/// The bytes of a row that a kernel reads or writes.
+template <class T>
+std::size_t size_of_row(const Job& job, std::size_t width) {
+  return (width != 1 && job.stride != 0 ? 4 : width) * sizeof(T);
+}
+
 /// The bytes from one row of an array to the next.
 template <class T>
 std::size_t step_of(const Job& job, std::size_t width) {
@@ -91,7 +97,7 @@ template <class L>
   std::byte *in[max_columns], *out[max_columns];
   for (std::size_t i = 0, used = 0; i < body.out.arrays; used += body.out[i++]) out[i] = buffer[used];
   for (std::size_t i = 0, used = 0; i < body.in.arrays; used += body.in[i++]) {
-    const std::size_t size = body.in[i] * sizeof(T), step = step_of<T>(job, body.in[i]);
+    const std::size_t size = size_of_row<T>(job, body.in[i]), step = step_of<T>(job, body.in[i]);
     const std::byte* const from = job.in[i] + first * step;
     isa::copy_padded(in[i] = buffer[used], size * L::size, from, step == size ? count * size : 0);
     for (std::size_t row = 0; step != size && row < count; ++row)
@@ -106,11 +112,11 @@ template <class L>
                    job.faults,
                    Traffic::cached,
                    job.assume_valid,
-                   job.stride == 0 ? 0 : std::ptrdiff_t{3 * sizeof(T)}};
+                   job.stride == 0 ? 0 : std::ptrdiff_t{4 * sizeof(T)}};
   run_registers<L>(padded, body, 0, L::size, first);
 
   for (std::size_t i = 0; i < body.out.arrays; ++i) {
-    const std::size_t size = body.out[i] * sizeof(T), step = step_of<T>(job, body.out[i]);
+    const std::size_t size = size_of_row<T>(job, body.out[i]), step = step_of<T>(job, body.out[i]);
     std::byte* const to = job.out[i] + first * step;
     if (step == size) isa::copy_part(to, out[i], count * size);
     for (std::size_t row = 0; step != size && row < count; ++row)

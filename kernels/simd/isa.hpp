@@ -61,6 +61,9 @@ inline Piece load_piece(const std::byte* from) {
 /// The first or second 8 bytes.
 template <int half>
 void store_half(std::byte* to, Piece piece) {
+#if !defined(TORSOR_NEON)
+  if constexpr (half == 1) return _mm_storeh_pi(reinterpret_cast<__m64*>(to), piece);  // GCC would shuffle first.
+#endif
   const auto two = __builtin_shufflevector(piece, piece, 2 * half, 2 * half + 1);
   std::memcpy(to, &two, sizeof two);
 }
@@ -138,8 +141,13 @@ Register<T, A> last_bit_first(Register<T, A> a) {
 template <class T, class A>
 Register<T, A> select_by_sign(Register<T, A> sign, Register<T, A> minus, Register<T, A> plus) {
 #if defined(TORSOR_AVX2)
-  if constexpr (sizeof(T) == 4) return _mm256_blendv_ps(plus, minus, sign);
-  if constexpr (sizeof(T) == 8) return _mm256_blendv_pd(plus, minus, sign);
+  // GCC 12 puts a comparison before the intrinsic.
+  Register<T, A> chosen;
+  if constexpr (sizeof(T) == 4)
+    asm("vblendvps %1, %2, %3, %0" : "=x"(chosen.data) : "x"(sign.data), "x"(minus.data), "x"(plus.data));
+  if constexpr (sizeof(T) == 8)
+    asm("vblendvpd %1, %2, %3, %0" : "=x"(chosen.data) : "x"(sign.data), "x"(minus.data), "x"(plus.data));
+  return chosen;
 #else
   return reinterpret_cast<decltype(sign.data < sign.data)>(sign.data) < 0 ? minus.data : plus.data;
 #endif
@@ -163,12 +171,12 @@ Register<T, A> load_pieces(PieceAt piece) {
 template <int i, class T, class A>
 Piece piece_of(Register<T, A> value) {
 #if defined(TORSOR_AVX512)
-  return _mm512_extractf32x4_ps(reinterpret_cast<__m512>(value.data), i);
-#elif defined(TORSOR_AVX2)
-  return _mm256_extractf128_ps(reinterpret_cast<__m256>(value.data), i);
-#else
-  return reinterpret_cast<Piece>(value.data);
+  if constexpr (sizeof value == 64) return _mm512_extractf32x4_ps(reinterpret_cast<__m512>(value.data), i);
 #endif
+#if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
+  if constexpr (sizeof value == 32) return _mm256_extractf128_ps(reinterpret_cast<__m256>(value.data), i);
+#endif
+  if constexpr (sizeof value == 16) return reinterpret_cast<Piece>(value.data);
 }
 
 /// table[index * width] for each lane, where the indices are whole and in range. xsimd 8.1 gathers lane by lane.

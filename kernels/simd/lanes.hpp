@@ -38,7 +38,8 @@ struct Lanes {
   using Lookup = kernels::Lookup<Lanes>;
   static constexpr std::size_t size = Register::size;
 
-  Register value;
+  /// GCC keeps a struct that is declared const out of registers, unless it has a mutable member.
+  mutable Register value;
 
   Lanes() = default;
   Lanes(Register lanes) : value(lanes) {}
@@ -64,6 +65,10 @@ struct Lanes {
   /// Instruction sets differ on NaN here, so no result may depend on which operand comes back.
   friend Lanes min(Lanes a, Lanes b) { return xsimd::min(a.value, b.value); }
   friend Lanes max(Lanes a, Lanes b) { return xsimd::max(a.value, b.value); }
+  /// The lesser, or `known` if `a` is NaN.
+  friend Lanes least(Lanes known, Lanes a) {
+    return Register(a.value.data < known.value.data ? a.value.data : known.value.data);
+  }
   /// a, negated where the sign bit of `sign` is set.
   friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
   /// A number whose sign bit is the last bit of a.

@@ -13,7 +13,9 @@ namespace {
 template <class L>
 class Lookup {
  public:
-  explicit Lookup(const Table& table) : data_(static_cast<const T*>(table.data)), rows_(table.rows) {}
+  explicit Lookup(const Table& table) : data_(static_cast<const T*>(table.data)), rows_(table.rows) {
+    segment_ = std::bit_cast<math::Segment<L>>(math::generate<segment_width>([](std::size_t) { return L(0); }));
+  }
 
   std::size_t rows() const { return rows_; }
 
@@ -86,7 +88,7 @@ class Lookup {
         segment_ = std::bit_cast<math::Segment<L>>(
             math::generate<segment_width>([&](std::size_t k) { return at(first * segment_width + k); }));
       }
-      const math::Mask<L> too_early = equal(time, segment_.bounds[0]) & (rest < segment_.bounds[3]) & (index > 0);
+      const math::Mask<L> too_early = equal(time, segment_.bounds[0]) & (rest < segment_.begin[1]) & (index > 0);
       if (!any(too_early)) return;
       index = select(too_early, index - 1, index);
     }
@@ -96,7 +98,7 @@ class Lookup {
   std::size_t rows_;
   std::size_t recent_ = 0;
   L recent_index_ = 0;
-  math::Segment<L> segment_{};  ///< Each lane's most recent. At first it holds for no time.
+  math::Segment<L> segment_;  ///< Each lane's most recent. At first it holds for no time.
 };
 
 }  // namespace

@@ -46,7 +46,7 @@ template <class T>
   using L = Lanes<T>;
   std::size_t done = 0;
   const auto fill = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto load) {
-    done = for_each_register<L, width>(move, [=](const std::byte* records, auto dense, std::size_t offset) {
+    done = for_each_register<L, width>(move, [=](std::byte* records, auto dense, std::size_t offset) {
       const auto columns = load(records);
       math::unrolled<width>([&](std::size_t k) { columns[k].store(dense[k] + offset); });
     });
@@ -59,7 +59,7 @@ template <class T>
   });
   if (are_vectors_in_records<T>(move))
     fill(std::integral_constant<std::size_t, 3>{},
-         [stride = move.stride](const std::byte* records) { return load_vectors<L>(records, stride); });
+         [stride = move.stride](std::byte* records) { return load_vectors<L>(records, stride); });
   gather_rows<T>(move, done, move.count);
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 template <Loop loop, class L>
 L combined(L a, L b) {
-  return loop == Loop::sum ? a + b : min(a, b);
+  return loop == Loop::sum ? a + b : least(a, b);
 }
 
 /// Folds rows into the outputs, which are one register each.
@@ -18,9 +18,8 @@ template <class L, Op op, auto formula>
   Lookup<L> lookup(job.table);
   Evaluator<L, op, formula> evaluate(job, lookup);
   auto totals = math::generate<decltype(evaluate)::outputs>([&](std::size_t k) { return L::load(job.out[k]); });
-  const bool is_far = job.traffic != Traffic::cached;
   for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
-    if (is_far) evaluate.prefetch_inputs(offset);
+    evaluate.prefetch_inputs(offset);  // Cheaper than asking whether the data is far.
     Rejections rejections;
     Verdict<L> verdict{&rejections, false, false};
     auto terms = evaluate(offset, verdict);

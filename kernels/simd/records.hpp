@@ -52,8 +52,10 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
     isa::store_xyz(to, moved.value);
   } else {
     math::unrolled<L::size / 2>([&](auto i) {
-      const auto pair = __builtin_shufflevector(moved.value.data, moved.value.data, 2 * i, 2 * i + 1);
-      std::memcpy(to + (i / 2 * 4 + i % 2) * sizeof(T), &pair, sizeof pair);
+      std::byte* const place = to + (i / 2 * 4 + i % 2) * sizeof(T);
+      const isa::Piece piece = isa::piece_of<i * 2 / piece_lanes<L>>(moved.value);
+      if constexpr (sizeof(T) == 4) isa::store_half<i % 2>(place, piece);
+      if constexpr (sizeof(T) == 8) std::memcpy(place, &piece, sizeof piece);
     });
   }
 }

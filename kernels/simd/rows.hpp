@@ -63,10 +63,31 @@ math::Vec<L, width> load_rows(Address address) {
   return columns;
 }
 
+/// The rows of a register that are a stride apart. Four at a time, x86 reaches them with no arithmetic.
+template <class L>
+class StridedRows {
+ public:
+  StridedRows(std::byte* first, std::ptrdiff_t stride) : stride_(stride), three_strides_(3 * stride) {
+    asm("" : "+r"(three_strides_));
+    math::unrolled<(L::size + 3) / 4>([&](std::size_t i) {
+      fours_[i] = i == 0 ? first : fours_[i - 1] + 4 * stride;
+      asm("" : "+r"(fours_[i]));
+    });
+  }
+
+  std::byte* operator()(std::size_t lane) const {
+    return fours_[lane / 4] + (lane % 4 == 3 ? three_strides_ : static_cast<std::ptrdiff_t>(lane % 4) * stride_);
+  }
+
+ private:
+  std::ptrdiff_t stride_, three_strides_;
+  std::byte* fours_[(L::size + 3) / 4];
+};
+
 /// Vectors that are `stride` bytes apart, at least their own size. It reads nothing before the first or past the last.
 template <class L>
-math::Vec3<L> load_vectors(const std::byte* first, std::ptrdiff_t stride) {
-  const auto address = [&](std::size_t lane) { return first + static_cast<std::ptrdiff_t>(lane) * stride; };
+math::Vec3<L> load_vectors(std::byte* first, std::ptrdiff_t stride) {
+  const StridedRows<L> address(first, stride);
   if constexpr (piece_lanes<L> == 2) {
     return load_rows<L, 3>(address);
   } else {
@@ -79,14 +100,26 @@ math::Vec3<L> load_vectors(const std::byte* first, std::ptrdiff_t stride) {
   }
 }
 
+/// 16 bytes to each lane's row.
+template <class L>
+void store_pieces(const StridedRows<L>& address, const math::Vec<L, piece_lanes<L>>& columns) {
+  constexpr std::size_t group = piece_lanes<L>;
+  const auto rows = interleave<group>(columns);
+  math::unrolled<L::size>([&](auto lane) {
+    const isa::Piece piece = isa::piece_of<lane / group>(rows[lane % group].value);
+    std::memcpy(address(lane), &piece, sizeof piece);
+  });
+}
+
 /// Writes x, y and then y, z of each, which takes fewer shuffles than z alone would, and no other byte.
 template <class L>
 void store_vectors(std::byte* first, std::ptrdiff_t stride, const math::Vec3<L>& v) {
   constexpr std::size_t group = piece_lanes<L>;
+  const StridedRows<L> address(first, stride);
   const auto pairs = math::generate<2>([&](std::size_t k) { return interleave<group>(math::Vec2<L>{v[k], v[k + 1]}); });
   math::unrolled<2 * L::size>([&](auto i) {
     constexpr std::size_t lane = i / 2, k = i % 2;
-    std::byte* const to = first + static_cast<std::ptrdiff_t>(lane) * stride + k * sizeof(typename L::Scalar);
+    std::byte* const to = address(lane) + k * sizeof(typename L::Scalar);
     const isa::Piece piece = isa::piece_of<lane / group>(pairs[k][lane % group * 2 / group].value);
     if constexpr (group == 2) std::memcpy(to, &piece, sizeof piece);
     if constexpr (group == 4) isa::store_half<lane % 2>(to, piece);

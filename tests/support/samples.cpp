@@ -150,9 +150,9 @@ Numbers Sampler::draw(Shape shape) {
     case time_rest: return {uniform(-1e-9L, 1e-9L)};
     case screw: {
       const Numbers frame = draw(rotation), axis(frame.begin(), frame.begin() + 3);
-      return joined(joined(scaled(axis, spread_ == Spread::hard ? uniform(3.5L, 4) : uniform(0, 1)),
-                           {frame[3], frame[4], frame[5]}),
-                    scaled(axis, uniform(-1, 1)));
+      return joined(
+          joined(scaled(axis, uniform(0, spread_ == Spread::hard ? 2 : 0.25L)), {frame[3], frame[4], frame[5]}),
+          scaled(axis, uniform(-1, 1)));
     }
     case grid2:
     case grid3: {
@@ -177,13 +177,12 @@ std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
   for (std::size_t row = 0; row < lookup_rows; ++row) {
     if (operation.op == Op::transform_indexed) draw(Shape::affine, rows);
     if (operation.op == Op::deskew_by_trajectory) {
-      const Numbers q = direction(4);
       const auto begin = static_cast<long double>(row);
       rows = joined(rows, {row == 0 ? -HUGE_VALL : begin, row + 1 == lookup_rows ? HUGE_VALL : begin + 1, begin,
                            draw(Shape::time_rest)[0]});
-      rows = joined(joined(rows, q), {q[3], q[2], -q[1], -q[0]});
-      draw(Shape::vector4, rows);
-      draw(Shape::vector4, rows);
+      const Numbers screw = draw(Shape::screw);
+      rows.push_back(std::inner_product(screw.begin(), screw.begin() + 3, screw.begin(), 0.0L));
+      rows = joined(joined(rows, screw), draw(Shape::affine));
     }
   }
   if (operation.loop != kernels::Loop::wide) return {rows, rows.empty() ? 0 : lookup_rows};

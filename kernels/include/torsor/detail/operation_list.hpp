@@ -81,7 +81,7 @@
   /* A pose for each point. */ \
   X(transform_indexed,            map,   (),            (row_index, vector3),     (vector3),      2,   "transform_points_indexed(indices, in, out)") \
   X(deskew_by_twist,              map,   (screw, affine, number), (fraction, vector3), (vector3), 8,   "deskew(times, in, out)") \
-  X(deskew_by_trajectory,         map,   (vector3, fraction), (time, time_rest, vector3), (vector3), 8, "deskew(times, in, out)") \
+  X(deskew_by_trajectory,         map,   (),            (time, time_rest, vector3), (vector3),    8,   "deskew(times, in, out)") \
   /* Over all points. */ \
   X(number_range,                 least, (),            (number),                 (vector2),      0,   "deskew(times)") \
   X(point_bounds,                 least, (),            (vector3),                (vector3, vector3), 0, "bounds(points)") \

@@ -1,0 +1,82 @@
+// Ticks of any type and stride as seconds, a register at a time. Each backend compiles its own.
+#pragma once
+
+#include <cstring>
+#include <utility>
+
+#include "kernels/job.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+template <class T, std::size_t lanes>
+struct Several {
+  using Type [[gnu::vector_size(lanes * sizeof(T))]] = T;
+};
+
+/// Float ticks have no digits that float arithmetic would lose.
+template <class T, class Stored, bool keeps_rests>
+using Arithmetic =
+    std::conditional_t<std::is_same_v<T, float> && std::is_same_v<Stored, float> && !keeps_rests, float, double>;
+
+template <class T, class Stored, bool keeps_rests, std::size_t... lane>
+void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t end, std::index_sequence<lane...>) {
+  constexpr std::size_t lanes = sizeof...(lane);
+  using Ticks = typename Several<Stored, lanes>::Type;
+  using Real = Arithmetic<T, Stored, keeps_rests>;
+  using Wide = typename Several<Real, lanes>::Type;
+  using Narrow = typename Several<T, lanes>::Type;
+  const auto base = static_cast<Real>(clock.base), scale = static_cast<Real>(clock.scale);
+  const auto offset = static_cast<Real>(clock.offset + (base - clock.base) * clock.scale);
+  const std::ptrdiff_t stride = move.stride;
+  std::byte *const times = move.dense[0], *const rests = move.dense[keeps_rests ? 1 : 0];
+  const auto loop = [&, first = move.strided[0], origin = move.origin](auto load) {
+    const std::byte* from = first + static_cast<std::ptrdiff_t>(begin) * stride;
+#pragma GCC unroll 2
+    for (std::size_t row = begin; row != end; row += lanes, from += std::ptrdiff_t{lanes} * stride) {
+      Wide ticks;
+      if constexpr (std::is_integral_v<Stored> && sizeof(Stored) == 8) {
+        const auto since = reinterpret_cast<typename Several<std::uint64_t, lanes>::Type>(load(from)) - origin;
+        ticks = __builtin_convertvector(reinterpret_cast<typename Several<std::int64_t, lanes>::Type>(since), Wide);
+      } else {
+        const Ticks given = load(from);
+        ticks = Wide{static_cast<Real>(given[lane])...};
+      }
+      const Wide seconds = (ticks - base) * scale + offset;
+      const auto rounded = __builtin_convertvector(seconds, Narrow);
+      std::memcpy(times + row * sizeof(T), &rounded, sizeof rounded);
+      if constexpr (keeps_rests) {
+        const auto rest = __builtin_convertvector(seconds - Wide{static_cast<double>(rounded[lane])...}, Narrow);
+        std::memcpy(rests + row * sizeof(T), &rest, sizeof rest);
+      }
+    }
+  };
+  const auto read = []<class X>(X value, const std::byte* from) {
+    return std::memcpy(&value, from, sizeof value), value;
+  };
+  if (lanes > 1 && stride == sizeof(Stored)) return loop([&](const std::byte* from) { return read(Ticks{}, from); });
+  loop([&](const std::byte* from) { return Ticks{read(Stored{}, from + std::ptrdiff_t{lane} * stride)...}; });
+}
+
+template <class T, class Stored, bool keeps_rests, std::size_t register_bytes>
+[[gnu::flatten]] void convert_times(const Move& move, const Clock& clock) {
+  constexpr std::size_t lanes = sizeof(Stored) < 4 ? 0 : register_bytes / sizeof(Arithmetic<T, Stored, keeps_rests>);
+  std::size_t done = 0;
+  if constexpr (lanes > 1) {
+    done = move.count - move.count % lanes;
+    convert_lanes<T, Stored, keeps_rests>(move, clock, 0, done, std::make_index_sequence<lanes>{});
+  }
+  convert_lanes<T, Stored, keeps_rests>(move, clock, done, move.count, std::index_sequence<0>{});
+}
+
+/// Only float has rests to keep.
+template <class T, std::size_t register_bytes>
+void gather_times(const Move& move, const Clock& clock) {
+  detail::with_type(move.scalar, [&]<class Stored>(Stored) {
+    (move.width == 2  ? convert_times < T, Stored, sizeof(T) == 4,
+     register_bytes > : convert_times<T, Stored, false, register_bytes>)(move, clock);
+  });
+}
+
+}  // namespace
+}  // namespace torsor::kernels
