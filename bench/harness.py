@@ -12,11 +12,14 @@ import results
 
 BUILD = Path(__file__).resolve().parents[1] / "build"
 K, M = 1 << 10, 1 << 20
-HEADLINE = "(matrix_from_(rotvec|axis_angle)|(rotvec|axis_angle)_from_matrix)"
+HEADLINE = "(" + "|".join(results.HEADLINE) + ")"
 CURVES = "(matrix_from_rotvec|rotvec_from_matrix)"
 TRANSFORM = "transform_points"
-CORE = "(torsor|eigen|limit-.*)/.*|(pcl|ceres)/one"
-ONE_THREAD = "(torsor|torsor-avx2|eigen|ceres|plain)/one"
+KERNEL = "(?!deskew)\\w+"
+ALGEBRAIC = f"(?!deskew|nearest|{results.TRIGONOMETRY})\\w+"
+LAYOUTS = "(columns|packed)"
+CORE = "torsor/.*|limit-.*|(eigen|loop|pcl|ceres)/one"
+RIVALS = "(torsor|torsor-valid|torsor-view|eigen|loop|sse)(-avx2)?/one|(ceres|pcl)/one"
 MEMORY_BOUND = "(torsor|limit-.*)/all|(eigen|pcl)/one"
 
 
@@ -28,21 +31,25 @@ SWEEP = [16 << 2 * step for step in range(10)]
 QUICK = [
     f"{TRANSFORM}/float/columns/apart/{sizes(*SWEEP, 16 * M)}:{CORE}",
     f"{CURVES}/float/columns/apart/{sizes(512, 8 * K, 128 * K, 4 * M)}:{CORE}",
-    f"{HEADLINE}/(float|double)/columns/apart/512:{ONE_THREAD}",
-    "deskew.*:.*",
+    f"({HEADLINE}|slerp)/float/{LAYOUTS}/apart/512:{RIVALS}",
+    f"(sweep/.*/in-place|deskew(_twist|_cycling|_shuffled)?/.*)/{results.SWEEP_ROWS}:{RIVALS}",
+    "deskew/float/columns/.*:torsor/.*",
 ]
 STANDARD = [
     *QUICK,
-    f"{TRANSFORM}/float/columns/apart/{sizes(K, 64 * K, 16 * M)}:(torsor-.*|eigen-product|plain)/one",
+    f"{TRANSFORM}/float/columns/apart/{sizes(K, 64 * K)}:(torsor-avx2|torsor-sse2|eigen-product)/one",
     f"{TRANSFORM}/float/columns/apart/{sizes(*(rows // 128 * 125 for rows in SWEEP[3:]))}:torsor/one",
-    f"{TRANSFORM}/(float|double)/columns/.*/{sizes(16 * M, 64 * M)}:{MEMORY_BOUND}",
-    f"{TRANSFORM}/float/(packed|padded)/.*/{16 * M}:{MEMORY_BOUND}",
-    f"{TRANSFORM}/float/(packed|padded)/apart/{K}:{ONE_THREAD}|pcl/one",
-    f"{HEADLINE}/float/columns/apart/{sizes(512, 4 * M)}:{CORE}|torsor-(avx2|nan)/one",
-    f".*/float/columns/apart/{2 * K}:(torsor|eigen|plain)/one",
+    f"({TRANSFORM}/(float/{LAYOUTS}|double/columns)|sweep/float/16-byte)/.*/{16 * M}:{MEMORY_BOUND}",
+    f"sweep/.*/apart/{results.SWEEP_ROWS}:{RIVALS}",
+    f"({KERNEL}/float|{HEADLINE}/double)/{LAYOUTS}/apart/512:{RIVALS}",
+    f"{HEADLINE}/float/columns/apart/512:torsor-nan/one",
+    f"{HEADLINE}/float/{LAYOUTS}/apart/{4 * M}:(torsor|limit-.*)/all",
+    f"{HEADLINE}/double/{LAYOUTS}/apart/{4 * M}:(torsor|loop)/all",
+    f"(?!nearest|transform_columns){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|loop)(-avx2)?/one",
+    f"(?!transform_columns){ALGEBRAIC}/float/packed/apart/{M}:eigen(-avx2)?/one",
 ]
 EVERYTHING = [*STANDARD, f".*/{sizes(256, 16 * K, M, 16 * M)}:.*"]
-MODES = {"quick": (QUICK, 3), "standard": (STANDARD, 5), "everything": (EVERYTHING, 5)}
+MODES = {"quick": (QUICK, 5), "standard": (STANDARD, 9), "everything": (EVERYTHING, 9)}
 PARTS = ("kernels", "files", "python")
 
 
@@ -84,7 +91,7 @@ def measure(arguments: argparse.Namespace) -> int:
         (folder / "python.md").write_text(arrays.report(arguments.mode == "quick"))
     if (folder / "kernels.json").exists():
         run = results.load(folder)
-        print(report.targets_table([run]), f"\nThe report is {report.write(run, folder)}", sep="\n")
+        print(report.targets_table(run), report.scaling(run), f"\nThe report is {report.write(run, folder)}", sep="\n")
     return 0
 
 

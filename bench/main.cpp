@@ -21,7 +21,7 @@ namespace {
 
 struct Settings {
   int rounds = 5;
-  double seconds = 0.02;
+  double seconds = 0.004;
   std::vector<std::pair<std::regex, std::regex>> selections;
 };
 

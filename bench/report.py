@@ -1,18 +1,19 @@
 """Tables and plots of one run, and the comparison of two."""
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from results import LIMITS, PEERS, Key, Run
+from results import LIBRARIES, LIMITS, LOOPS, PEERS, Key, Run
 from targets import outcomes
 
 CURVES = [
     ("Torsor, all threads", ("torsor",), "all", "#0072b2", "-"),
     ("Torsor, one thread", ("torsor",), "one", "#56b4e9", "-"),
-    ("Eigen loop under TBB", ("eigen",), "all", "#d55e00", "-"),
+    ("The compiler's loop", LOOPS, "one", "#d55e00", "-"),
     ("Eigen loop", ("eigen",), "one", "#e69f00", "-"),
     ("PCL", ("pcl",), "one", "#009e73", "-"),
     ("Ceres", ("ceres",), "one", "#cc79a7", "-"),
@@ -41,44 +42,54 @@ def machine(run: Run) -> str:
     return "{processor}; {threads} threads; {0}; backend {backend}; compiler {compiler}.".format(caches, **context)
 
 
-def targets_table(runs: Sequence[Run]) -> str:
+def targets_table(run: Run) -> str:
     rows = []
-    for same in zip(*map(outcomes, runs), strict=True):
-        measured = [outcome.measured for outcome in same]
-        if any(measured):
-            met = all(value and value >= same[0].target for value in measured)
-            rows.append(
-                [
-                    same[0].work,
-                    same[0].measure,
-                    f"{same[0].target:.3g}",
-                    *map(figure, measured),
-                    "yes" if met else "**no**",
-                ]
-            )
-    return table(["Work", "Measure", "Target", *(f"Run {i + 1}" for i in range(len(runs))), "Met"], rows, 2)
+    for outcome in outcomes(run):
+        if outcome.measured:
+            ratios, misses = sorted(outcome.measured.values()), outcome.misses()
+            figures = map(figure, (outcome.target, ratios[0], statistics.median(ratios)))
+            met = f"{len(ratios) - len(misses)} of {len(ratios)}"
+            rows.append([outcome.work, outcome.backend, *figures, f"**{met}**" if misses else met])
+    return table(["Work", "Backend", "Target", "Worst", "Median", "Met"], rows, 2)
 
 
-def summary_table(run: Run, keys: Iterable[Key]) -> str:
-    rows = []
-    for key in keys:
-        case = run.cases[key]
-        ours = [case.time("torsor"), case.time("torsor-avx2"), case.time("torsor", "all")]
-        theirs = [case.best(PEERS), case.time("eigen", "all"), case.time("plain")]
-        ratios = [case.speedup(PEERS, "one"), case.speedup(("eigen",), "all", "all")]
-        rows.append([str(key), *map(figure, [*ours, *theirs, *ratios])])
-    header = [
-        "Work",
-        "Torsor",
-        "On AVX2",
-        "All threads",
-        "Best peer",
-        "Eigen, TBB",
-        "Plain loop",
-        "× peer, one thread",
-        "× Eigen, both threaded",
+def misses_table(run: Run) -> str:
+    rows = [
+        [outcome.work, outcome.backend, str(key), figure(outcome.target), figure(ratio)]
+        for outcome in outcomes(run)
+        for key, ratio in outcome.misses().items()
     ]
+    return table(["Work", "Backend", "Case", "Target", "Measured"], rows, 3)
+
+
+def summary_table(run: Run, build: str) -> str:
+    rows = []
+    for key, case in run.cases.items():
+        if not case.time("torsor" + build):
+            continue
+        ratios = [case.speedup(rivals, build=build) for rivals in (LIBRARIES, LOOPS)]
+        ratios.append(case.speedup(PEERS, name="torsor-valid", build=build))
+        names = ["torsor" + build, *(case.fastest(rivals, build=build) for rivals in (LIBRARIES, LOOPS))]
+        errors = " / ".join(f"{case.errors[name]:.1f}" if name else "–" for name in names)
+        rows.append([str(key), *map(figure, [case.time("torsor" + build), *ratios]), errors])
+    header = ["Work", "ns", "× library", "× loop", "× best, with `assume_valid`", "Error: Torsor / library / loop"]
     return table(header, rows)
+
+
+def scaling(run: Run) -> str:
+    """One line for a call that is bound by arithmetic and one that is bound by memory."""
+    parts = []
+    for key in (Key("deskew", rows=131072), Key("matrix_from_rotvec", rows=4 << 20)):
+        case = run.cases.get(key)
+        counts = [threads for name, threads in case.rounds if name == "torsor" and threads != "one"] if case else []
+        gains = {
+            int(run.context["threads"] if threads == "all" else threads): case.speedup(("torsor",), threads)
+            for threads in counts
+            if case and case.time("torsor")
+        }
+        if gains:
+            parts.append(f"{key}: " + ", ".join(f"{figure(gains[count])}× on {count}" for count in sorted(gains)))
+    return "Threads, against one. " + "; ".join(parts) + "." if parts else ""
 
 
 def full_table(run: Run) -> str:
@@ -98,10 +109,13 @@ def full_table(run: Run) -> str:
                     figure(case.bytes_per_row / time),
                     f"{share:.0%}" if share else "",
                     figure(ratio),
+                    f"{case.errors[name]:.1f}",
                 ]
             )
     return table(
-        ["Work", "Contender", "Threads", "ns each", "Spread", "GB/s", "Share of the limit", "× best peer"], rows, 3
+        ["Work", "Contender", "Threads", "ns each", "Spread", "GB/s", "Share of the limit", "× best peer", "Error"],
+        rows,
+        3,
     )
 
 
@@ -135,13 +149,15 @@ def plot(run: Run, operation: str, path: Path) -> None:
 def write(run: Run, folder: Path) -> Path:
     for operation in TITLES:
         plot(run, operation, folder / f"{operation}.png")
-    parts = ["# Benchmark report", machine(run), "## Targets", targets_table([run])]
+    parts = ["# Benchmark report", machine(run), "## Targets", targets_table(run), scaling(run)]
     parts += [f"![{title}]({operation}.png)" for operation, title in TITLES.items()]
-    parts += [
-        "## Summary",
-        "Nanoseconds for each element, as medians; float32 columns unless stated.",
-        summary_table(run, run.cases),
-    ]
+    for backend, build in run.builds().items():
+        parts += [
+            f"## On {backend}",
+            "One thread, float32 columns unless stated. Errors are the worst of 600 typical rows, in epsilons.",
+            summary_table(run, build),
+        ]
+    parts += ["## Targets that are missed", misses_table(run)]
     for title, name in (("Files", "files.md"), ("Python", "python.md")):
         parts += [f"## {title}", (folder / name).read_text()] if (folder / name).exists() else []
     parts += ["## Every contender", full_table(run)]

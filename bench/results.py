@@ -7,8 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-PEERS = ("eigen", "eigen-product", "eigen-double", "pcl", "ceres")
+LIBRARIES = ("eigen", "eigen-product", "eigen-double", "pcl", "ceres")
+LOOPS = ("loop", "sse")
+PEERS = LIBRARIES + LOOPS
 LIMITS = ("limit-memcpy", "limit-stream", "limit-rewrite")
+RECORD_SIZES = (12, 16, 22, 32, 48)
+SWEEP_ROWS = 131072
+HEADLINE = ("matrix_from_rotvec", "matrix_from_axis_angle", "rotvec_from_matrix", "axis_angle_from_matrix")
+TRIGONOMETRY = ".*(rotvec|angle|euler|twist|slerp|power|interpolate|fractions|in_plane|shears).*"
 
 
 class Key(NamedTuple):
@@ -29,9 +35,10 @@ def count(rows: int) -> str:
 
 @dataclass
 class Case:
-    """Nanoseconds for each element, round by round, by contender and threads ("one" or "all")."""
+    """Nanoseconds for each element, round by round, by contender and threads ("one", "all" or a count)."""
 
     rounds: dict[tuple[str, str], list[float]] = field(default_factory=lambda: defaultdict(list))
+    errors: dict[str, float] = field(default_factory=dict)
     bytes_per_row: float = 0
 
     def time(self, name: str, threads: str = "one") -> float | None:
@@ -45,20 +52,37 @@ class Case:
         low, middle, high = statistics.quantiles(times, method="inclusive")
         return (high - low) / 2 / middle
 
-    def best(self, names: tuple[str, ...], threads: str = "one") -> float | None:
-        return min(filter(None, (self.time(name, threads) for name in names)), default=None)
+    def fastest(self, names: tuple[str, ...], threads: str = "one", build: str = "") -> str:
+        """Which of these ran fastest, or "". `build` is "-avx2" for those that stand beside that backend."""
+        ran = [name + build for name in names if (name + build, threads) in self.rounds]
+        return min(ran, key=lambda name: self.time(name, threads) or 0, default="")
+
+    def best(self, names: tuple[str, ...], threads: str = "one", build: str = "") -> float | None:
+        return self.time(self.fastest(names, threads, build), threads)
 
     def speedup(
-        self, over: tuple[str, ...], threads: str, their_threads: str = "one", name: str = "torsor"
+        self,
+        over: tuple[str, ...],
+        threads: str = "one",
+        their_threads: str = "one",
+        name: str = "torsor",
+        build: str = "",
     ) -> float | None:
-        theirs, ours = self.best(over, their_threads), self.time(name, threads)
-        return theirs / ours if theirs and ours else None
+        """The median over the rounds, so that each ratio is of two times that were taken side by side."""
+        theirs = self.rounds.get((self.fastest(over, their_threads, build), their_threads))
+        ours = self.rounds.get((name + build, threads))
+        return statistics.median(a / b for a, b in zip(theirs, ours, strict=True)) if theirs and ours else None
 
 
 @dataclass
 class Run:
     context: dict[str, Any]
     cases: dict[Key, Case]
+
+    def builds(self) -> dict[str, str]:
+        """The suffix of the contenders' names for each backend that has rivals of its own."""
+        has_avx2 = any(name in ("loop-avx2", "eigen-avx2") for case in self.cases.values() for name, _ in case.rounds)
+        return {self.context["backend"]: ""} | ({"avx2": "-avx2"} if has_avx2 else {})
 
 
 def load(path: Path) -> Run:
@@ -70,5 +94,6 @@ def load(path: Path) -> Run:
         operation, precision, layout, placement, rows, name, threads = entry["name"].split("/")[:7]
         case = cases[Key(operation, precision, layout, placement, int(rows))]
         case.rounds[name, threads].append(1e9 / entry["items_per_second"])
+        case.errors[name] = entry.get("error", 0)
         case.bytes_per_row = entry["bytes_per_second"] / entry["items_per_second"]
     return Run(content["context"], dict(cases))

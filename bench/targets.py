@@ -1,60 +1,85 @@
 """The project's speed targets, each as a ratio within one run."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from results import LIMITS, PEERS, Case, Key, Run
+from results import HEADLINE, LIMITS, LOOPS, PEERS, RECORD_SIZES, SWEEP_ROWS, TRIGONOMETRY, Key, Run
 
 M = 1 << 20
-TO_MATRIX = ("matrix_from_rotvec", "matrix_from_axis_angle")
-FROM_MATRIX = ("rotvec_from_matrix", "axis_angle_from_matrix")
+LAYOUTS = ("columns", "packed")
 
 
 class Outcome(NamedTuple):
     work: str
-    measure: str
+    backend: str
     target: float
-    measured: float | None
+    measured: dict[Key, float]
+
+    def misses(self) -> dict[Key, float]:
+        return {key: ratio for key, ratio in self.measured.items() if ratio < self.target}
 
 
-def against_peers(run: Run, key: Key, threads: str, target: float, limit_target: float = 0) -> Iterator[Outcome]:
-    case = run.cases.get(key, Case())
-    if limit_target:
-        yield Outcome(str(key), "share of the limit", limit_target, case.speedup(LIMITS, threads, threads))
-    if target:
-        yield Outcome(str(key), f"× best peer, on {threads}", target, case.speedup(PEERS, threads))
+def sweep(size: int) -> Key:
+    return Key("sweep", "float", f"{size}-byte", "in-place", SWEEP_ROWS)
 
 
-def worst(ratios: dict[Key, float | None], measure: str, target: float) -> Iterator[Outcome]:
-    known = {key: ratio for key, ratio in ratios.items() if ratio}
-    if known:
-        key = min(known, key=known.__getitem__)
-        missed = sum(ratio < target for ratio in known.values())
-        yield Outcome(f"worst of {len(known)} ({missed} miss): {key}", measure, target, known[key])
+def in_both_layouts(operations: Iterable[str], rows: int, precision: str = "float") -> list[Key]:
+    return [Key(operation, precision, layout, rows=rows) for operation in operations for layout in LAYOUTS]
+
+
+def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
+    """On one thread: the work, how many times as fast as the best rival, its cases, and Torsor's contender."""
+    kernels = sorted({key.operation for key in run.cases if not key.operation.startswith(("sweep", "deskew"))})
+    long = [name for name in kernels if re.fullmatch(TRIGONOMETRY, name)]
+    algebraic = [name for name in kernels if name not in long]
+    hot = in_both_layouts([*HEADLINE, "slerp"], 512)
+    yield "Headline conversions and slerp, 512", 1.25, hot, "torsor"
+    yield "The same with `assume_valid`", 1.5, hot, "torsor-valid"
+    yield "Rotation vector → matrix, 512, columns", 2, [Key("matrix_from_rotvec")], "torsor"
+    yield "Algebraic kernels, 512", 0.6, in_both_layouts(algebraic, 512), "torsor"
+    yield "The same with `assume_valid`", 0.95, in_both_layouts(algebraic, 512), "torsor-valid"
+    yield "With trigonometry, 1M", 1.25, in_both_layouts(long, M), "torsor"
+    yield "Without, 1M", 0.95, in_both_layouts(algebraic, M), "torsor"
+    yield "Headline conversions in double, 512", 1, in_both_layouts(HEADLINE, 512, "double"), "torsor"
+    yield "Sweep, `CloudView` of 16 bytes", 1.5, [sweep(16)], "torsor"
+    yield "Sweep, wider `CloudView`", 1, [sweep(size) for size in RECORD_SIZES if size > 16], "torsor"
+    yield "Sweep, plain views", 0.95, list(map(sweep, RECORD_SIZES)), "torsor-view"
+    yield "Deskew by a twist", 1.5, [sweep(32)._replace(operation="deskew_twist")], "torsor"
+    yield "Deskew by a trajectory", 18, in_both_layouts(["deskew", "deskew_cycling"], SWEEP_ROWS), "torsor"
+    yield "The same, shuffled", 5, in_both_layouts(["deskew_shuffled"], SWEEP_ROWS), "torsor"
 
 
 def outcomes(run: Run) -> Iterator[Outcome]:
-    yield from against_peers(run, Key("transform_points", rows=1024), "one", 6)
-    tiny = Key("transform_points", rows=16)
-    yield Outcome(str(tiny), "× Eigen loop", 1, run.cases.get(tiny, Case()).speedup(("eigen",), "all"))
-    for placement in ("apart", "in-place"):
-        for rows in (16 * M, 64 * M):
-            yield from against_peers(run, Key("transform_points", "float", "columns", placement, rows), "all", 3, 0.9)
-            yield from against_peers(run, Key("transform_points", "double", "columns", placement, rows), "all", 0, 0.9)
-        for layout in ("packed", "padded"):
-            yield from against_peers(run, Key("transform_points", "float", layout, placement, 16 * M), "all", 2.5, 0.85)
-    for operations, in_cache, in_memory in ((TO_MATRIX, 20, 9), (FROM_MATRIX, 25, 15)):
-        for operation in operations:
-            yield from against_peers(run, Key(operation), "one", in_cache)
-            yield from against_peers(run, Key(operation, rows=4 * M), "all", in_memory, 0.85)
-            yield from against_peers(run, Key(operation, "double"), "one", 10)
-    yield from against_peers(run, Key("deskew", rows=131072), "one", 12)
+    cases, best = run.cases, run.context["backend"]
 
-    cases = run.cases
-    yield from worst({key: case.speedup(("torsor",), "all") for key, case in cases.items()}, "all threads ÷ one", 0.95)
-    beside = {key: cases.get(key._replace(rows=key.rows // 128 * 125), Case()).time("torsor") for key in cases}
-    cliffs = {key: (beside[key] or 0) / (case.time("torsor") or 1) for key, case in cases.items()}
-    yield from worst(dict(cliffs), "power of two ÷ 2% fewer", 0.9)
-    with_nan = {key: case.speedup(("torsor",), "one", name="torsor-nan") for key, case in cases.items()}
-    yield from worst(with_nan, "a tenth NaN ÷ none", 1 / 1.1)
-    yield from worst({key: case.speedup(("plain",), "one") for key, case in cases.items()}, "× plain loop", 1)
+    def outcome(work: str, target: float, ratios: dict[Key, float | None], backend: str = best) -> Outcome:
+        return Outcome(work, backend, target, {key: ratio for key, ratio in ratios.items() if ratio})
+
+    for work, target, keys, name in against_rivals(run):
+        for backend, build in run.builds().items():
+            ratios = {key: cases[key].speedup(PEERS, name=name, build=build) for key in keys if key in cases}
+            yield outcome(work, target, ratios, backend)
+
+    large = [key for key in cases if key.rows >= 4 * M]
+    shares = {key: cases[key].speedup(LIMITS, "all", "all") for key in large}
+    conversions = {
+        key: share for key, share in shares.items() if key.operation in HEADLINE and key.precision == "float"
+    }
+    yield outcome("Headline conversions, 4M, all threads: share of the limit", 0.85, conversions)
+    transforms = {key: share for key, share in shares.items() if key.operation in ("transform_points", "sweep")}
+    yield outcome("Transforms, 4M and more, all threads: share of the limit", 0.85, transforms)
+    doubles = {
+        key: cases[key].speedup(LOOPS, "all", "all")
+        for key in large
+        if key.operation in HEADLINE and key.precision == "double"
+    }
+    yield outcome("Headline conversions in double, 4M, all threads", 1, doubles)
+    yield outcome("All threads ÷ one", 0.95, {key: case.speedup(("torsor",), "all") for key, case in cases.items()})
+    with_nan = {key: case.speedup(("torsor",), name="torsor-nan") for key, case in cases.items()}
+    yield outcome("A tenth NaN ÷ none", 0.9, with_nan)
+    beside = {key: cases.get(key._replace(rows=key.rows // 128 * 125)) for key in cases}
+    cliffs = {
+        key: (near.time("torsor") or 0) / (cases[key].time("torsor") or 1) for key, near in beside.items() if near
+    }
+    yield outcome("A power of two ÷ 2% fewer rows", 0.9, dict(cliffs))

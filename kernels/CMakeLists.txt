@@ -21,6 +21,8 @@ set(flags_avx512 ${flags_avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx5
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Keep structs of many registers out of memory, and vectorise the plain loops that convert types.
   set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
+  # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill.
+  list(APPEND tuning -fno-tree-sink -fschedule-insns -fsched-pressure)
 else()
   # Clang's `flatten` goes only one level down. UBSan's checks on every `this` would make these objects take seven
   # times as long to build; ASan still checks each load and store.

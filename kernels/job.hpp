@@ -44,7 +44,8 @@ struct Table {
 enum class Arrangement : std::uint8_t {
   columns,  ///< An array for each number.
   packed,   ///< An array for each shape, of rows that follow each other with no gap.
-  records,  ///< The same, but the last input and the output are vectors a stride apart. The number after z goes along.
+  records,  ///< The same, but the last input is vectors a stride apart, moved in place. The number after z is
+            ///< rewritten.
 };
 
 /// An output array may be an input array, but not a part of one.
@@ -69,7 +70,7 @@ struct RecordJob {
   std::size_t count;
   const double* parameters;
   Traffic traffic;
-  /// The number after z is part of the record, and may be copied from `in` to `out`.
+  /// The strides are those of whole records, of four numbers or more, which are to be copied from `in` to `out`.
   bool whole = false;
 };
 

@@ -24,10 +24,10 @@ void transform_in_place(PointCloud2& message, const torsor::Affine& map) {
     }
     throw torsor::Error("The cloud has no little-endian float32 field " + name);
   };
-  const auto offsets = {offset_of("x"), offset_of("y"), offset_of("z")};
+  const torsor::CloudFields fields{.position = {offset_of("x"), offset_of("y"), offset_of("z")}};
   for (std::size_t row = 0; row < message.height; ++row) {  // Rows may be padded.
-    const auto points = torsor::Vectors<float>::View::fields(message.data.data() + row * message.row_step,
-                                                             message.width, message.point_step, offsets);
+    const torsor::CloudView points(message.data.data() + row * message.row_step, message.width, message.point_step,
+                                   fields);
     torsor::transform_points(map, points, points);
   }
 }

@@ -55,12 +55,12 @@ void copy_records(const CloudView& in, const CloudView& out, std::size_t first, 
 }
 
 /// Whether the position's kernel writes all that there is in a record.
-bool is_all_position(const CloudView& cloud, const kernels::Backend& backend) {
+bool brings_whole_records(const CloudView& cloud, const kernels::Backend& backend) {
   const VectorField& position = cloud.fields().position;
   const std::size_t size = size_of(position.type);
-  const bool brings_fourth = cloud.stride() == 4 * size && position == VectorField(0, position.type) &&
-                             backend.in(position.type).transform_records != nullptr;
-  return cloud.stride() == 3 * size || brings_fourth;
+  const bool has_kernel =
+      position == VectorField(0, position.type) && backend.in(position.type).transform_records != nullptr;
+  return cloud.stride() == 3 * size || (has_kernel && cloud.stride() >= 4 * size);
 }
 
 }  // namespace
@@ -107,7 +107,7 @@ void transform_points(const Affine& map, const CloudView& in, const CloudView& o
   const FieldRows from(in, fields.position), to(out, fields.position);
   const std::array<Operand, 2> positions{from, to};
   const Plan plan({"transform_points(in, out)", positions, 1}, fields.position.type, 0, options);
-  if (!fields.normal && (in.data() == out.data() || is_all_position(in, plan.backend()))) {
+  if (!fields.normal && (in.data() == out.data() || brings_whole_records(in, plan.backend()))) {
     detail::run(detail::for_points(map), positions, options);
     return;
   }

@@ -53,6 +53,17 @@ unsigned allowed_processors() {
   return std::min(quota, static_cast<unsigned>(CPU_COUNT(&affinity)));
 }
 
+bool streaming_pays([[maybe_unused]] std::size_t width) {
+#if defined(__x86_64__)
+  // An Intel core has few buffers for lines on their way out, and on Skylake's servers each is held for long.
+  if (__builtin_cpu_is("skylake-avx512") || __builtin_cpu_is("cascadelake") || __builtin_cpu_is("cooperlake"))
+    return false;
+  return width <= 4 || !__builtin_cpu_is("intel");
+#else
+  return false;  // AArch64 cores detect streams by themselves.
+#endif
+}
+
 const CacheSizes& cache_sizes() {
   static const CacheSizes sizes = [] {
     constexpr std::size_t kib = 1024, last_level_per_processor = 4096 * kib;

@@ -22,4 +22,7 @@ struct CacheSizes {
 
 const CacheSizes& cache_sizes();
 
+/// Whether rows of this many numbers are written sooner past the caches than through them.
+bool streaming_pays(std::size_t width);
+
 }  // namespace torsor

@@ -79,9 +79,13 @@ struct HalfTurn {
 template <class L>
 HalfTurn<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
   Rescaled<L, 3> part{q.v, dot(q.v, q.v), 1, 1};
-  if (verdict.is_rare(part.squared_length < 1 / safe_square<L>)) part = rescaled(q.v, verdict);
+  L sign = q.w;
+  if (verdict.is_rare(min(part.squared_length, abs(q.w)) < 1 / safe_square<L>)) {  // No turn, or half of one.
+    part = rescaled(q.v, verdict);
+    sign = leading_sign(q, verdict);
+  }
   const L length = sqrt(spoiled_by(q.w, part.squared_length));
-  const Vec3<L> axis = (times_sign(L(1), leading_sign(q, verdict)) / length) * part.vector;
+  const Vec3<L> axis = (times_sign(L(1), sign) / length) * part.vector;
   if (!part.was_extreme) return {axis, slope_of(length, abs(q.w))};
   return {select(equal(length, 0), Vec3<L>{1, 0, 0}, axis), slope_of(part.undo * length, abs(q.w))};
 }

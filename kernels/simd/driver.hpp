@@ -75,7 +75,8 @@ class MapLoop {
     std::size_t first = begin * sizeof(T);
     for (const std::size_t last = end * sizeof(T); first != last;) {
       const std::size_t stop = is_staged<Result> && last - first > block_bytes ? first + block_bytes : last;
-      first = run_block(first, stop);
+      first = run_steps<true>(first, stop,
+                              [this](std::size_t offset, Verdict<L>& verdict) { return evaluate_(offset, verdict); });
       if (first != stop) break;
     }
     return first / sizeof(T);
@@ -94,52 +95,41 @@ class MapLoop {
     return {rejections_ + (is_staged<Result> ? at / sizeof(L) : 0), trusts_, false};
   }
 
-  std::size_t run_block(std::size_t first, std::size_t last) {
-    [[maybe_unused]] Result results[is_staged<Result> ? block_registers : 1], *next = results;
+  /// Runs one step over a block, and then the others. Offsets are those of a column.
+  template <bool is_first, class Step>
+  std::size_t run_steps(std::size_t first, std::size_t last, Step step) {
+    using Value = decltype(step(0, std::declval<Verdict<L>&>()));
+    constexpr bool is_last = !is_staged<Value>;
+    [[maybe_unused]] Value values[is_last ? 1 : block_registers], *next = values;
     for (std::size_t offset = first; offset != last;) {
       // Near data takes the inner loop to its end, which so need not ask about the traffic.
       std::size_t stop = last;
-      if (traffic_ != Traffic::cached) {
+      if (is_first ? traffic_ != Traffic::cached : prefetches_out_) {
         stop = last - offset > cache_line ? offset + cache_line : last;
-        evaluate_.prefetch_inputs(opaque(offset));
-        if (prefetches_out_) out_.prefetch_ahead_of(opaque(offset));
+        if (is_first) evaluate_.prefetch_inputs(opaque(offset));
+        if (is_last && prefetches_out_) out_.prefetch_ahead_of(opaque(offset));
       }
       do {
         offset = opaque(offset);
         Verdict<L> verdict = verdict_at(offset - first);
-        const Result result = evaluate_(offset, verdict);
+        const Value value = step(offset, verdict);
         if (verdict.has_doubt()) [[unlikely]]
-          return is_staged<Result> ? first : offset;
-        if constexpr (is_staged<Result>) {
-          *next++ = result;
+          return is_last ? offset : first;
+        if constexpr (is_last) {
+          store(offset, value, verdict);
         } else {
-          store(offset, result, verdict);
+          *next++ = value;
         }
         offset += sizeof(L);
       } while (offset != stop);
     }
-    if constexpr (is_staged<Result>) return finish_block(results, first, last);
-    return last;
-  }
-
-  template <class Staged>
-  std::size_t finish_block(const Staged* results, std::size_t first, std::size_t last) {
-    using Next = decltype(advanced(*results, std::declval<Verdict<L>&>()));
-    [[maybe_unused]] Next later[is_staged<Next> ? block_registers : 1], *next = later;
-    for (std::size_t offset = first; offset != last; offset += sizeof(L)) {
-      offset = opaque(offset);
-      Verdict<L> verdict = verdict_at(offset - first);
-      const Next result = advanced(*results++, verdict);
-      if (verdict.has_doubt()) [[unlikely]]
-        return is_staged<Next> ? first : offset;
-      if constexpr (is_staged<Next>) {
-        *next++ = result;
-      } else {
-        store(offset, result, verdict);
-      }
+    if constexpr (is_last) {
+      return last;
+    } else {
+      return run_steps<false>(first, last, [earlier = &values[0]](std::size_t, Verdict<L>& verdict) mutable {
+        return advanced(*earlier++, verdict);
+      });
     }
-    if constexpr (is_staged<Next>) return finish_block(later, first, last);
-    return last;
   }
 
   template <class Final>

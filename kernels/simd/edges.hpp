@@ -103,6 +103,7 @@ template <class L>
     for (std::size_t row = 0; step != size && row < count; ++row)
       std::memcpy(in[i] + row * size, from + row * step, size);
   }
+  if (job.stride != 0) out[0] = in[body.in.arrays - 1];
 
   const Job padded{in,
                    body.out.arrays == 0 ? job.out : out,

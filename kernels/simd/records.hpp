@@ -63,25 +63,34 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
 /// Rows [begin, end), a whole number of registers. A register of several records needs them four numbers apart.
 template <class L, Store store>
 [[gnu::flatten, gnu::noinline]] void transform_run(const RecordJob& job, std::size_t begin, std::size_t end) {
-  constexpr std::ptrdiff_t records = L::size / 4, group = 4 / records + (records == 4 ? 1 : 0), ahead = 128;
+  constexpr std::ptrdiff_t records = L::size / 4, four = 4 * sizeof(typename L::Scalar), ahead = 128;
+  // Records go in groups, to share the cost of the loop and its prefetches.
+  constexpr std::ptrdiff_t group = records == 1 ? 4 : 16,
+                           group_lines = records == 1 ? 3 : group * four / std::ptrdiff_t{cache_line};
   const auto rows = rows_across_lanes<L, store>(job.parameters);
-  constexpr std::ptrdiff_t side_by_side = 4 * sizeof(typename L::Scalar);
-  const std::ptrdiff_t in_stride = records == 1 ? job.in_stride : side_by_side,
-                       out_stride = records == 1 ? job.out_stride : side_by_side;
+  const std::ptrdiff_t in_stride = records == 1 ? job.in_stride : four,
+                       out_stride = records == 1 ? job.out_stride : four;
   const bool is_far = job.traffic != Traffic::cached, is_apart = job.in != job.out;
   const std::byte* from = job.in + static_cast<std::ptrdiff_t>(begin) * in_stride;
   std::byte* to = job.out + static_cast<std::ptrdiff_t>(begin) * out_stride;
   const auto step = [&] {
+    if constexpr (records == 1 &&
+                  store == Store::whole) {  // From the end, so that the last piece may overlap x, y and z.
+      for (std::ptrdiff_t at = in_stride - four; at > 0; at -= four) L::load(from + at).store(to + at);
+    }
     transform_register<store>(rows, from, to);
     from += records * in_stride, to += records * out_stride;
   };
+  const auto prefetch_group = [](const std::byte* first, std::ptrdiff_t stride) {
+    math::unrolled<group_lines>([&](std::size_t i) {
+      prefetch(first, ahead * stride + static_cast<std::ptrdiff_t>(i) * group * stride / group_lines);
+    });
+  };
   auto left = static_cast<std::ptrdiff_t>(end - begin);
-  for (; left >= group * records; left -= group * records) {
-    for (std::ptrdiff_t line = 0; is_far && line < group * records * in_stride; line += std::ptrdiff_t{cache_line}) {
-      prefetch(from + line, ahead * in_stride);
-      if (is_apart) prefetch(to + line, ahead * out_stride);
-    }
-    math::unrolled<group>([&](std::size_t) { step(); });
+  for (; left >= group; left -= group) {
+    if (is_far) prefetch_group(from, in_stride);
+    if (is_far && is_apart) prefetch_group(to, out_stride);
+    math::unrolled<group / records>([&](std::size_t) { step(); });
   }
   for (; left > 0; left -= records) step();
 }
@@ -90,7 +99,8 @@ template <class T>
 void transform_records(const RecordJob& job) {
   using L = Lanes<T>;
   using Quad = Lanes<T, QuadIsa<T>>;
-  const auto singly = job.whole ? transform_run<Quad, Store::whole> : transform_run<Quad, Store::pairs>;
+  const auto singly =
+      job.whole && job.in != job.out ? transform_run<Quad, Store::whole> : transform_run<Quad, Store::pairs>;
   if (L::size == 4 || job.in_stride != 4 * sizeof(T) || job.out_stride != job.in_stride || job.count < 2 * L::size)
     return singly(job, 0, job.count);
 

@@ -19,9 +19,9 @@ inline void prefetch(const std::byte* near, std::ptrdiff_t ahead = prefetch_dist
 /// For as many packed rows as take `column_bytes` in a column.
 template <std::size_t width>
 void prefetch_packed(const std::byte* rows, std::size_t column_bytes = cache_line) {
+  constexpr std::ptrdiff_t distance = (width < 6 ? width : 6) * prefetch_distance;
 #pragma GCC unroll 16
-  for (std::size_t at = 0; at < width * column_bytes; at += cache_line)
-    prefetch(rows + at, (width == 1 ? 1 : 3) * prefetch_distance);
+  for (std::size_t at = 0; at < width * column_bytes; at += cache_line) prefetch(rows + at, distance);
 }
 
 inline std::size_t bytes_to_line(const std::byte* address) {

@@ -144,6 +144,32 @@ TEST(Deskew, OutsideTheTrajectoryIsAnErrorUnlessAskedFor) {
   EXPECT_REFUSED(Trajectory({1, 1}, std::array<Rigid, 2>()), "must increase");
 }
 
+TEST(Deskew, FloatFollowsALongTrajectoryAsFinelyAsAShortOne) {
+  std::vector<Time> times;
+  std::vector<Rigid> poses;
+  for (int step = 0; step <= 20000; ++step) {  // An hour, in which float alone would blur a time by 0.1 ms.
+    times.push_back(epoch + step * 0.18L);
+    poses.emplace_back(Rotation::from_rotvec({0.1 * (step % 3), 0, 0.5 * step}), Vector3{step % 2 * 5.0, 0, 0});
+  }
+  const Trajectory trajectory(times, poses);
+  Scalars<std::int64_t> stamps(Sweep::size);
+  for (std::size_t i = 0; i < Sweep::size; ++i) {  // Just before a pose, on it, just after, and between.
+    const auto step = static_cast<std::int64_t>(1 + i * 7919 % 19998);
+    stamps.column(0)[i] = static_cast<std::int64_t>(epoch) * 1'000'000'000 + step * 180'000'000 +
+                          std::array{-20'000, 0, 20'000, 77'777'777}[i % 4];
+  }
+  Vectors<double> expected(Sweep::size);
+  for (std::size_t i = 0; i < Sweep::size; ++i) {
+    const Row p = row_of(sweep.points, i);
+    set_row(expected, i, (trajectory.at(stamps.column(0)[i] / 1e9L) * mount).apply({p[0], p[1], p[2]}));
+  }
+  for (const Backend backend : Backend::usable()) {
+    Vectors<float> points(Sweep::size);
+    deskew(trajectory, stamps, sweep.points, points, {Frame::world, mount, 1e9}, {.backend = backend});
+    EXPECT_TRUE(all_near(points, expected, 1e-5)) << backend.name();
+  }
+}
+
 TEST(Indexed, EachPointTakesItsPoseAndABadIndexIsReported) {
   const std::vector poses{mount, mount.inverse(), Rigid()};
   Scalars<int> indices(Sweep::size);

@@ -69,6 +69,41 @@ TYPED_TEST(Extremes, HugeAnglesAndAxesOfAnyLength) {
   this->expect_within(3, Op::rotvec_from_quaternion, quaternions);
 }
 
+TYPED_TEST(Extremes, LengthsThatCancelOrOverflowInAProduct) {
+  std::vector<Numbers> pairs;
+  for (int exponent = TestFixture::lowest; exponent <= TestFixture::highest; ++exponent) {
+    const long double size = std::ldexp(1.0L, exponent);
+    for (const long double other : {size, 1 / size})
+      pairs.push_back({0.6L * size, 0, 0, 0.8L * size, 0, 0.28L * other, 0.96L * other, 0});
+  }
+  this->expect_within(3, Op::compose_quaternions, pairs);
+}
+
+/// The error of a and b themselves is multiplied by t, but the result must still be a unit quaternion.
+TYPED_TEST(Extremes, SlerpStartsExactlyAndStaysUnitFarOutside) {
+  using T = TypeParam;
+  Sample<T> sample(describe(Op::slerp), 300, 10, Spread::typical);
+  for (std::size_t row = 0; row < sample.rows; ++row) {
+    sample.columns[8][row] = row % 2 == 0 ? 0 : static_cast<T>(30 * row);
+    for (std::size_t k = 0; row % 4 == 1 && k < 4; ++k)
+      sample.columns[4 + k][row] = sample.columns[k][row] + sample.columns[4 + k][row] * T(1e-5);
+  }
+  for (const kernels::Backend* backend : kernels::usable_backends().first(kernels::usable_backends().size() - 1)) {
+    kernels::FaultLog faults;
+    const Columns<T> result = run_kernel(*backend, sample, faults),
+                     vouched = run_kernel(*backend, sample, faults, true);
+    for (std::size_t row = 0; row < sample.rows; ++row) {
+      long double squared = 0;
+      for (std::size_t k = 0; k < 4; ++k) {
+        squared += static_cast<long double>(result[k][row]) * result[k][row];
+        ASSERT_TRUE(row % 2 == 1 || vouched[k][row] == sample.columns[k][row]);
+      }
+      ASSERT_LE(std::abs(std::sqrt(squared) - 1), 4 * std::numeric_limits<T>::epsilon())
+          << backend->name << " row " << row;
+    }
+  }
+}
+
 TYPED_TEST(Extremes, RoundedMatricesGiveTheNearestRotation) {
   Sampler sampler(9, Spread::hard);
   std::vector<Numbers> matrices;

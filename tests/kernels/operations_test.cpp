@@ -51,6 +51,7 @@ struct Placement {
   std::size_t misalignment;
   bool in_place;
   Traffic traffic = Traffic::cached;
+  bool assume_valid = false;
 };
 
 /// Runs the first rows of a sample between guards, and compares them with the same rows of `whole`.
@@ -135,6 +136,114 @@ TEST_P(OnTwoBackends, GivesTheSameBitsOnEveryBackendWithFma) {
   };
   if (operation().has_float()) check(float{});
   check(double{});
+}
+
+/// Runs the first rows of a sample as packed arrays between guards, and compares them with the same rows of `whole`.
+template <class T>
+bool matches_when_packed(kernels::Kernel kernel, const Sample<T>& sample, const Columns<T>& whole, Placement place,
+                         FaultLog& faults) {
+  const auto pack = [&](const kernels::Shapes& shapes, const Columns<T>& columns, std::size_t misalignment) {
+    std::vector<Guarded> arrays;
+    for (std::size_t i = 0, first = 0; i < count_of(shapes); first += width_of(shapes[i++])) {
+      const std::size_t width = width_of(shapes[i]);
+      std::byte* const to = arrays.emplace_back(place.rows * width * sizeof(T), misalignment).data();
+      for (std::size_t n = 0; n < place.rows * width; ++n)
+        std::memcpy(to + n * sizeof(T), &columns[first + n % width][n / width], sizeof(T));
+    }
+    return arrays;
+  };
+  const auto starts = [](std::vector<Guarded>& arrays) {
+    std::vector<std::byte*> all(arrays.size());
+    std::ranges::transform(arrays, all.begin(), &Guarded::data);
+    return all;
+  };
+  const Operation& operation = describe(sample.op);
+  auto in = pack(operation.inputs, sample.columns, place.misalignment + 4),
+       expected = pack(operation.outputs, whole, 0);
+  auto out = pack(operation.outputs, Columns<T>(whole.size(), std::vector<T>(place.rows, 7)), place.misalignment);
+  std::vector<std::byte*> targets = starts(out);
+  for (std::size_t i = 0; place.in_place && i < in.size(); ++i) {
+    if (width_of(operation.inputs[i]) == width_of(operation.outputs[0])) targets[0] = in[i].data();
+  }
+  kernel({starts(in).data(), targets.data(), place.rows, sample.parameters.data(), sample.table(), &faults,
+          place.traffic, place.assume_valid});
+  bool matches = std::ranges::all_of(in, &Guarded::guards_hold) && std::ranges::all_of(out, &Guarded::guards_hold);
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    for (std::size_t at = 0; at < place.rows * width_of(operation.outputs[i]) * sizeof(T); at += sizeof(T)) {
+      std::array<T, 2> both{};
+      std::memcpy(&both[0], targets[i] + at, sizeof(T));
+      std::memcpy(&both[1], expected[i].data() + at, sizeof(T));
+      matches &= same_bits(both[0], both[1]);
+    }
+  }
+  return matches;
+}
+
+/// Plain rows, but for a few that are rare or bad: alone, side by side, and far enough apart for hope to return.
+template <class T>
+Sample<T> with_rare_rows(Sample<T> sample) {
+  const Sample<T> hard(describe(sample.op), sample.rows, 8, Spread::hard);
+  for (std::size_t k = 0; k < std::min(sample.columns.size(), hard.columns.size()); ++k) {
+    for (const std::size_t row : {37U, 38U, 700U}) sample.columns[k][row] = hard.columns[k][row];
+    sample.columns[k][45] *= 3;
+    sample.columns[k][600] = 0;
+    sample.columns[k].back() *= std::numeric_limits<T>::infinity();
+  }
+  return sample;
+}
+
+TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    const kernels::Kernel kernel = backend.in(scalar_of<T>).find(GetParam(), kernels::Arrangement::packed);
+    if (kernel == nullptr) return;
+    const Sample<T> sample = with_rare_rows(Sample<T>(operation(), 771, 7, Spread::typical));
+    for (const bool assume_valid : {false, true}) {
+      FaultLog expected;
+      const Columns<T> whole = run_kernel(backend, sample, expected, assume_valid);
+      const auto check = [&](Placement place) {
+        FaultLog faults;
+        place.assume_valid = assume_valid;
+        EXPECT_TRUE(matches_when_packed(kernel, sample, whole, place, faults))
+            << place.rows << " rows of " << sizeof(T) << " bytes at offset " << place.misalignment << ", assume_valid "
+            << assume_valid;
+        if (place.rows != sample.rows) return;
+        EXPECT_EQ(std::tuple(faults.count, faults.first, faults.reason),
+                  std::tuple(expected.count, expected.first, expected.reason));
+      };
+      for (std::size_t rows = 0; rows <= 50; ++rows) check({rows, rows * 5, rows % 2 == 0});
+      for (const std::size_t offset : {0U, 1U, 16U, 40U}) {
+        check({sample.rows, offset, false, Traffic::streamed});
+        check({sample.rows, offset, true, Traffic::prefetched});
+      }
+    }
+  });
+}
+
+/// A rare row sends its neighbours through the careful loop.
+TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    if (&backend == &kernels::reference_backend) return;
+    const Sample<T> plain(operation(), 771, 7, Spread::typical), mixed = with_rare_rows(plain);
+    for (const bool assume_valid : {false, true}) {
+      FaultLog faults;
+      const Columns<T> alone = run_kernel(backend, plain, faults, assume_valid),
+                       beside = run_kernel(backend, mixed, faults, assume_valid);
+      for (std::size_t row = 0; row < plain.rows; ++row) {
+        for (std::size_t k = 0; plain.arguments(row) == mixed.arguments(row) && k < alone.size(); ++k)
+          ASSERT_TRUE(same_bits(alone[k][row], beside[k][row])) << "row " << row << ", assume_valid " << assume_valid;
+      }
+    }
+  });
+}
+
+TEST_P(EveryMap, StaysWithinItsErrorBoundOnInputThatIsVouchedFor) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    if (&backend == &kernels::reference_backend) return;
+    const Sample<T> sample(operation(), affordable(1500), 9, Spread::typical);
+    FaultLog faults;
+    EXPECT_LE(worst_error(sample, run_kernel(backend, sample, faults, true)).epsilons, operation().bound)
+        << sizeof(T) << "-byte";
+  });
 }
 
 /// One run records its best backend's inputs and results in a folder, and a run on another machine replays them.

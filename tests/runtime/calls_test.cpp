@@ -149,6 +149,25 @@ TEST(Report, CountsBadRowsAndNamesTheFirst) {
   EXPECT_REFUSED(report.throw_if_bad(), "row 70001: a reflection");
 }
 
+TEST(AssumeValid, SkipsTheChecksOnEveryRouteAndChangesOnlyLastBits) {
+  for (const std::size_t rows : {40U, 70000U}) {
+    auto a = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, rows);
+    EulerAngles<float, Form::intrinsic_zyx> angles(rows);
+    RotationMatrices<float> checked(rows), vouched(rows);
+    convert(a, angles);
+    compose(a, angles, checked).throw_if_bad();
+    compose(a, angles, vouched, {.assume_valid = true});
+    EXPECT_TRUE(all_near(vouched, checked, 2e-6));
+
+    set_row(a, 7, Row{0, 0, 0, 2});
+    const Interleaved<QuaternionsXyzw<float>> packed(a, 0, 0);
+    invert(a, a, {.assume_valid = true});
+    invert(packed.view, packed.view, {.assume_valid = true});
+    EXPECT_EQ(a.column(3)[7], 2);
+    EXPECT_TRUE(packed.bytes == Interleaved<QuaternionsXyzw<float>>(a, 0, 0).bytes);
+  }
+}
+
 TEST(Threads, EveryChunkRunsOnceWithMoreThreadsThanCores) {
   const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 7);
   std::vector<std::atomic<int>> runs(1000);

@@ -108,15 +108,17 @@ long double distance(const Operation& operation, const Numbers& parameters, cons
 }
 
 template <class T>
-Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults) {
+Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults,
+                      bool assume_valid) {
   const auto addresses = [](Columns<T>& columns) {
     std::vector<std::byte*> starts;
     for (auto& column : columns) starts.push_back(reinterpret_cast<std::byte*>(column.data()));
     return starts;
   };
   Columns<T> in = sample.columns, out(sample.outputs, std::vector<T>(describe(sample.op).reduces() ? 1 : sample.rows));
-  backend.in(scalar_of<T>)[sample.op](
-      {addresses(in).data(), addresses(out).data(), sample.rows, sample.parameters.data(), sample.table(), &faults});
+  backend.in(scalar_of<T>)[sample.op]({addresses(in).data(), addresses(out).data(), sample.rows,
+                                       sample.parameters.data(), sample.table(), &faults, kernels::Traffic::cached,
+                                       assume_valid});
   return out;
 }
 
@@ -136,8 +138,8 @@ Worst worst_error(const Sample<T>& sample, const Columns<T>& result) {
   return worst;
 }
 
-template Columns<float> run_kernel(const kernels::Backend&, const Sample<float>&, kernels::FaultLog&);
-template Columns<double> run_kernel(const kernels::Backend&, const Sample<double>&, kernels::FaultLog&);
+template Columns<float> run_kernel(const kernels::Backend&, const Sample<float>&, kernels::FaultLog&, bool);
+template Columns<double> run_kernel(const kernels::Backend&, const Sample<double>&, kernels::FaultLog&, bool);
 template Worst worst_error(const Sample<float>&, const Columns<float>&);
 template Worst worst_error(const Sample<double>&, const Columns<double>&);
 

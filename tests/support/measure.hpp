@@ -17,7 +17,8 @@ using Columns = std::vector<std::vector<T>>;
 
 /// Runs a backend's kernel on a sample's own columns.
 template <class T>
-Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults);
+Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults,
+                      bool assume_valid = false);
 
 /// Fewer random rows under TORSOR_EMULATED, where the reference's long double is software inside software.
 inline std::size_t affordable(std::size_t rows) { return std::getenv("TORSOR_EMULATED") != nullptr ? rows / 10 : rows; }

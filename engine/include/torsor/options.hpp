@@ -37,8 +37,8 @@ struct Options {
   unsigned threads = 0;
   Backend backend{};
   /// Vouches that quaternions and axes of rotation have unit length, that rotation matrices are rotations, that none
-  /// holds NaN, and that no row is bad. They are then neither checked nor normalised. If that is untrue, the numbers
-  /// and the Report are unspecified, but no other memory is touched.
+  /// holds NaN, that other axes and normals are 1e-9 to 1e9 long, and that no row is bad. They are then neither checked
+  /// nor normalised. If that is untrue, the numbers and the Report are unspecified, but no other memory is touched.
   bool assume_valid = false;
 };
 
