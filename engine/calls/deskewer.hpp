@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "engine/runtime/run.hpp"
+#include "engine/runtime/programs.hpp"
 #include "torsor/deskew.hpp"
 
 namespace torsor::detail {

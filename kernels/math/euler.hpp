@@ -34,7 +34,7 @@ Vec3<L> all_angles(const Vec3<Bearing<L>>& bearings) {
 /// After Bernardes and Viollet: the quaternion holds two complex numbers whose arguments are half the sum and half the
 /// difference of the outer angles. Their products give those angles already wrapped, and accurately beside a pole.
 template <class L>
-auto to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q) {
+auto to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
   const auto [x, y, z] = (frame.axes * q.v).elements;
   const bool repeats = frame.repeats();
   const Vec2<L> sum = repeats ? Vec2<L>{q.w, x} : Vec2<L>{q.w + y, x + z};
@@ -44,12 +44,15 @@ auto to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q) {
   // In gimbal lock one of them is only noise. Taking the other for both gives the first angle the whole turn.
   constexpr double lock = 9 * L::epsilon * L::epsilon;
   const Mask<L> no_sum = sum_size < lock * difference_size, no_difference = difference_size < lock * sum_size;
-  const Vec2<L> s = select(no_sum, difference, sum), d = select(no_difference, sum, difference);
-  const Bearing<L> first = bearing_of(fma(s[1], d[0], s[0] * d[1]), fma(s[0], d[0], -(s[1] * d[1])));
   const Mask<L> locked = no_sum | no_difference;
-  const Bearing<L> third = bearing_of(select(locked, 0, fma(s[1], d[0], -(s[0] * d[1]))), dot(s, d));
+  const bool any_locked = verdict.is_rare(locked);
+  const auto unless_locked = [&](L value) { return any_locked ? select(locked, 0, value) : value; };
+  const Vec2<L> s = any_locked ? select(no_sum, difference, sum) : sum,
+                d = any_locked ? select(no_difference, sum, difference) : difference;
+  const Bearing<L> first = bearing_of(fma(s[1], d[0], s[0] * d[1]), fma(s[0], d[0], -(s[1] * d[1])));
+  const Bearing<L> third = bearing_of(unless_locked(fma(s[1], d[0], -(s[0] * d[1]))), dot(s, d));
 
-  const L both = select(locked, 0, sqrt(sum_size * difference_size));
+  const L both = unless_locked(sqrt(sum_size * difference_size));
   const L rise = repeats ? both + both : 2 * fma(q.w, y, x * z);
   return then<all_angles<L>>(Vec3<Bearing<L>>{
       first, bearing_of(frame.middle_sign() * rise, repeats ? sum_size - difference_size : both), third});
@@ -67,12 +70,12 @@ auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdic
 
 template <class L>
 auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
-  return to_euler(frame, moderated(q, verdict));
+  return to_euler(frame, moderated(q, verdict), verdict);
 }
 
 template <class L>
 auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
-  return to_euler(frame, to_scaled_quaternion(m, verdict));
+  return to_euler(frame, to_scaled_quaternion(m, verdict), verdict);
 }
 
 }  // namespace torsor::kernels::math

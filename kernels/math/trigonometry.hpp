@@ -153,14 +153,14 @@ struct Bearing {
 
 template <class L>
 Bearing<L> bearing_of(L y, L x) {
-  return {slope_of(abs(y), abs(x) + L::smallest), y, x};
+  return {slope_of(abs(y), abs(x) + L::smallest), y, x + 0};
 }
 
 /// In [−π, π]; zero for the origin.
 template <class L>
 L atan2(const Bearing<L>& point) {
   const L acute = angle_of(point.slope);
-  return times_sign(select(point.x < 0, pi - acute, acute), point.y);
+  return times_sign(select(has_minus(point.x), pi - acute, acute), point.y);
 }
 
 }  // namespace torsor::kernels::math

@@ -21,14 +21,6 @@ constexpr bool is_tuned(Op op) {
 
 template <class T>
 constexpr bool has_kernel(Op op, Arrangement arrangement) {
-#if defined(TORSOR_ONLY)
-  {
-    using enum Op;
-    bool wanted = false;
-    for (Op one : {TORSOR_ONLY}) wanted |= one == op;
-    if (!wanted || (sizeof(T) != TORSOR_SIZE && op != number_range)) return false;
-  }
-#endif
   switch (arrangement) {
     case Arrangement::columns: return sizeof(T) == 8 || describe(op).has_float();
     case Arrangement::packed: return is_tuned<T>(op) || op == Op::transform_points;

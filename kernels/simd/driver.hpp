@@ -4,6 +4,7 @@
 #include "kernels/backend.hpp"
 #include "kernels/simd/binding.hpp"
 #include "kernels/simd/edges.hpp"
+#include "kernels/simd/records.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -157,13 +158,11 @@ class MapLoop {
   bool trusts_;
 };
 
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool is_near = false>
 [[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end) {
   Lookup<L> lookup(job.table);
-  MapLoop<L, op, formula, arrangement, mode> loop(job, lookup, nullptr, 0);
-  // The transform is so short that asking whether to stream would show, so near data gets its own copy of the loop.
-  if (op == Op::transform_points && job.traffic == Traffic::cached) return loop.run(begin, end, Traffic::cached);
-  return loop.run(begin, end, job.traffic);
+  return MapLoop<L, op, formula, arrangement, mode>(job, lookup, nullptr, 0)
+      .run(begin, end, is_near ? Traffic::cached : job.traffic);
 }
 
 template <class L, Op op, auto formula>
@@ -190,10 +189,12 @@ constexpr Body make_body() {
   Body body{{}, nullptr, Formula::in, Formula::out, arrangement == Arrangement::columns, op == Op::transform_points};
   constexpr bool can_be_rare = has_rare_cases<L>(formula);
   if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
-  if constexpr (hopes || !can_be_rare) {
+  if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
+    body.hopeful[0] = body.hopeful[1] = transform_packed<L>;
+  } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
-    body.hopeful[1] = map_rows < L, op, formula, arrangement,
-    can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful > ;
+    constexpr Mode vouched = can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful;
+    body.hopeful[1] = map_rows<L, op, formula, arrangement, vouched>;
   }
   return body;
 }
@@ -203,8 +204,15 @@ void map_kernel(const Job& job) {
   static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
   const bool has_edges = job.count % L::size != 0 || bytes_to_line(job.out[0]) != 0 || job.traffic == Traffic::streamed;
   if (has_edges) return run_with_edges<L>(job, body);
-  const std::size_t done = body.hopeful[0] == nullptr ? 0 : body.hopeful[job.assume_valid](job, 0, job.count);
-  if (body.careful != nullptr && done != job.count) run_registers<L>(job, body, done, job.count);
+  std::size_t done = 0;
+  // The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
+  if constexpr (op == Op::transform_points && arrangement == Arrangement::columns) {
+    if (job.traffic == Traffic::cached) [[likely]]
+      return static_cast<void>(map_rows<L, op, formula, arrangement, Mode::hopeful, true>(job, 0, job.count));
+  }
+  if constexpr (hopes || !has_rare_cases<L>(formula))
+    done = job.assume_valid ? body.hopeful[1](job, 0, job.count) : body.hopeful[0](job, 0, job.count);
+  if (has_rare_cases<L>(formula) && done != job.count) run_registers<L>(job, body, done, job.count);
 }
 
 }  // namespace

@@ -19,12 +19,6 @@ struct Body {
   bool streams_itself = false;
 };
 
-/// The bytes of a row that a kernel reads or writes.
-template <class T>
-std::size_t size_of_row(const Job& job, std::size_t width) {
-  return (width != 1 && job.stride != 0 ? 4 : width) * sizeof(T);
-}
-
 /// The bytes from one row of an array to the next.
 template <class T>
 std::size_t step_of(const Job& job, std::size_t width) {
@@ -68,6 +62,12 @@ template <class T>
   }
 }
 
+template <class L>
+void run_with_care(const Job& job, const Body& body, std::size_t begin, std::size_t end, std::size_t shift) {
+  if (body.is_columns) return body.careful(job, begin, end, shift);
+  run_as_columns<typename L::Scalar>(job, body, begin, end, shift);
+}
+
 /// Hopes for plain rows, and takes care for a stretch after each rare one. Where they keep coming, the stretch grows.
 template <class L>
 [[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
@@ -79,11 +79,7 @@ template <class L>
     if (stop == end) return;
     stretch = stop - begin >= shortest ? shortest : (stretch < longest ? 2 * stretch : stretch);
     begin = end - stop < stretch ? end : stop + stretch;
-    if (body.is_columns) {
-      body.careful(job, stop, begin, shift);
-    } else {
-      run_as_columns<typename L::Scalar>(job, body, stop, begin, shift);
-    }
+    run_with_care<L>(job, body, stop, begin, shift);
   }
 }
 
@@ -95,16 +91,25 @@ template <class L>
   using T = typename L::Scalar;
   alignas(L) std::byte buffer[max_columns][sizeof(L)];
   std::byte *in[max_columns], *out[max_columns];
-  for (std::size_t i = 0, used = 0; i < body.out.arrays; used += body.out[i++]) out[i] = buffer[used];
-  for (std::size_t i = 0, used = 0; i < body.in.arrays; used += body.in[i++]) {
-    const std::size_t size = size_of_row<T>(job, body.in[i]), step = step_of<T>(job, body.in[i]);
-    const std::byte* const from = job.in[i] + first * step;
-    isa::copy_padded(in[i] = buffer[used], size * L::size, from, step == size ? count * size : 0);
-    for (std::size_t row = 0; step != size && row < count; ++row)
-      std::memcpy(in[i] + row * size, from + row * step, size);
+  const bool in_records = job.stride != 0;
+  const std::size_t dense_inputs = body.in.arrays - (in_records ? 1 : 0),
+                    dense_outputs = in_records ? 0 : body.out.arrays;
+  std::byte* next = buffer[0];
+  for (std::size_t i = 0; i < dense_inputs; ++i) {
+    const std::size_t size = body.in[i] * sizeof(T);
+    isa::copy_padded(in[i] = next, size * L::size, job.in[i] + first * size, count * size);
+    next += size * L::size;
   }
-  if (job.stride != 0) out[0] = in[body.in.arrays - 1];
+  for (std::size_t i = 0, used = 0; i < dense_outputs; used += body.out[i++]) out[i] = buffer[used];
 
+  constexpr std::size_t four = 4 * sizeof(T);
+  const auto record = [&](std::size_t row) {
+    return job.out[0] + static_cast<std::ptrdiff_t>(first + row) * job.stride;
+  };
+  if (in_records) {
+    in[dense_inputs] = out[0] = static_cast<std::byte*>(std::memset(next, 0xFF, four * L::size));
+    for (std::size_t row = 0; row < count; ++row) std::memcpy(next + row * four, record(row), four);
+  }
   const Job padded{in,
                    body.out.arrays == 0 ? job.out : out,
                    L::size,
@@ -113,15 +118,14 @@ template <class L>
                    job.faults,
                    Traffic::cached,
                    job.assume_valid,
-                   job.stride == 0 ? 0 : std::ptrdiff_t{4 * sizeof(T)}};
-  run_registers<L>(padded, body, 0, L::size, first);
+                   in_records ? std::ptrdiff_t{four} : 0};
+  const auto hopeful = body.hopeful[job.assume_valid];
+  if (hopeful == nullptr || hopeful(padded, 0, L::size) == 0) run_with_care<L>(padded, body, 0, L::size, first);
 
-  for (std::size_t i = 0; i < body.out.arrays; ++i) {
-    const std::size_t size = size_of_row<T>(job, body.out[i]), step = step_of<T>(job, body.out[i]);
-    std::byte* const to = job.out[i] + first * step;
-    if (step == size) isa::copy_part(to, out[i], count * size);
-    for (std::size_t row = 0; step != size && row < count; ++row)
-      std::memcpy(to + row * step, out[i] + row * size, size);
+  for (std::size_t row = 0; in_records && row < count; ++row) std::memcpy(record(row), next + row * four, four);
+  for (std::size_t i = 0; i < dense_outputs; ++i) {
+    const std::size_t size = body.out[i] * sizeof(T);
+    isa::copy_part(job.out[i] + first * size, out[i], count * size);
   }
 }
 

@@ -217,8 +217,9 @@ void stream(std::byte* to, Register<T, A> value) {
 #if defined(TORSOR_AVX512)
 /// Of the 64 bytes from `first` on, those that are among the first `bytes`.
 inline __mmask64 bytes_before(std::size_t first, std::size_t bytes) {
-  if (bytes <= first) return 0;
-  return bytes - first >= 64 ? ~__mmask64{0} : (__mmask64{1} << (bytes - first)) - 1;
+  if (bytes - first < 64) [[likely]]
+    return (__mmask64{1} << (bytes - first)) - 1;
+  return bytes > first ? ~__mmask64{0} : 0;
 }
 #endif
 

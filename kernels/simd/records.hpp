@@ -95,6 +95,50 @@ template <class L, Store store>
   for (; left > 0; left -= records) step();
 }
 
+/// Packed points, where a register is long enough to hold the x of every point that another has a part of. Loading it
+/// from the right place takes fewer shuffles than making columns and undoing them.
+template <class L>
+[[gnu::flatten, gnu::noinline]] std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end) {
+  using T = typename L::Scalar;
+  static constexpr std::size_t n = L::size;
+  T narrowed[n]{};
+  math::unrolled<12>([&](std::size_t k) { narrowed[k] = static_cast<T>(job.parameters[k]); });
+  const L map = L::load(reinterpret_cast<const std::byte*>(narrowed));
+  const auto rows = math::generate<3>([&](auto r) {
+    const auto weights = math::generate<3>([&](auto k) {
+      return shuffle<n>(map, map,
+                        [](std::size_t i) { return (decltype(r)::value * n + i) % 3 * 3 + decltype(k)::value; });
+    });
+    return math::AffineRow<L>{weights,
+                              shuffle<n>(map, map, [](std::size_t i) { return 9 + (decltype(r)::value * n + i) % 3; })};
+  });
+  const std::byte* const in = job.in[0];
+  std::byte* const out = job.out[0];
+  const auto loop = [&](Traffic traffic) {
+    for (std::size_t at = 3 * begin * sizeof(T); at != 3 * end * sizeof(T); at += 3 * sizeof(L)) {
+      if (traffic != Traffic::cached) prefetch_packed<3>(in + at);
+      if (traffic == Traffic::prefetched && in != out) prefetch_packed<3>(out + at);
+      const auto moved = math::generate<3>([&](auto r) {
+        static constexpr std::size_t first_point = r * n / 3;
+        return math::apply(
+            rows[r], math::generate<3>([&](std::size_t k) {
+              const L window = L::Register::load_unaligned(reinterpret_cast<const T*>(in + at) + 3 * first_point + k);
+              return shuffle<n>(window, window,
+                                [](std::size_t i) { return ((decltype(r)::value * n + i) / 3 - first_point) * 3; });
+            }));
+      });
+      math::unrolled<3>([&](std::size_t r) {
+        traffic == Traffic::streamed ? moved[r].stream(out + at + r * sizeof(L))
+                                     : moved[r].store(out + at + r * sizeof(L));
+      });
+    }
+  };
+  job.traffic == Traffic::cached
+      ? loop(Traffic::cached)
+      : (job.traffic == Traffic::prefetched ? loop(Traffic::prefetched) : loop(Traffic::streamed));
+  return end;
+}
+
 template <class T>
 void transform_records(const RecordJob& job) {
   using L = Lanes<T>;

@@ -11,8 +11,9 @@ namespace {
 inline constexpr std::ptrdiff_t prefetch_distance = 1024;
 
 /// A hint only: it reads nothing, so it may point past the caller's data.
-inline void prefetch(const std::byte* near, std::ptrdiff_t ahead = prefetch_distance) {
-  __builtin_prefetch(near + ahead);
+template <int locality = 3>
+void prefetch(const std::byte* near, std::ptrdiff_t ahead = prefetch_distance) {
+  __builtin_prefetch(near + ahead, 0, locality);
   asm volatile("");  // GCC takes a function that only prefetches to have no effect, and drops its calls.
 }
 

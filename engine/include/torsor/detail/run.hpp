@@ -25,8 +25,13 @@ struct Stage {
 /// which gets the same bits on any number of threads; a bad row is then an Error.
 TORSOR_API Report run(const Stage& stage, std::span<const Operand> operands, const Options& options);
 
+/// The same for `Op::transform_points`. On a few rows, passing its arguments through memory would take a fifth longer.
+TORSOR_API void run_transform(const double* map, Operand in, Operand out, const Options& options);
+
 inline Report run(const Stage& stage, std::initializer_list<Operand> operands, const Options& options) {
-  return run(stage, std::span(operands), options);
+  if (stage.op != Op::transform_points || stage.call != nullptr) return run(stage, std::span(operands), options);
+  run_transform(stage.parameters, std::data(operands)[0], std::data(operands)[1], options);
+  return {};
 }
 
 }  // namespace torsor::detail

@@ -1,0 +1,122 @@
+#include "engine/runtime/programs.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/runtime/backend_choice.hpp"
+#include "engine/support/messages.hpp"
+
+namespace torsor {
+namespace {
+
+using kernels::Operation;
+using kernels::Shape;
+
+/// The conversions between a call's operands and the forms that its kernel works in.
+class Adapters {
+ public:
+  Adapters(Op op, const Arguments& arguments) : arguments_(arguments) {
+    for (std::size_t i = 0; i < arguments.all.size(); ++i) {
+      const Shape shape = shape_of(op, i);
+      const Form given = arguments.all[i].layout->form, own = shape == Shape::rotation ? Form::matrix : Form::quat_xyzw;
+      if (is_native(shape, given) || (is_hub(own) && is_hub(given))) continue;
+      routes_[i] = i < arguments.input_count ? route(given, own) : route(own, given);
+      columns_ += width_of(own) + (routes_[i]->first ? width_of(Form::quat_xyzw) : 0);
+    }
+  }
+
+  [[nodiscard]] std::size_t scratch_columns() const { return columns_; }
+
+  Block read_inputs(Tile& tile, std::uint64_t origin = 0) const {
+    Block all;
+    for (std::size_t i = 0; i < arguments_.input_count; ++i) {
+      const Block given = tile.read(arguments_.all[i], origin);
+      const Block block = routes_[i] ? tile.scratch(width_of(kernels::describe(routes_[i]->last.op).outputs)) : given;
+      const bool done_already = arguments_.all[i].layout->size == detail::any_size && tile.keeps_constants();
+      if (routes_[i] && !done_already) tile.run(routes_[i]->last, given, block);
+      all = tile.join(all, block);
+    }
+    return all;
+  }
+
+  void run(const Stage& stage, Tile& tile) const {
+    const Block in = read_inputs(tile);
+    std::array<Block, most_operands> results;
+    Block out;
+    for (std::size_t i = arguments_.input_count; i < arguments_.all.size(); ++i) {
+      results[i] = routes_[i] ? tile.scratch(width_of(shape_of(stage.op, i))) : tile.target(arguments_.all[i]);
+      out = tile.join(out, results[i]);
+    }
+    tile.run(stage, in, out);
+    for (std::size_t i = arguments_.input_count; i < arguments_.all.size(); ++i) {
+      const auto& stages = routes_[i];
+      const Block target = stages ? tile.target(arguments_.all[i]) : results[i];
+      if (stages) tile.run(stages->last, stages->first ? tile.run(*stages->first, results[i]) : results[i], target);
+      tile.write(arguments_.all[i], target);
+    }
+  }
+
+ private:
+  const Arguments& arguments_;
+  std::array<std::optional<Route>, most_operands> routes_;
+  std::size_t columns_ = 0;
+};
+
+}  // namespace
+
+Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const Options& options) {
+  const Operation& operation = kernels::describe(stage.op);
+  const Arguments arguments{stage.call != nullptr ? stage.call : operation.call,
+                            operands.first(operands.size() - (operation.reduces() ? 1 : 0)),
+                            count_of(operation.inputs)};
+  if (operation.reduces()) {
+    reduce(stage, arguments, operands.back(), options);
+    return {};
+  }
+  const Scalar precision = operation.has_float() ? precision_of(operands) : Scalar::f64;
+  const Adapters adapters(stage.op, arguments);
+  const kernels::Backend& backend = BackendAccess::kernels_of(options.backend);
+  const auto arrangement =
+      adapters.scratch_columns() == 0 ? Tile::arrangement_for(stage.op, operands, backend, precision) : std::nullopt;
+  const Plan plan(arguments, precision,
+                  arrangement ? 0 : adapters.scratch_columns() + Tile::scratch_for(operands, precision), options);
+  if (arrangement) return plan.for_each_tile([&](Tile& tile) { tile.run(stage, *arrangement, {}, arguments); });
+  const kernels::KernelSet& kernels = backend.in(precision);
+  if (!suits_record_kernel(stage.op, operands, kernels))
+    return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
+  plan.for_each_range([&](std::size_t first, std::size_t rows) {
+    kernels.transform_records(records_of(stage, operands[0], operands[1], first, rows, plan.traffic()));
+  });
+  return {};
+}
+
+void reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
+            std::uint64_t origin) {
+  const Operation& operation = kernels::describe(stage.op);
+  const std::size_t width = width_of(operation.outputs);
+  const bool sums = operation.loop == kernels::Loop::sum;
+  const auto combine = [sums](long double& total, long double term) {
+    total = sums ? total + term : std::min(total, term);
+  };
+
+  // Asking for any scratch keeps tiles short, and with them the sums in double, before long double takes over.
+  constexpr std::size_t short_tiles = 1;
+  const Adapters adapters(stage.op, arguments);
+  const Plan plan(arguments, Scalar::f64,
+                  short_tiles + adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64), options);
+  std::vector<long double> by_chunk((plan.rows() / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
+  const Report report = plan.for_each_tile([&](Tile& tile) {
+    std::array<double, kernels::max_columns> terms;
+    std::array<std::byte*, kernels::max_columns> places;
+    for (std::size_t k = 0; k < width; ++k) places[k] = reinterpret_cast<std::byte*>(&terms[k]);
+    tile.run(stage, adapters.read_inputs(tile, origin), Block(places).first(width));
+    long double* const chunk = &by_chunk[tile.first() / Plan::reduction_rows * width];
+    for (std::size_t k = 0; k < width; ++k) combine(chunk[k], terms[k]);
+  });
+  if (!report.ok()) fail(arguments.name(), ": row ", report.first_bad_row, ": ", to_string(report.reason), ".");
+  for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
+  for (std::size_t k = 0; k < width; ++k)
+    *reinterpret_cast<double*>(totals.columns[k]) = static_cast<double>(by_chunk[k]);
+}
+
+}  // namespace torsor

@@ -1,0 +1,50 @@
+// What a plan runs on each tile: read the inputs, run one kernel, and write the outputs or sum the rows.
+#pragma once
+
+#include "engine/runtime/plan.hpp"
+
+namespace torsor {
+
+inline constexpr std::size_t most_operands = 4;
+
+/// Of an operation's inputs and then its outputs.
+constexpr kernels::Shape shape_of(Op op, std::size_t operand) {
+  const kernels::Operation& operation = kernels::describe(op);
+  const std::size_t inputs = count_of(operation.inputs);
+  return operand < inputs ? operation.inputs[operand] : operation.outputs[operand - inputs];
+}
+
+/// Whether a kernel takes rotations of this form just as they are.
+constexpr bool is_native(kernels::Shape shape, Form form) {
+  return shape == kernels::Shape::quaternion ? form == Form::quat_xyzw
+                                             : shape != kernels::Shape::rotation || form == Form::matrix;
+}
+
+/// Records that hold x, y and z side by side have a transform of their own.
+inline bool suits_record_kernel(Op op, std::span<const Operand> operands, const kernels::KernelSet& kernels) {
+  const detail::Layout &in = *operands.front().layout, &out = *operands.back().layout;
+  return op == Op::transform_points && in.adjacent && out.adjacent && in.scalar == out.scalar &&
+         kernels.transform_records != nullptr;
+}
+
+inline kernels::RecordJob records_of(const Stage& stage, Operand in, Operand out, std::size_t first, std::size_t rows,
+                                     kernels::Traffic traffic) {
+  const std::ptrdiff_t in_stride = in.layout->stride, out_stride = out.layout->stride,
+                       row = static_cast<std::ptrdiff_t>(first);
+  return {in.columns[0] + row * in_stride,
+          out.columns[0] + row * out_stride,
+          in_stride,
+          out_stride,
+          rows,
+          stage.parameters,
+          traffic,
+          out.layout->whole};
+}
+
+Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const Options& options);
+
+/// What that does for a reduction. 64-bit integers are read less `origin`.
+void reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
+            std::uint64_t origin = 0);
+
+}  // namespace torsor
