@@ -30,8 +30,9 @@ void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t
   const auto offset = static_cast<Real>(clock.offset + (base - clock.base) * clock.scale);
   const std::ptrdiff_t stride = move.stride;
   std::byte *const times = move.dense[0], *const rests = move.dense[keeps_rests ? 1 : 0];
-  const auto loop = [&, first = move.strided[0], origin = move.origin](auto load) {
-    const std::byte* from = first + static_cast<std::ptrdiff_t>(begin) * stride;
+  [[maybe_unused]] const std::uint64_t origin = move.origin;
+  const auto loop = [&](auto load) {
+    const std::byte* from = move.strided[0] + static_cast<std::ptrdiff_t>(begin) * stride;
 #pragma GCC unroll 2
     for (std::size_t row = begin; row != end; row += lanes, from += std::ptrdiff_t{lanes} * stride) {
       Wide ticks;
@@ -73,8 +74,10 @@ template <class T, class Stored, bool keeps_rests, std::size_t register_bytes>
 template <class T, std::size_t register_bytes>
 void gather_times(const Move& move, const Clock& clock) {
   detail::with_type(move.scalar, [&]<class Stored>(Stored) {
-    (move.width == 2  ? convert_times < T, Stored, sizeof(T) == 4,
-     register_bytes > : convert_times<T, Stored, false, register_bytes>)(move, clock);
+    if constexpr (sizeof(T) == 4) {
+      if (move.width == 2) return convert_times<T, Stored, true, register_bytes>(move, clock);
+    }
+    convert_times<T, Stored, false, register_bytes>(move, clock);
   });
 }
 

@@ -1,6 +1,8 @@
 // From a call's operands to its kernel: at once if they are small and plain, and otherwise by a plan.
 #include "torsor/detail/run.hpp"
 
+#include <algorithm>
+
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/programs.hpp"
 
@@ -57,17 +59,17 @@ std::byte* const* arrays_of(const Operand* operands, bool as_columns, std::byte*
 
 /// Whether a call is small, and its arguments plainly fine.
 template <std::size_t inputs, std::size_t count>
-[[gnu::always_inline]] inline bool is_small_and_plain(const Operand* operands) {
+[[gnu::always_inline]] inline bool is_small_and_plain(const std::array<const detail::Layout*, count>& layouts) {
   constexpr std::size_t most_rows = 4096;
-  const detail::Layout& out = *operands[count - 1].layout;
+  const detail::Layout& out = *layouts[count - 1];
   if (out.size - 1 >= most_rows) return false;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
-    const detail::Layout& one = *operands[i].layout;
+    const detail::Layout& one = *layouts[i];
     if (i + 1 < count && (one.size != out.size || one.scalar != out.scalar)) return false;
     if (i >= inputs && !one.distinct) return false;
     for (std::size_t later = std::max(inputs, i + 1); later < count; ++later) {
-      if (!lie_apart(one, *operands[later].layout) && (i >= inputs || &one != operands[later].layout)) return false;
+      if (!lie_apart(one, *layouts[later]) && (i >= inputs || &one != layouts[later])) return false;
     }
   }
   return true;
@@ -79,16 +81,17 @@ template <std::size_t inputs, std::size_t outputs>
   constexpr std::size_t count = inputs + outputs;
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
   const detail::Layout& out = *operands[count - 1].layout;
+  std::array<const detail::Layout*, count> layouts{};
   std::uint64_t native = 1;
   bool dense = true, packed = true;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
-    const detail::Layout& one = *operands[i].layout;
+    const detail::Layout& one = *(layouts[i] = operands[i].layout);
     native &= native_forms[static_cast<std::size_t>(stage.op)][i] >> static_cast<unsigned>(one.form);
     dense &= one.dense;
     packed &= one.packed;
   }
-  if (native == 0 || backend == nullptr || !is_small_and_plain<inputs, count>(operands.data())) [[unlikely]]
+  if (native == 0 || backend == nullptr || !is_small_and_plain<inputs>(layouts)) [[unlikely]]
     return run_otherwise(stage, operands, options);
 
   const kernels::KernelSet& kernels = backend->in(out.scalar);
@@ -136,7 +139,7 @@ void detail::run_transform(const double* map, Operand in, Operand out, const Opt
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
   const bool dense = in.layout->dense && out.layout->dense;
   if (backend != nullptr && (dense || (in.layout->packed && out.layout->packed)) &&
-      is_small_and_plain<1, 2>(std::array{in, out}.data())) [[likely]] {
+      is_small_and_plain<1>(std::array{in.layout, out.layout})) [[likely]] {
     const auto arrangement = dense ? kernels::Arrangement::columns : kernels::Arrangement::packed;
     const kernels::Kernel kernel = backend->in(out.layout->scalar).find(Op::transform_points, arrangement);
     if (kernel != nullptr) return kernel({in.columns, out.columns, out.layout->size, map});

@@ -174,6 +174,18 @@ template <class L, Op op, auto formula>
       .run(begin, end, job.traffic);
 }
 
+/// The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
+template <class L, auto formula, Arrangement arrangement>
+std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end) {
+  if constexpr (arrangement == Arrangement::packed && L::size == 16) {
+    return transform_packed<L>(job, begin, end);
+  } else if (job.traffic == Traffic::cached) [[likely]] {
+    return map_rows<L, Op::transform_points, formula, arrangement, Mode::hopeful, true>(job, begin, end);
+  } else {
+    return map_rows<L, Op::transform_points, formula, arrangement, Mode::hopeful>(job, begin, end);
+  }
+}
+
 /// Whether `assume_valid` spares an operation anything.
 constexpr bool has_checks(Op op) {
   using enum Shape;
@@ -189,8 +201,8 @@ constexpr Body make_body() {
   Body body{{}, nullptr, Formula::in, Formula::out, arrangement == Arrangement::columns, op == Op::transform_points};
   constexpr bool can_be_rare = has_rare_cases<L>(formula);
   if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
-  if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
-    body.hopeful[0] = body.hopeful[1] = transform_packed<L>;
+  if constexpr (op == Op::transform_points) {
+    body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
   } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     constexpr Mode vouched = can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful;
@@ -205,11 +217,6 @@ void map_kernel(const Job& job) {
   const bool has_edges = job.count % L::size != 0 || bytes_to_line(job.out[0]) != 0 || job.traffic == Traffic::streamed;
   if (has_edges) return run_with_edges<L>(job, body);
   std::size_t done = 0;
-  // The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
-  if constexpr (op == Op::transform_points && arrangement == Arrangement::columns) {
-    if (job.traffic == Traffic::cached) [[likely]]
-      return static_cast<void>(map_rows<L, op, formula, arrangement, Mode::hopeful, true>(job, 0, job.count));
-  }
   if constexpr (hopes || !has_rare_cases<L>(formula))
     done = job.assume_valid ? body.hopeful[1](job, 0, job.count) : body.hopeful[0](job, 0, job.count);
   if (has_rare_cases<L>(formula) && done != job.count) run_registers<L>(job, body, done, job.count);
