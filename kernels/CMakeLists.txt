@@ -23,6 +23,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
   # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill.
   list(APPEND tuning -fno-tree-sink -fschedule-insns -fsched-pressure)
+  # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
+  list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
+  list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)
 else()
   # Clang's `flatten` goes only one level down. UBSan's checks on every `this` would make these objects take seven
   # times as long to build; ASan still checks each load and store.

@@ -15,7 +15,7 @@ struct AxisAngle {
 template <class L>
 Quaternion<L> to_quaternion(const AxisAngle<L>& turn, Verdict<L>& verdict) {
   const Vec3<L> axis = normalised(turn.axis, verdict);
-  const SinCos<L> half = sincos_of_half(0.5 * turn.angle, verdict);
+  const SinCos<L> half = sincos_of_small(0.5 * turn.angle, verdict);
   return {half.sin * axis, spoiled_by(axis[0], half.cos)};
 }
 
@@ -32,7 +32,7 @@ TORSOR_RARE Exponential<L, n> exponential_of_long(Vec<L, n> given, Verdict<L> ve
   const Rescaled<L, n> v = rescaled(given, verdict);
   const L length = sqrt(v.squared_length);
   const L remainder = squared_length_excess(v.vector, length) / (length + length);
-  const SinCos<L> a = sincos(v.undo * length, verdict), b = sincos(v.undo * remainder, verdict);
+  const SinCos<L> a = sincos(v.undo * length, verdict), b = sincos_of_small(v.undo * remainder, verdict);
   const L sine = fma(a.sin, b.cos, a.cos * b.sin);
   const L ratio = sine / length;
   return {fma(-ratio, remainder / length, ratio) * v.vector, fma(a.cos, b.cos, -(a.sin * b.sin))};
@@ -58,14 +58,8 @@ Quaternion<L> exp(const Vec3<L>& rotvec, Verdict<L>& verdict) {
 
 /// The rotation vector, of length up to π.
 template <class L>
-Vec3<L> log_of_measured(const Measured<L>& given) {
+Vec3<L> log(const Measured<L>& given) {
   return arc_over_sine(given.to_unit + given.to_unit, given.to_unit * given.q.w) * given.q.v;
-}
-
-/// The same for a unit quaternion.
-template <class L>
-Vec3<L> log(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return arc_over_sine(times_sign(L(2), leading_sign(q, verdict)), abs(q.w)) * q.v;
 }
 
 /// An axis, and half the angle.
@@ -108,7 +102,7 @@ auto matrix_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
 
 template <class L>
 auto rotvec_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return then<log_of_measured<L>>(measured(to_scaled_quaternion(m, verdict), verdict));
+  return then<log<L>>(measured(to_scaled_quaternion(m, verdict), verdict));
 }
 
 template <class L>
@@ -127,8 +121,8 @@ Quaternion<L> quaternion_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& v
 }
 
 template <class L>
-Vec3<L> rotvec_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return log(normalised(q, verdict), verdict);
+auto rotvec_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return then<log<L>>(checked_measure(q, verdict));
 }
 
 template <class L>

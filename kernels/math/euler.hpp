@@ -17,9 +17,9 @@ struct EulerFrame {
 
 template <class L>
 Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
-  const SinCos<L> a = sincos_of_half(0.5 * angles[0], verdict);
-  const SinCos<L> b = sincos_of_half(0.5 * frame.middle_sign() * angles[1], verdict);
-  const SinCos<L> c = sincos_of_half(0.5 * angles[2], verdict);
+  const SinCos<L> a = sincos_of_small(0.5 * angles[0], verdict);
+  const SinCos<L> b = sincos_of_small(0.5 * frame.middle_sign() * angles[1], verdict);
+  const SinCos<L> c = sincos_of_small(0.5 * angles[2], verdict);
   const L w = a.cos * b.cos, x = a.sin * b.cos, y = a.cos * b.sin, z = a.sin * b.sin;  // The first two turns.
   const Vec4<L> times_third_axis = frame.repeats() ? Vec4<L>{w, z, -y, -x} : Vec4<L>{y, -x, w, -z};
   const auto q = Quaternion<L>::from(fma(c.sin, times_third_axis, c.cos * Vec4<L>{x, y, z, w}));

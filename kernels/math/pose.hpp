@@ -97,8 +97,8 @@ Pose<L> pose_from_twist(const Twist<L>& twist, Verdict<L>& verdict) {
 
 template <class L>
 Twist<L> twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
-  const Quaternion<L> q = canonical(normalised(pose.rotation, verdict), verdict);
-  const L half_factor = arc_over_sine(L(1), q.w);
+  const auto [q, to_unit] = checked_measure(pose.rotation, verdict);
+  const L half_factor = arc_over_sine(to_unit, to_unit * q.w);
   const Vec3<L> omega = (half_factor + half_factor) * q.v;
   return {omega, apply_jacobian(omega, half_factor * q.w, L(-0.5), pose.translation, verdict)};
 }

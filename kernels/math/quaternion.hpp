@@ -56,6 +56,13 @@ Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
   return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict))};
 }
 
+/// The same for a user's quaternion.
+template <class L>
+Measured<L> checked_measure(const Quaternion<L>& q, Verdict<L>& verdict) {
+  if (verdict.trusts) return {q, times_sign(L(1), leading_sign(q, verdict))};
+  return measured(moderated(q, verdict), verdict);
+}
+
 template <class L>
 Quaternion<L> quaternion_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
   return normalised(q, verdict);

@@ -86,7 +86,7 @@ auto angle_between(const Quaternion<L>& a, const Quaternion<L>& b, Verdict<L>& v
 
 template <class L>
 auto power(const Quaternion<L>& q, L t, Verdict<L>& verdict) {
-  const Vec3<L> rotvec = log(normalised(q, verdict), verdict);
+  const Vec3<L> rotvec = log(checked_measure(q, verdict));
   verdict.reject(abs(t) > L::largest, Fault::infinite);
   return then<quaternion_from_rotvec<L>>(t * rotvec);
 }

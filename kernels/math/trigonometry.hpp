@@ -76,21 +76,23 @@ TORSOR_RARE SinCos<L> sincos_of_huge(L angle) {
           each_lane(angle, [](double a) { return __builtin_cos(a); })};
 }
 
-/// For an angle up to `reducible`.
+/// For an angle up to `reducible`. Given a mask, only those lanes are reduced, and the rest are within reach.
 template <class L>
-SinCos<L> sincos_of_moderate(L angle) {
+SinCos<L> sincos_of_moderate(L angle, auto... only) {
   constexpr double no_fraction = 1.5 / L::epsilon;
-  const L shifted = fma(angle, 1 / pi, no_fraction), half_turns = shifted - no_fraction;
-  L rest = angle;
+  L shifted = fma(angle, 1 / pi, no_fraction), rest = angle;
+  ((shifted = select(only, shifted, L(no_fraction))), ...);
+  const L half_turns = shifted - no_fraction;
   unrolled<3>([&](std::size_t i) { rest = fnma(half_turns, CoefficientsFor<L>::pi[i], rest); });
+  ((rest = select(only, rest, angle)), ...);
   const SinCos<L> reduced = sincos_within_reach(rest);
   const L sign = last_bit_as_sign(shifted);
   return {times_sign(reduced.sin, sign), times_sign(reduced.cos, sign)};
 }
 
 template <class L>
-SinCos<L> sincos(L angle, Verdict<L>& verdict) {
-  const SinCos<L> result = sincos_of_moderate(angle);
+SinCos<L> sincos(L angle, Verdict<L>& verdict, auto... only) {
+  const SinCos<L> result = sincos_of_moderate(angle, only...);
   const Mask<L> huge = abs(angle) > CoefficientsFor<L>::reducible;
   if (!verdict.is_rare(huge)) return result;
   verdict.reject(abs(angle) > L::largest, Fault::infinite);
@@ -98,14 +100,11 @@ SinCos<L> sincos(L angle, Verdict<L>& verdict) {
   return {select(huge, exact.sin, result.sin), select(huge, exact.cos, result.cos)};
 }
 
-/// For half of a rotation's angle, which is seldom past π/2.
+/// For an angle that is seldom past π/2, such as half of a rotation's.
 template <class L>
-SinCos<L> sincos_of_half(L angle, Verdict<L>& verdict) {
-  const SinCos<L> series = sincos_within_reach(angle);
+SinCos<L> sincos_of_small(L angle, Verdict<L>& verdict) {
   const Mask<L> beyond = angle * angle > series_reach * series_reach;
-  if (!verdict.is_rare(beyond)) return series;
-  const SinCos<L> far = sincos(angle, verdict);
-  return {select(beyond, far.sin, series.sin), select(beyond, far.cos, series.cos)};
+  return verdict.is_rare(beyond) ? sincos(angle, verdict, beyond) : sincos_within_reach(angle);
 }
 
 /// π/2 − angle, with the part of π/2 that one number cannot hold.

@@ -30,7 +30,7 @@ struct Verdict {
 
   /// Whether to work out a rare case for these lanes.
   bool is_rare(Mask where) {
-    if (!is_hopeful) return __builtin_expect_with_probability(any(where), false, 0.999);
+    if (!is_hopeful) return __builtin_expect(any(where), false);
     doubt = has_asked ? doubt | where : where;
     has_asked = true;
     return false;

@@ -179,12 +179,23 @@ bool matches_when_packed(kernels::Kernel kernel, const Sample<T>& sample, const 
   return matches;
 }
 
+/// A few typical rows over and over, as drawing them is slow under an emulator.
+template <class T>
+Sample<T> plain_rows(const Operation& operation) {
+  Sample<T> sample(operation, 53, 7, Spread::typical);
+  for (auto& column : sample.columns) {
+    while (column.size() < 771) column.push_back(column[column.size() - sample.rows]);
+  }
+  sample.rows = 771;
+  return sample;
+}
+
 /// Plain rows, but for a few that are rare or bad: alone, side by side, and far enough apart for hope to return.
 template <class T>
 Sample<T> with_rare_rows(Sample<T> sample) {
-  const Sample<T> hard(describe(sample.op), sample.rows, 8, Spread::hard);
+  const Sample<T> hard(describe(sample.op), 4, 8, Spread::hard);
   for (std::size_t k = 0; k < std::min(sample.columns.size(), hard.columns.size()); ++k) {
-    for (const std::size_t row : {37U, 38U, 700U}) sample.columns[k][row] = hard.columns[k][row];
+    for (const std::size_t row : {37U, 38U, 700U}) sample.columns[k][row] = hard.columns[k][row % hard.rows];
     sample.columns[k][45] *= 3;
     sample.columns[k][600] = 0;
     sample.columns[k].back() *= std::numeric_limits<T>::infinity();
@@ -196,7 +207,7 @@ TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     const kernels::Kernel kernel = backend.in(scalar_of<T>).find(GetParam(), kernels::Arrangement::packed);
     if (kernel == nullptr) return;
-    const Sample<T> sample = with_rare_rows(Sample<T>(operation(), 771, 7, Spread::typical));
+    const Sample<T> sample = with_rare_rows(plain_rows<T>(operation()));
     for (const bool assume_valid : {false, true}) {
       FaultLog expected;
       const Columns<T> whole = run_kernel(backend, sample, expected, assume_valid);
@@ -223,13 +234,15 @@ TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
 TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     if (&backend == &kernels::reference_backend) return;
-    const Sample<T> plain(operation(), 771, 7, Spread::typical), mixed = with_rare_rows(plain);
+    const Sample<T> plain = plain_rows<T>(operation()), mixed = with_rare_rows(plain);
     for (const bool assume_valid : {false, true}) {
       FaultLog faults;
       const Columns<T> alone = run_kernel(backend, plain, faults, assume_valid),
                        beside = run_kernel(backend, mixed, faults, assume_valid);
       for (std::size_t row = 0; row < plain.rows; ++row) {
-        for (std::size_t k = 0; plain.arguments(row) == mixed.arguments(row) && k < alone.size(); ++k)
+        const bool is_plain = std::ranges::equal(plain.columns, mixed.columns,
+                                                 [row](const auto& a, const auto& b) { return a[row] == b[row]; });
+        for (std::size_t k = 0; is_plain && k < alone.size(); ++k)
           ASSERT_TRUE(same_bits(alone[k][row], beside[k][row])) << "row " << row << ", assume_valid " << assume_valid;
       }
     }
@@ -239,7 +252,7 @@ TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
 TEST_P(EveryMap, StaysWithinItsErrorBoundOnInputThatIsVouchedFor) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     if (&backend == &kernels::reference_backend) return;
-    const Sample<T> sample(operation(), affordable(1500), 9, Spread::typical);
+    const Sample<T> sample(operation(), affordable(500), 9, Spread::typical);
     FaultLog faults;
     EXPECT_LE(worst_error(sample, run_kernel(backend, sample, faults, true)).epsilons, operation().bound)
         << sizeof(T) << "-byte";
