@@ -81,6 +81,28 @@ TEST(SameBits, AcrossThreadsLayoutsAndOffsets) {
   }
 }
 
+TEST(SameBits, ForCallsOnSeveralPackedArrays) {
+  for (const std::size_t rows : {37U, 9001U}) {
+    const auto poses = large_batch<Poses<float>>(Shape::pose, rows);
+    const auto turns = large_batch<QuaternionsWxyz<float>>(Shape::quaternion, rows);
+    const auto given = large_batch<Vectors<float>>(Shape::vector3, rows);
+    const auto expect_same_bits = [&](const auto& first, auto call) {
+      Vectors<float> expected(rows);
+      const Interleaved packed(first, 0, 0);
+      const Interleaved in(given, 0, 0), out(expected, 0, 0);
+      call(first, given, expected);
+      call(packed.view, in.view, out.view);
+      EXPECT_TRUE(out.bytes == Interleaved(expected, 0, 0).bytes);
+    };
+    expect_same_bits(poses, [](const auto& by, const auto& in, auto&& out) { transform_points(by, in, out); });
+    expect_same_bits(poses, [](const auto& by, const auto& in, auto&& out) { transform_directions(by, in, out); });
+    expect_same_bits(turns, [](const auto& by, const auto& in, auto&& out) { rotate(by, in, out); });
+    expect_same_bits(given, [&](const auto& by, const auto& in, auto&& out) {
+      split_along(by, in, Vectors<float>::View::packed(std::vector<float>(3 * rows).data(), rows), out);
+    });
+  }
+}
+
 TEST(Transform, TakesFieldsInAnyOrderAndRowsBackwards) {
   std::array<float, 8> records{3, 9, 2, 1, 6, 9, 5, 4};  // z, intensity, y, x
   const auto fields = Vectors<float>::View::fields(&records[4], 2, -16, {12, 8, 0});

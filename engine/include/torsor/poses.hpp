@@ -17,6 +17,7 @@ Report transform_directions(const P& poses, const In& in, Out&& out, const Optio
   detail::Layout rotations = *operand(poses).layout;
   rotations.width = 4;
   rotations.form = Form::quat_xyzw;
+  rotations.packed = false;  // The translations lie between.
   return detail::run({.op = detail::Op::rotate_by_quaternion, .call = "transform_directions(poses, in, out)"},
                      {{&rotations, operand(poses).columns}, detail::each(in), operand(out)}, options);
 }
