@@ -13,10 +13,9 @@ inline constexpr double edge_slack = 4 * L::epsilon;
 template <class L>
 Rescaled<L, 4> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
   const Vec4<L> whole{v[0], v[1], v[2], 1};
-  const L squared = dot(v, v, 1);
+  const L squared = dot(v, v) + 1;
   if (verdict.trusts || !verdict.is_rare(squared > safe_square<L>)) return {whole, squared, 1, 1};
-  const Rescaled<L, 4> safe = checked_direction(whole, verdict);
-  return {safe.vector, select(equal(safe.factor, 1), squared, safe.squared_length), safe.factor, safe.undo, true};
+  return checked_direction(whole, verdict);
 }
 
 template <class L>
