@@ -49,7 +49,7 @@ STANDARD = [
     f"(?!transform_columns){ALGEBRAIC}/float/packed/apart/{M}:eigen(-avx2)?/one",
 ]
 EVERYTHING = [*STANDARD, f".*/{sizes(256, 16 * K, M, 16 * M)}:.*"]
-MODES = {"quick": (QUICK, 5), "standard": (STANDARD, 9), "everything": (EVERYTHING, 9)}
+MODES = {"quick": (QUICK, 5), "standard": (STANDARD, 5), "everything": (EVERYTHING, 5)}
 PARTS = ("kernels", "files", "python")
 
 
