@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "engine/calls/deskewer.hpp"
+#include "engine/runtime/backend_choice.hpp"
 #include "engine/support/messages.hpp"
 #include "torsor/transform.hpp"
 
@@ -106,15 +107,17 @@ void transform_points(const Affine& map, const CloudView& in, const CloudView& o
   const CloudFields& fields = in.fields();
   const FieldRows from(in, fields.position), to(out, fields.position);
   const std::array<Operand, 2> positions{from, to};
-  const Plan plan({"transform_points(in, out)", positions, 1}, fields.position.type, 0, options);
-  if (!fields.normal && (in.data() == out.data() || brings_whole_records(in, plan.backend()))) {
-    detail::run(detail::for_points(map), positions, options);
+  const Stage for_points = detail::for_points(map);
+  if (!fields.normal &&
+      (in.data() == out.data() || brings_whole_records(in, BackendAccess::kernels_of(options.backend)))) {
+    detail::run(for_points, positions, options);
     return;
   }
 
   // A few records at a time, so that they come from memory once and each field finds them in L1.
   const std::size_t block = std::size_t{16} * 1024 / in.stride() / 16 * 16 + 16;
-  const detail::MapStage for_normals = detail::for_normals(fields.normal ? map : Affine());
+  const auto for_normals = fields.normal ? std::optional(detail::for_normals(map)) : std::nullopt;
+  const Plan plan({"transform_points(in, out)", positions, 1}, fields.position.type, 0, options);
   plan.for_each_range([&](std::size_t begin, std::size_t count) {
     for (std::size_t first = begin, end = begin + count; first < end; first += block) {
       const std::size_t rows = std::min(block, end - first);
@@ -123,8 +126,8 @@ void transform_points(const Affine& map, const CloudView& in, const CloudView& o
         detail::run(stage, {vectors, vectors}, {.threads = 1, .backend = options.backend});
       };
       copy_records(in, out, first, rows);
-      move(detail::for_points(map), fields.position);
-      if (fields.normal) move(for_normals, *fields.normal);
+      move(for_points, fields.position);
+      if (fields.normal && for_normals) move(*for_normals, *fields.normal);
     }
   });
 }

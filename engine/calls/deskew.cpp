@@ -109,14 +109,15 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
     const double begin = since_base(times[from]);
     const ScrewAndFrame motion =
         TrajectoryAccess::segment(trajectory, from, to, world_from_frame, settings.body_from_sensor);
-    std::array<double, 5 + ScrewAndFrame().size()> row{
+    constexpr std::size_t rest_at = 3, motion_at = 5;  // In a math::Segment.
+    std::array<double, motion_at + ScrewAndFrame().size()> row{
         segments_[0].rows == 0 ? -HUGE_VAL : begin, is_last ? HUGE_VAL : since_base(times[to]), begin, 0,
         motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]};
     for (const bool for_points : {false, true}) {
       LookupTable& table = segments_[for_points];
-      std::ranges::copy(for_points ? motion : turn_alone(motion), &row[5]);
+      std::ranges::copy(for_points ? motion : turn_alone(motion), &row[motion_at]);
       table.add_row(row);
-      table.narrow[table.narrow.size() - row.size() + 3] = static_cast<float>(begin - static_cast<float>(begin));
+      table.narrow[table.narrow.size() - row.size() + rest_at] = static_cast<float>(begin - static_cast<float>(begin));
     }
   };
   const bool rests_at_end = clamps && last + 2 == times.size();
@@ -153,8 +154,9 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
       vectors.size() == 1 ? "deskew(times, points, out)" : "deskew(times, points, normals, out, out_normals)", operands,
       1 + vectors.size()};
   const Scalar precision = precision_of(operands.subspan(1));
-  const Op op = segments_[0].rows == 0 ? Op::deskew_by_twist : Op::deskew_by_trajectory;
-  const std::size_t time_columns = segments_[0].rows == 0 ? 1 : 2;
+  const bool is_twist = segments_[0].rows == 0, has_rests = !is_brief_ && precision == Scalar::f32;
+  const Op op = is_twist ? Op::deskew_by_twist : Op::deskew_by_trajectory;
+  const std::size_t time_columns = is_twist ? 1 : 2;
 
   // The base comes off exactly, before anything is rounded: in integers for those that a double cannot hold.
   const bool is_unsigned = times.layout->scalar == Scalar::u64;
@@ -166,18 +168,21 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
   const kernels::Clock clock{base, seconds_per_tick_, static_cast<double>(base - (base_ - origin)) * seconds_per_tick_};
 
   const Plan plan(arguments, precision, time_columns + Tile::scratch_for(operands.subspan(1), precision), options);
+  std::array<std::optional<kernels::Arrangement>, 2> arrangements;
+  std::ranges::transform(vectors, arrangements.begin(), [&](const Moved& moved) {
+    return Tile::arrangement_for(op, std::array{moved.in, moved.out}, plan.backend(), precision);
+  });
   return plan.for_each_tile([&](Tile& tile) {
     const Block seconds = tile.scratch(time_columns);
-    const bool has_rests = !is_brief_ && precision == Scalar::f32;
     tile.read_times(times, bits_of(origin), clock, has_rests ? seconds : seconds.first(1));
-    if (time_columns == 2 && !has_rests && !tile.keeps_constants())
+    if (!is_twist && !has_rests && !tile.keeps_constants())
       std::memset(seconds[1], 0, tile.rows() * size_of(precision));
     prepare_rows(tile.first(), tile.rows());
-    for (const Moved& moved : vectors) {
+    for (std::size_t i = 0; i < vectors.size(); ++i) {
+      const Moved& moved = vectors[i];
       const Stage stage{op, twists_[moved.is_point].data(), &segments_[moved.is_point]};
-      const std::array ends{moved.in, moved.out};
-      if (const auto arrangement = Tile::arrangement_for(op, ends, tile.backend(), precision)) {
-        tile.run(stage, *arrangement, seconds, {"", ends, 1});
+      if (const auto arrangement = arrangements[i]) {
+        tile.run(stage, *arrangement, seconds, {"", std::array{moved.in, moved.out}, 1});
         continue;
       }
       const Block given = tile.read(moved.in), target = tile.target(moved.out);

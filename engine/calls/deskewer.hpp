@@ -42,7 +42,7 @@ class Deskewer {
   bool is_brief_ = true;  ///< Float alone holds the seconds finely enough.
   // Each is for directions, and then for points.
   std::array<LookupTable, 2> segments_;  ///< Empty for a twist.
-  std::array<std::array<double, 22>, 2> twists_{};
+  std::array<std::array<double, width_of(kernels::describe(Op::deskew_by_twist).parameters)>, 2> twists_{};
   Rigid earliest_pose_;
 };
 

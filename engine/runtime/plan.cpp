@@ -50,6 +50,10 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   std::size_t row_bytes = 0;
   for (const Operand operand : arguments.all) row_bytes += bytes_per_row(*operand.layout);
   tile_rows_ = Tile::capacity(scratch_columns, precision);
+  // A tile may come back to a record for another field, and should still find it in L1.
+  const auto is_in_records = [](Operand one) { return !one.layout->dense && !one.layout->packed; };
+  if (scratch_columns != 0 && std::ranges::any_of(arguments.all, is_in_records))
+    tile_rows_ = std::min(tile_rows_, kernels::records_in_tile);
   const std::size_t bytes = row_bytes * rows_;
   if (bytes < small_bytes) return;
 

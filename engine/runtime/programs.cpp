@@ -99,11 +99,11 @@ void reduce(const Stage& stage, const Arguments& arguments, Operand totals, cons
     total = sums ? total + term : std::min(total, term);
   };
 
-  // Asking for any scratch keeps tiles short, and with them the sums in double, before long double takes over.
-  constexpr std::size_t short_tiles = 1;
+  // Asking for some scratch keeps tiles short, and with them the sums in double, before long double takes over.
+  const std::size_t least_scratch = sums ? 4 : 0;
   const Adapters adapters(stage.op, arguments);
-  const Plan plan(arguments, Scalar::f64,
-                  short_tiles + adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64), options);
+  const std::size_t scratch = adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64);
+  const Plan plan(arguments, Scalar::f64, std::max(scratch, least_scratch), options);
   std::vector<long double> by_chunk((plan.rows() / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
   const Report report = plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;

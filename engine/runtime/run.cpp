@@ -2,9 +2,11 @@
 #include "torsor/detail/run.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/programs.hpp"
+#include "kernels/math/vector.hpp"
 
 namespace torsor {
 namespace {
@@ -33,41 +35,30 @@ Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
   return stage.op != given.op ? detail::run(stage, operands, options) : run_by_plan(stage, operands, options);
 }
 
-/// For each operation and operand, a bit for each form that its kernel takes just as it is.
-constexpr auto native_forms = [] {
-  std::array<std::array<std::uint64_t, most_operands>, kernels::operations.size()> all{};
-  for (std::size_t op = 0; op < all.size(); ++op) {
-    for (std::size_t i = 0; i < most_operands; ++i) {
-      for (unsigned form = 0; form < 64; ++form)
-        all[op][i] |= std::uint64_t{is_native(shape_of(static_cast<Op>(op), i), static_cast<Form>(form))} << form;
-    }
-  }
-  return all;
-}();
-
 /// The arrays of some operands, side by side: their columns, or where each begins.
-template <std::size_t count>
-std::byte* const* arrays_of(const Operand* operands, bool as_columns, std::byte** joined) {
-  if constexpr (count == 1) return operands[0].columns;
+template <Op op, std::size_t first, std::size_t count, bool as_columns>
+[[gnu::always_inline]] inline std::byte* const* arrays_of(const Operand* operands, std::byte** joined) {
+  if constexpr (count == 1) return operands[first].columns;
   std::byte** next = joined;
-  for (const Operand operand : std::span<const Operand, count>(operands, count)) {
-    for (std::size_t k = 0, arrays = as_columns ? operand.layout->width : 1; k < arrays; ++k)
-      *next++ = operand.columns[k];
-  }
+  kernels::math::unrolled<count>([&](auto i) {
+    constexpr std::size_t arrays = as_columns ? width_of(shape_of(op, first + i)) : 1;
+    std::memcpy(next, operands[first + i].columns, arrays * sizeof *next);
+    next += arrays;
+  });
   return joined;
 }
 
-/// Whether a call is small, and its arguments plainly fine.
-template <std::size_t inputs, std::size_t count>
+/// Whether a call is small, and its arguments plainly fine and in the forms that the kernel takes.
+template <Op op, std::size_t count>
 [[gnu::always_inline]] inline bool is_small_and_plain(const std::array<const detail::Layout*, count>& layouts) {
-  constexpr std::size_t most_rows = 4096;
+  constexpr std::size_t most_rows = 4096, inputs = count_of(kernels::describe(op).inputs);
   const detail::Layout& out = *layouts[count - 1];
   if (out.size - 1 >= most_rows) return false;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
     const detail::Layout& one = *layouts[i];
     if (i + 1 < count && (one.size != out.size || one.scalar != out.scalar)) return false;
-    if (i >= inputs && !one.distinct) return false;
+    if (!is_native(shape_of(op, i), one.form) || (i >= inputs && !one.distinct)) return false;
     for (std::size_t later = std::max(inputs, i + 1); later < count; ++later) {
       if (!lie_apart(one, *layouts[later]) && (i >= inputs || &one != layouts[later])) return false;
     }
@@ -76,57 +67,61 @@ template <std::size_t inputs, std::size_t count>
 }
 
 /// Planning takes as long as a few hundred rows, so such a call does without.
-template <std::size_t inputs, std::size_t outputs>
-[[gnu::noinline]] Report run_at_once(const Stage& stage, std::span<const Operand> operands, const Options& options) {
-  constexpr std::size_t count = inputs + outputs;
+template <Op op>
+[[gnu::noinline, gnu::flatten]] Report run_at_once(const Stage& stage, std::span<const Operand> operands,
+                                                   const Options& options) {
+  constexpr std::size_t inputs = count_of(kernels::describe(op).inputs),
+                        outputs = count_of(kernels::describe(op).outputs);
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  const detail::Layout& out = *operands[count - 1].layout;
-  std::array<const detail::Layout*, count> layouts{};
-  std::uint64_t native = 1;
+  std::array<const detail::Layout*, inputs + outputs> layouts{};
   bool dense = true, packed = true;
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < count; ++i) {
-    const detail::Layout& one = *(layouts[i] = operands[i].layout);
-    native &= native_forms[static_cast<std::size_t>(stage.op)][i] >> static_cast<unsigned>(one.form);
-    dense &= one.dense;
-    packed &= one.packed;
-  }
-  if (native == 0 || backend == nullptr || !is_small_and_plain<inputs>(layouts)) [[unlikely]]
+  kernels::math::unrolled<inputs + outputs>([&](std::size_t i) {
+    layouts[i] = operands[i].layout;
+    dense &= layouts[i]->dense;
+    packed &= layouts[i]->packed;
+  });
+  if (backend == nullptr || !is_small_and_plain<op>(layouts)) [[unlikely]]
     return run_otherwise(stage, operands, options);
 
+  const detail::Layout& out = *layouts.back();
   const kernels::KernelSet& kernels = backend->in(out.scalar);
-  const kernels::Kernel kernel =
-      dense ? kernels[stage.op] : (packed ? kernels.find(stage.op, kernels::Arrangement::packed) : nullptr);
-  if (kernel == nullptr) [[unlikely]] {
-    if (!suits_record_kernel(stage.op, operands, kernels)) return run_otherwise(stage, operands, options);
-    kernels.transform_records(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
-    return {};
-  }
-  std::array<std::byte*, inputs == 1 ? 1 : kernels::max_columns> all_in;
-  std::array<std::byte*, outputs == 1 ? 1 : kernels::max_columns> all_out;
+  std::array<std::byte*, kernels::max_columns> all_in, all_out;
   kernels::FaultLog faults;
-  kernel({arrays_of<inputs>(&operands[0], dense, all_in.data()),
-          arrays_of<outputs>(&operands[inputs], dense, all_out.data()), out.size, stage.parameters,
-          table_in(out.scalar, stage.table), &faults, kernels::Traffic::cached, options.assume_valid});
-  return {faults.count, faults.first, faults.reason};
+  kernels::Job job{nullptr,
+                   nullptr,
+                   out.size,
+                   stage.parameters,
+                   table_in(out.scalar, stage.table),
+                   &faults,
+                   kernels::Traffic::cached,
+                   options.assume_valid};
+  const auto run = [&]<bool as_columns>(std::bool_constant<as_columns>, kernels::Kernel kernel) -> Report {
+    job.in = arrays_of<op, 0, inputs, as_columns>(operands.data(), all_in.data());
+    job.out = arrays_of<op, inputs, outputs, as_columns>(operands.data(), all_out.data());
+    kernel(job);
+    return {faults.count, faults.first, faults.reason};
+  };
+  if (dense) return run(std::true_type(), kernels[op]);
+  const kernels::Kernel for_packed = kernels.find(op, kernels::Arrangement::packed);
+  if (packed && for_packed != nullptr) return run(std::false_type(), for_packed);
+  if (!suits_record_kernel(op, operands, kernels)) return run_otherwise(stage, operands, options);
+  kernels.transform_records(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
+  return {};
 }
 
-/// For each operation, the way in that suits its counts of operands.
-constexpr auto entrances = [] {
-  std::array<decltype(&run_otherwise), kernels::operations.size()> all{};
-  std::ranges::transform(kernels::operations, all.begin(), [](const kernels::Operation& operation) {
-    constexpr std::array to_one{run_at_once<1, 1>, run_at_once<2, 1>, run_at_once<3, 1>};
-    constexpr std::array to_two{run_at_once<1, 2>, run_at_once<2, 2>};
-    if (!operation.has_float()) return &run_otherwise;
-    return count_of(operation.outputs) == 1 ? to_one[count_of(operation.inputs) - 1]
-                                            : to_two[count_of(operation.inputs) - 1];
-  });
-  return all;
-}();
+template <Op op>
+constexpr auto entrance_to() {
+  if constexpr (kernels::describe(op).has_float()) return &run_at_once<op>;
+  return &run_otherwise;
+}
+
+#define TORSOR_ENTRANCE(name, ...) entrance_to<Op::name>(),
+constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
+#undef TORSOR_ENTRANCE
 
 /// With arguments that all fit in registers, the quick way need save none for this one.
 [[gnu::noinline]] void run_transform_otherwise(const double* map, Operand in, Operand out, const Options& options) {
-  run_at_once<1, 1>({Op::transform_points, map}, std::array{in, out}, options);
+  run_at_once<Op::transform_points>({Op::transform_points, map}, std::array{in, out}, options);
 }
 
 }  // namespace
@@ -137,14 +132,16 @@ Report detail::run(const Stage& stage, std::span<const Operand> operands, const 
 
 void detail::run_transform(const double* map, Operand in, Operand out, const Options& options) {
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  const bool dense = in.layout->dense && out.layout->dense;
-  if (backend != nullptr && (dense || (in.layout->packed && out.layout->packed)) &&
-      is_small_and_plain<1>(std::array{in.layout, out.layout})) [[likely]] {
-    const auto arrangement = dense ? kernels::Arrangement::columns : kernels::Arrangement::packed;
-    const kernels::Kernel kernel = backend->in(out.layout->scalar).find(Op::transform_points, arrangement);
-    if (kernel != nullptr) return kernel({in.columns, out.columns, out.layout->size, map});
+  if (backend == nullptr || !is_small_and_plain<Op::transform_points>(std::array{in.layout, out.layout})) [[unlikely]]
+    return run_transform_otherwise(map, in, out, options);
+  const kernels::KernelSet& kernels = backend->in(out.layout->scalar);
+  kernels::Kernel kernel = kernels[Op::transform_points];
+  if (!in.layout->dense || !out.layout->dense) [[unlikely]] {
+    kernel = kernels.find(Op::transform_points, kernels::Arrangement::packed);
+    if (!in.layout->packed || !out.layout->packed || kernel == nullptr)
+      return run_transform_otherwise(map, in, out, options);
   }
-  run_transform_otherwise(map, in, out, options);
+  kernel({in.columns, out.columns, out.layout->size, map});
 }
 
 }  // namespace torsor

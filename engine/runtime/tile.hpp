@@ -62,7 +62,7 @@ class Tile {
 
  private:
   static constexpr std::size_t scratch_bytes = std::size_t{32} * 1024;
-  static constexpr std::size_t most_rows = 512;
+  static constexpr std::size_t most_rows = 2048;
 
   Block take_pointers(std::size_t count);
   Block locate(Operand operand);

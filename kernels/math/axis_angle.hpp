@@ -14,9 +14,10 @@ struct AxisAngle {
 
 template <class L>
 Quaternion<L> to_quaternion(const AxisAngle<L>& turn, Verdict<L>& verdict) {
-  const Vec3<L> axis = normalised(turn.axis, verdict);
+  const NearlyUnit<L, 3> axis = nearly_unit(turn.axis, verdict);
   const SinCos<L> half = sincos_of_small(0.5 * turn.angle, verdict);
-  return {half.sin * axis, spoiled_by(axis[0], half.cos)};
+  if (verdict.trusts) return {half.sin * axis.vector, half.cos};
+  return {fma(-0.5 * axis.excess, half.sin, half.sin) * axis.vector, spoiled_by(axis.excess, half.cos)};
 }
 
 /// The sine of a vector's length, in its direction, and the cosine.

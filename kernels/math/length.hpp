@@ -14,6 +14,9 @@ struct Rescaled {
   L factor;
   L undo;                    ///< 1 / factor.
   bool was_extreme = false;  ///< In some lane.
+
+  /// The squared length, or 1 for a zero vector.
+  L divisor() const { return was_extreme ? select(equal(squared_length, 0), 1, squared_length) : squared_length; }
 };
 
 /// A squared length can be trusted up to this, and down to its inverse.

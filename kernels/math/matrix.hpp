@@ -60,11 +60,12 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
   if (verdict.trusts) return {m, 0, true};
   // Two orthonormal rows and their cross product: cheaper to ask for than M Mᵀ and the determinant.
   constexpr double noise = 16 * L::epsilon;
-  const Vec3<L> rows{dot(m[0], m[0], -1), dot(m[1], m[1], -1), dot(m[0], m[1])};
+  const Vec2<L> excess{dot(m[0], m[0], -1), dot(m[1], m[1], -1)};
   const Vec3<L> third = cross(m[0], m[1], -m[2]);
-  const L defect = dot(third, third, dot(rows, rows));
-  // An infinity in the first two rows can turn that sum into NaN, but not the one of their squared lengths.
-  const Mask<L> crooked = (defect > noise * noise) | (rows[0] + rows[1] > 1);
+  const L slant = dot(m[0], m[1]), stretch = dot(excess, excess),
+          defect = dot(third, third, fma(slant, slant, stretch));
+  // An infinity in the first two rows can turn that sum into NaN, but not their stretch.
+  const Mask<L> crooked = greatest(stretch, defect) > noise * noise;
   if (!verdict.is_rare(crooked)) return {m, defect};
   const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
   return {select(crooked, nearest, m), defect};

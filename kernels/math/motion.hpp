@@ -66,6 +66,8 @@ struct Segment {
   L speed_squared;
   Screw<L> screw;
   Affine<L> start;
+
+  auto parts() { return std::tie(bounds, begin, speed_squared, screw, start); }
 };
 
 template <class L>

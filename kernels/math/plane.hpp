@@ -41,8 +41,16 @@ auto angle_from_plane_matrix(const Mat<L, 2>& m, Verdict<L>& verdict) {
 /// The signed turn from the direction of a to that of b.
 template <class L>
 auto plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict) {
-  const Vec2<L> from = checked_direction(a, verdict).vector, to = checked_direction(b, verdict).vector;
-  return then<atan2<L>>(bearing_of(perpendicular_dot(from, to), dot(from, to)));
+  L sine = perpendicular_dot(a, b), cosine = dot(a, b);
+  // One check of the products serves for both vectors. An infinity may have become NaN in them.
+  const L size = abs(sine) + abs(cosine);
+  const Mask<L> extreme = !((size >= 1 / safe_square<L>)&(size <= safe_square<L>));
+  if (!verdict.trusts && verdict.is_rare(extreme)) {
+    const Vec2<L> from = checked_direction(a, verdict).vector, to = checked_direction(b, verdict).vector;
+    sine = select(extreme, perpendicular_dot(from, to), sine);
+    cosine = select(extreme, dot(from, to), cosine);
+  }
+  return then<atan2<L>>(bearing_of(sine, cosine));
 }
 
 /// Quarter turns from −1 to 2, then tan(θ/2) and sin θ of the rest, which is within 45°.

@@ -31,7 +31,7 @@ Pose<L> compose_poses(const Pose<L>& a, const Pose<L>& b, Verdict<L>& verdict) {
 template <class L>
 Pose<L> invert_pose(const Pose<L>& pose, Verdict<L>& verdict) {
   const Quaternion<L> back = invert_quaternion(pose.rotation, verdict);
-  return {back, rotated(back, -pose.translation)};
+  return {back, fma(L(-2), half_shift(back, pose.translation), -pose.translation)};
 }
 
 template <class L>
@@ -61,12 +61,12 @@ Mat<L, 4> matrix_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
 
 template <class L>
 Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
+  const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
   const Vec4<L> excess{m[3][0], m[3][1], m[3][2], m[3][3] - 1};
   const L off = dot(excess, excess);
   verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
-  const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
   return {quaternion_from_matrix(linear, verdict),
-          generate<3>([&](std::size_t i) { return spoiled_by(off, m[i][3]); })};
+          generate<3>([&](std::size_t i) { return verdict.trusts ? m[i][3] : spoiled_by(off, m[i][3]); })};
 }
 
 /// across · v + turn · ω × v + (1 − across) · (the part of v along ω): both SE(3) Jacobians have this form. Near zero
@@ -74,7 +74,7 @@ Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
 template <class L>
 Vec3<L> apply_jacobian(const Vec3<L>& omega, L across, L turn, const Vec3<L>& v, Verdict<L>& verdict) {
   const Rescaled<L, 3> axis = rescaled(omega, verdict);
-  const L along = dot(axis.vector, v) / select(equal(axis.squared_length, 0), 1, axis.squared_length);
+  const L along = dot(axis.vector, v) / axis.divisor();
   return fma((1 - across) * along, axis.vector, cross(turn * omega, v, across * v));
 }
 
@@ -95,12 +95,24 @@ Pose<L> pose_from_twist(const Twist<L>& twist, Verdict<L>& verdict) {
   return {canonical(q, verdict), apply_jacobian(twist.angular, twice_s * q.w, twice_s * s, twist.linear, verdict)};
 }
 
+/// A rotation vector with (θ/2) cot(θ/2), and a translation.
 template <class L>
-Twist<L> twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
+struct LoggedPose {
+  Vec3<L> omega;
+  L across;
+  Vec3<L> translation;
+};
+
+template <class L>
+Twist<L> to_twist(const LoggedPose<L>& pose, Verdict<L>& verdict) {
+  return {pose.omega, apply_jacobian(pose.omega, pose.across, L(-0.5), pose.translation, verdict)};
+}
+
+template <class L>
+auto twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
   const auto [q, to_unit] = checked_measure(pose.rotation, verdict);
   const L half_factor = arc_over_sine(to_unit, to_unit * q.w);
-  const Vec3<L> omega = (half_factor + half_factor) * q.v;
-  return {omega, apply_jacobian(omega, half_factor * q.w, L(-0.5), pose.translation, verdict)};
+  return then<to_twist<L>>(LoggedPose<L>{(half_factor + half_factor) * q.v, half_factor * q.w, pose.translation});
 }
 
 template <class L>

@@ -56,11 +56,16 @@ Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
   return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict))};
 }
 
-/// The same for a user's quaternion.
+/// The same for a user's quaternion. A series serves for one that was rounded, in float even to three decimals.
 template <class L>
 Measured<L> checked_measure(const Quaternion<L>& q, Verdict<L>& verdict) {
   if (verdict.trusts) return {q, times_sign(L(1), leading_sign(q, verdict))};
-  return measured(moderated(q, verdict), verdict);
+  const L excess = dot(q.xyzw(), q.xyzw(), -1);
+  const Measured<L> near{q, times_sign(fma(fma(0.375, excess, -0.5), excess, 1), leading_sign(q, verdict))};
+  const Mask<L> far = abs(excess) > (sizeof(typename L::Scalar) == 4 ? 0x1p-8 : 0x1p-18);
+  if (!verdict.is_rare(far)) return near;
+  const Measured<L> any = measured(moderated(q, verdict), verdict);
+  return {Quaternion<L>::from(select(far, any.q.xyzw(), q.xyzw())), select(far, any.to_unit, near.to_unit)};
 }
 
 template <class L>

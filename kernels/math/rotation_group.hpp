@@ -16,11 +16,16 @@ Quaternion<L> conjugate(const Quaternion<L>& q) {
   return {-q.v, q.w};
 }
 
+/// Half of the way that a unit quaternion moves a point.
+template <class L>
+Vec3<L> half_shift(const Quaternion<L>& q, const Vec3<L>& p) {
+  return cross(q.v, cross(q.v, p, q.w * p));
+}
+
 /// For a quaternion of squared length 1 + excess, where that is slight.
 template <class L>
 Vec3<L> rotated(const Quaternion<L>& q, const Vec3<L>& p, std::type_identity_t<L> excess = 0) {
-  const Vec3<L> half_swing = cross(q.v, p, q.w * p);
-  return fma(fnma(2, excess, 2), cross(q.v, half_swing), p);
+  return fma(fnma(2, excess, 2), half_shift(q, p), p);
 }
 
 template <class L>
@@ -64,7 +69,12 @@ Mat3<L> compose_matrices(const Mat3<L>& a, const Mat3<L>& b, Verdict<L>& verdict
 
 template <class L>
 Quaternion<L> invert_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return conjugate(normalised(q, verdict));
+  if (verdict.trusts) return conjugate(q);
+  // The change of sign is free within the step that normalises.
+  const NearlyUnit<L, 4> near = nearly_unit(q.xyzw(), verdict);
+  const auto [v, w] = Quaternion<L>::from(near.vector);
+  const L half = 0.5 * near.excess;
+  return {fma(half, v, -v), fnma(half, w, w)};
 }
 
 template <class L>
@@ -79,9 +89,15 @@ L twice_angle_of(const Slope<L>& slope) {
 
 template <class L>
 auto angle_between(const Quaternion<L>& a, const Quaternion<L>& b, Verdict<L>& verdict) {
-  const Quaternion<L> back = conjugate(moderated(a, verdict));
-  const Quaternion<L> step = back * moderated(b, verdict);
-  return then<twice_angle_of<L>>(slope_of(sqrt(dot(step.v, step.v)), abs(step.w)));
+  Vec4<L> step = (conjugate(a) * b).xyzw();
+  const auto squared_sine = [&] { return dot(Quaternion<L>::from(step).v, Quaternion<L>::from(step).v); };
+  // As in composing, the product's length speaks for both.
+  const Mask<L> far = !(abs(fma(step[3], step[3], squared_sine()) - 1) <= 0.5);
+  if (!verdict.trusts && verdict.is_rare(far)) {
+    const Quaternion<L> back = conjugate(moderated(a, verdict));
+    step = select(far, (back * moderated(b, verdict)).xyzw(), step);
+  }
+  return then<twice_angle_of<L>>(slope_of(sqrt(squared_sine()), abs(step[3])));
 }
 
 template <class L>

@@ -32,7 +32,7 @@ template <class L>
 Vec3<L> transform_normals(const Mat3<L>& inverse_transpose, const Vec3<L>& normal, Verdict<L>& verdict) {
   const Rescaled<L, 3> before = rescaled(normal, verdict);
   const Rescaled<L, 3> after = rescaled(inverse_transpose * before.vector, verdict);
-  const L stretch = sqrt(before.squared_length) / sqrt(select(equal(after.squared_length, 0), 1, after.squared_length));
+  const L stretch = sqrt(before.squared_length / after.divisor());
   return before.undo * (stretch * after.vector);
 }
 

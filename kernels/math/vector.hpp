@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -67,13 +68,16 @@ Staged<Value, steps...> then(const Value& value) {
   return {value};
 }
 
-/// Visits the numbers of a lane type, a Vec, or a struct of two such things, in the order of their columns.
+/// Visits the numbers of a lane type, a Vec, or a struct of such things, in the order of their columns. A struct of
+/// more than two lists them as `parts()`.
 template <class Value, class Visitor>
 void for_each_number(Value& value, Visitor&& visit) {
   if constexpr (LaneType<Value>) {
     visit(value);
   } else if constexpr (requires { value.elements; }) {
     unrolled<std::extent_v<decltype(value.elements)>>([&](std::size_t i) { for_each_number(value[i], visit); });
+  } else if constexpr (requires { value.parts(); }) {
+    std::apply([&](auto&... part) { (for_each_number(part, visit), ...); }, value.parts());
   } else {
     auto& [first, second] = value;
     for_each_number(first, visit);

@@ -64,24 +64,43 @@ Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verd
   return twice_w * q.v;
 }
 
-/// Orthonormal rows: along u, across it in the plane of v, and normal to both.
+/// A unit vector, and another that fixes a plane with it.
 template <class L>
-Mat3<L> frame_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
-  const Vec3<L> along = direction_of(u, verdict);
-  const Rescaled<L, 3> other = checked_direction(v, verdict);
-  // The second cross product is square to u even where the first is mostly rounding.
-  const Vec3<L> inward = cross(cross(along, other.vector), along);
-  const L squared = dot(inward, inward);
-  verdict.reject(squared < edge_slack<L> * edge_slack<L> * other.squared_length, Fault::parallel_vectors);
-  const Vec3<L> across = (1 / sqrt(squared)) * inward;
-  return {along, across, cross(along, across)};
+struct Flag {
+  Vec3<L> along, other;
+};
+
+template <class L>
+Flag<L> flag_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
+  return {direction_of(u, verdict), checked_direction(v, verdict).vector};
+}
+
+/// The same with the other made a unit vector square to the first.
+template <class L>
+Vec2<Flag<L>> squared_up(const Vec2<Flag<L>>& flags, Verdict<L>& verdict) {
+  return generate<2>([&](std::size_t i) -> Flag<L> {
+    const auto& [along, other] = flags[i];
+    // The second cross product is square to the first vector even where the first is mostly rounding.
+    const Vec3<L> inward = cross(cross(along, other), along);
+    const L squared = dot(inward, inward);
+    verdict.reject(squared < edge_slack<L> * edge_slack<L> * dot(other, other), Fault::parallel_vectors);
+    return {along, (1 / sqrt(squared)) * inward};
+  });
+}
+
+template <class L>
+Quaternion<L> turn_between(const Vec2<Flag<L>>& flags) {
+  const auto frame = [](const Flag<L>& flag) -> Mat3<L> {
+    return {flag.along, flag.other, cross(flag.along, flag.other)};
+  };
+  return to_scaled_quaternion(transposed(frame(flags[1])) * frame(flags[0]));
 }
 
 /// u, v, a, b: takes u to a exactly, and the plane of u and v to that of a and b.
 template <class L>
 auto quaternion_from_vector_pairs(const Vec<Vec3<L>, 4>& vectors, Verdict<L>& verdict) {
-  const Mat3<L> from = frame_of(vectors[0], vectors[1], verdict), to = frame_of(vectors[2], vectors[3], verdict);
-  return then<to_canonical_unit<L>>(to_scaled_quaternion(transposed(to) * from));
+  return then<squared_up<L>, turn_between<L>, to_canonical_unit<L>>(
+      Vec2<Flag<L>>{flag_of(vectors[0], vectors[1], verdict), flag_of(vectors[2], vectors[3], verdict)});
 }
 
 }  // namespace torsor::kernels::math

@@ -72,14 +72,14 @@ class Arrays {
     for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t) {
       if constexpr (is_strided(width)) {
         // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
-        constexpr std::ptrdiff_t rows_ahead = 512;
+        constexpr std::ptrdiff_t rows_ahead = records_in_tile;
         constexpr std::ptrdiff_t rows_in_line = cache_line / sizeof(typename L::Scalar), group = 4;
         const std::byte* line = rows + rows_ahead * stride_;
         for (const std::byte* const end = line + rows_in_line * stride_; line < end;
              line += group * std::ptrdiff_t{cache_line})
           math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
       } else {
-        prefetch_packed<width>(rows);
+        prefetch_packed<width, total>(rows);
       }
     });
   }

@@ -63,13 +63,13 @@ constexpr bool is_staged = false;
 template <class Value, auto... steps>
 constexpr bool is_staged<math::Staged<Value, steps...>> = true;
 
-/// The bytes that a formula gives in the end.
-template <class L, class Result>
-constexpr std::size_t final_size() {
+/// After all the steps.
+template <class Result>
+auto finished(const Result& result, auto& verdict) {
   if constexpr (is_staged<Result>) {
-    return final_size<L, decltype(advanced(Result{}, std::declval<Verdict<L>&>()))>();
+    return finished(advanced(result, verdict), verdict);
   } else {
-    return sizeof(Result);
+    return result;
   }
 }
 
@@ -84,7 +84,8 @@ constexpr std::pair<std::size_t, std::size_t> widths(Result (*)(Arguments...)) {
   constexpr auto width = []<class X>(std::type_identity<X>) {
     return std::is_same_v<X, Verdict<L>> || std::is_same_v<X, Lookup<L>> ? 0 : sizeof(X) / sizeof(L);
   };
-  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), final_size<L, Result>() / sizeof(L)};
+  using Final = decltype(finished(Result{}, std::declval<Verdict<L>&>()));
+  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), sizeof(Final) / sizeof(L)};
 }
 
 }  // namespace

@@ -16,6 +16,11 @@ inline std::size_t opaque(std::size_t offset) {
   return offset;
 }
 
+/// Without transposes, the way to a matrix is short enough for a core to overlap, and its stores are what it waits for.
+constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
+  return arrangement == Arrangement::columns && describe(op).outputs[0] == Shape::rotation;
+}
+
 /// A formula, with a job's parameters and inputs.
 template <class L, Op op, auto formula, Arrangement arrangement = Arrangement::columns>
 class Evaluator {
@@ -41,7 +46,12 @@ class Evaluator {
       const std::size_t k = taken++;
       return k < uniforms ? parameters_[k] : numbers[k - uniforms];
     };
-    return call<formula>(formula, next, lookup_, verdict);
+    const auto result = call<formula>(formula, next, lookup_, verdict);
+    if constexpr (runs_in_one_loop(op, arrangement)) {
+      return finished(result, verdict);
+    } else {
+      return result;
+    }
   }
 
  private:
@@ -73,9 +83,11 @@ class MapLoop {
     // In place, the outputs are mostly the last inputs, and are fetched with those.
     constexpr std::size_t last_inputs = Formula::in.arrays - std::min(Formula::in.arrays, Formula::out.arrays);
     prefetches_out_ = traffic == Traffic::prefetched && job_.out[0] != job_.in[last_inputs];
+    // A single stream of far data wants its loads and stores spread more evenly in time.
+    const std::size_t block = block_bytes / (arrangement == Arrangement::packed && traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
     for (const std::size_t last = end * sizeof(T); first != last;) {
-      const std::size_t stop = is_staged<Result> && last - first > block_bytes ? first + block_bytes : last;
+      const std::size_t stop = is_staged<Result> && last - first > block ? first + block : last;
       first = run_steps<true>(first, stop,
                               [this](std::size_t offset, Verdict<L>& verdict) { return evaluate_(offset, verdict); });
       if (first != stop) break;
@@ -111,18 +123,16 @@ class MapLoop {
         if (is_last && prefetches_out_) out_.prefetch_ahead_of(opaque(offset));
       }
       do {
-        offset = opaque(offset);
         Verdict<L> verdict = verdict_at(offset - first);
         const Value value = step(offset, verdict);
-        if (verdict.has_doubt()) [[unlikely]]
-          return is_last ? offset : first;
+        if (verdict.has_doubt()) return is_last ? offset : first;
         if constexpr (is_last) {
           store(offset, value, verdict);
         } else {
           *next++ = value;
         }
-        offset += sizeof(L);
-      } while (offset != stop);
+        offset = opaque(offset) + sizeof(L);
+      } while (__builtin_expect(offset != stop, true));
     }
     if constexpr (is_last) {
       return last;
@@ -200,9 +210,15 @@ constexpr Body make_body() {
   using Formula = Evaluator<L, op, formula, arrangement>;
   Body body{{}, nullptr, Formula::in, Formula::out, arrangement == Arrangement::columns, op == Op::transform_points};
   constexpr bool can_be_rare = has_rare_cases<L>(formula);
+  constexpr bool is_copy = op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion;
   if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
   if constexpr (op == Op::transform_points) {
     body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
+  } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
+    body.hopeful[0] = body.hopeful[1] = multiply_packed<L>;
+  } else if constexpr (is_copy && arrangement == Arrangement::packed) {
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[1] = copy_packed<L, Formula::outputs>;
   } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     constexpr Mode vouched = can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful;

@@ -168,6 +168,16 @@ Register<T, A> load_pieces(PieceAt piece) {
 #endif
 }
 
+/// The same 16 bytes in every piece.
+template <class A>
+Register<float, A> repeated(Piece piece) {
+#if defined(TORSOR_AVX512)
+  return _mm512_broadcast_f32x4(piece);
+#else
+  return load_pieces<float, A>([&](std::size_t) { return piece; });
+#endif
+}
+
 template <int i, class T, class A>
 Piece piece_of(Register<T, A> value) {
 #if defined(TORSOR_AVX512)

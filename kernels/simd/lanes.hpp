@@ -69,6 +69,10 @@ struct Lanes {
   friend Lanes least(Lanes known, Lanes a) {
     return Register(a.value.data < known.value.data ? a.value.data : known.value.data);
   }
+  /// The greater, or `known` if `a` is NaN.
+  friend Lanes greatest(Lanes known, Lanes a) {
+    return Register(a.value.data > known.value.data ? a.value.data : known.value.data);
+  }
   /// a, negated where the sign bit of `sign` is set.
   friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
   /// A number whose sign bit is the last bit of a.

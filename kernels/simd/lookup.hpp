@@ -14,7 +14,7 @@ template <class L>
 class Lookup {
  public:
   explicit Lookup(const Table& table) : data_(static_cast<const T*>(table.data)), rows_(table.rows) {
-    segment_ = std::bit_cast<math::Segment<L>>(math::generate<segment_width>([](std::size_t) { return L(0); }));
+    math::for_each_number(segment_, [](L& lanes) { lanes = 0; });
   }
 
   std::size_t rows() const { return rows_; }
@@ -44,8 +44,7 @@ class Lookup {
 
   /// For a table of segments: each lane's last that begins no later than time + rest, or else the first.
   const math::Segment<L>& segment_at(L time, L rest) {
-    // A rounded time that is strictly between rounded bounds is between the exact ones too.
-    if (any((time <= segment_.bounds[0]) | (time >= segment_.bounds[1]))) [[unlikely]]
+    if (any(may_be_outside(segment_.bounds, time))) [[unlikely]]
       find_segment(time, rest);
     return segment_;
   }
@@ -53,6 +52,30 @@ class Lookup {
  private:
   using T = typename L::Scalar;
   static constexpr std::size_t segment_width = sizeof(math::Segment<L>) / sizeof(L);
+
+  /// A number at a time, because GCC would copy a whole new segment through memory.
+  template <class NumberAt>
+  void update_segment(const NumberAt& number_at) {
+    std::size_t k = 0;
+    math::for_each_number(segment_, [&](L& lanes) { lanes = number_at(k++, lanes); });
+  }
+
+  /// A rounded time that is strictly between rounded bounds is between the exact ones too.
+  static math::Mask<L> may_be_outside(const math::Vec2<L>& bounds, L time) {
+    return (time <= bounds[0]) | (time >= bounds[1]);
+  }
+
+  /// Rising times mostly want just one new segment: the last lane's, or the next. Returns whether that was all.
+  bool steps_on(L time) {
+    const bool is_over = time[L::size - 1] > data_[recent_ * segment_width + 1];
+    const std::size_t row = recent_ + (is_over ? 1 : 0);
+    const T* const row_data = data_ + row * segment_width;
+    const math::Mask<L> stale = may_be_outside(segment_.bounds, time);
+    if (row == rows_ || any(stale & may_be_outside({row_data[0], row_data[1]}, time))) return false;
+    update_segment([&](std::size_t k, L old) { return select(stale, L(row_data[k]), old); });
+    recent_ = row;
+    return true;
+  }
 
   /// Loading whole rows and shuffling them is quicker than a gather for each column.
   template <std::size_t width>
@@ -80,13 +103,13 @@ class Lookup {
   }
 
   [[gnu::noinline, gnu::flatten]] void find_segment(L time, L rest) {
+    if (steps_on(time)) return;
     for (L index = search(time);;) {
-      const auto first = static_cast<std::size_t>(static_cast<int>(index[0]));
+      recent_ = static_cast<std::size_t>(static_cast<int>(index[L::size - 1]));
       if (any(abs(index - index[0]) > 0)) {
-        segment_ = std::bit_cast<math::Segment<L>>(columns_of<segment_width>(index));
+        update_segment([columns = columns_of<segment_width>(index)](std::size_t k, L) { return columns[k]; });
       } else {
-        segment_ = std::bit_cast<math::Segment<L>>(
-            math::generate<segment_width>([&](std::size_t k) { return at(first * segment_width + k); }));
+        update_segment([row_data = data_ + recent_ * segment_width](std::size_t k, L) { return L(row_data[k]); });
       }
       const math::Mask<L> too_early = equal(time, segment_.bounds[0]) & (rest < segment_.begin[1]) & (index > 0);
       if (!any(too_early)) return;

@@ -1,5 +1,5 @@
-// The plain transform, for records that hold x, y and z side by side. Each lane works out one coordinate of one record,
-// by the same operations in the same order as the column kernel, so it gives the same bits.
+// Kernels that leave rows as they lie, above all the transform of records that hold x, y and z side by side. Each lane
+// works out one number of a row, by the same operations in the same order as the column kernel, and so the same bits.
 #pragma once
 
 #include "kernels/math/transform.hpp"
@@ -136,6 +136,35 @@ template <class L>
   job.traffic == Traffic::cached
       ? loop(Traffic::cached)
       : (job.traffic == Traffic::prefetched ? loop(Traffic::prefetched) : loop(Traffic::streamed));
+  return end;
+}
+
+/// Packed 4×4 matrices of floats need no transposes: each group of four lanes works out one row of the product.
+template <class L>
+[[gnu::flatten, gnu::noinline]] std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) {
+  constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
+  const std::byte *const left = job.in[0], *const right = job.in[1];
+  std::byte* const out = job.out[0];
+  const bool is_far = job.traffic != Traffic::cached;
+  for (std::size_t at = begin * size; at != end * size; at += size) {
+    if (is_far) prefetch(left + at, 32 * size), prefetch(right + at, 32 * size), prefetch(out + at, 32 * size);
+    const auto rows = math::generate<4>(
+        [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
+    math::unrolled<registers>([&](std::size_t r) {
+      const L some = L::load(left + at + r * sizeof(L));
+      const auto weights = math::generate<4>(
+          [&](auto k) { return shuffle<4>(some, some, [](std::size_t) { return decltype(k)::value; }); });
+      math::dot(weights, rows).store(out + at + r * sizeof(L));
+    });
+  }
+  return end;
+}
+
+/// For a conversion that changes nothing in valid rows.
+template <class L, std::size_t width>
+std::size_t copy_packed(const Job& job, std::size_t begin, std::size_t end) {
+  constexpr std::size_t size = width * sizeof(typename L::Scalar);
+  std::memmove(job.out[0] + begin * size, job.in[0] + begin * size, (end - begin) * size);
   return end;
 }
 

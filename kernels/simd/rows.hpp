@@ -67,12 +67,9 @@ math::Vec<L, width> load_rows(Address address) {
 template <class L>
 class StridedRows {
  public:
-  StridedRows(std::byte* first, std::ptrdiff_t stride) : stride_(stride), three_strides_(3 * stride) {
-    asm("" : "+r"(three_strides_));
-    math::unrolled<(L::size + 3) / 4>([&](std::size_t i) {
-      fours_[i] = i == 0 ? first : fours_[i - 1] + 4 * stride;
-      asm("" : "+r"(fours_[i]));
-    });
+  StridedRows(std::byte* first, std::ptrdiff_t stride) : stride_(stride), three_strides_(hidden(3 * stride)) {
+    math::unrolled<(L::size + 3) / 4>(
+        [&](std::size_t i) { fours_[i] = hidden(i == 0 ? first : fours_[i - 1] + 4 * stride); });
   }
 
   std::byte* operator()(std::size_t lane) const {
@@ -80,6 +77,12 @@ class StridedRows {
   }
 
  private:
+  /// Keeps GCC from working out an address for each row.
+  static auto hidden(auto value) {
+    asm("" : "+r"(value));
+    return value;
+  }
+
   std::ptrdiff_t stride_, three_strides_;
   std::byte* fours_[(L::size + 3) / 4];
 };

@@ -8,19 +8,18 @@
 namespace torsor::kernels {
 namespace {
 
-inline constexpr std::ptrdiff_t prefetch_distance = 1024;
-
 /// A hint only: it reads nothing, so it may point past the caller's data.
 template <int locality = 3>
-void prefetch(const std::byte* near, std::ptrdiff_t ahead = prefetch_distance) {
+void prefetch(const std::byte* near, std::ptrdiff_t ahead) {
   __builtin_prefetch(near + ahead, 0, locality);
   asm volatile("");  // GCC takes a function that only prefetches to have no effect, and drops its calls.
 }
 
-/// For as many packed rows as take `column_bytes` in a column.
-template <std::size_t width>
+/// For as many packed rows as take `column_bytes` in a column. They are among `total` numbers of a row that move
+/// together, and the more those are, the fewer rows ahead L1 has room for.
+template <std::size_t width, std::size_t total = width>
 void prefetch_packed(const std::byte* rows, std::size_t column_bytes = cache_line) {
-  constexpr std::ptrdiff_t distance = (width < 6 ? width : 6) * prefetch_distance;
+  constexpr std::ptrdiff_t distance = (width < 6 ? width : 6) * (total > 4 ? 512 : 1024);
 #pragma GCC unroll 16
   for (std::size_t at = 0; at < width * column_bytes; at += cache_line) prefetch(rows + at, distance);
 }

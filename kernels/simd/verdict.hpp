@@ -42,7 +42,7 @@ struct Verdict {
     rejections->lanes |= bits(where);
   }
 
-  [[nodiscard]] bool has_doubt() const { return has_asked && any(doubt); }
+  [[nodiscard]] bool has_doubt() const { return has_asked && __builtin_expect(any(doubt), false); }
 };
 
 }  // namespace
