@@ -11,6 +11,7 @@
 namespace torsor {
 namespace {
 
+using kernels::Arrangement;
 using kernels::Shape;
 
 /// The operation, or one that does the same on the very forms that the rotations are in.
@@ -30,11 +31,6 @@ Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
   return stage;
 }
 
-[[gnu::noinline]] Report run_otherwise(const Stage& given, std::span<const Operand> operands, const Options& options) {
-  const Stage stage = fitted_to_forms(given, operands);
-  return stage.op != given.op ? detail::run(stage, operands, options) : run_by_plan(stage, operands, options);
-}
-
 /// The arrays of some operands, side by side: their columns, or where each begins.
 template <Op op, std::size_t first, std::size_t count, bool as_columns>
 [[gnu::always_inline]] inline std::byte* const* arrays_of(const Operand* operands, std::byte** joined) {
@@ -48,16 +44,19 @@ template <Op op, std::size_t first, std::size_t count, bool as_columns>
   return joined;
 }
 
-/// Whether a call is small, and its arguments plainly fine and in the forms that the kernel takes.
-template <Op op, std::size_t count>
-[[gnu::always_inline]] inline bool is_small_and_plain(const std::array<const detail::Layout*, count>& layouts) {
+template <std::size_t count>
+using Layouts = kernels::math::Vec<const detail::Layout*, count>;
+
+/// Whether a call is small, and its arguments plainly fine, in the forms that the kernel takes, and all `arranged`.
+template <Op op, bool detail::Layout::* arranged, std::size_t count>
+[[gnu::always_inline]] inline bool is_small_and_plain(const Layouts<count>& layouts) {
   constexpr std::size_t most_rows = 4096, inputs = count_of(kernels::describe(op).inputs);
   const detail::Layout& out = *layouts[count - 1];
   if (out.size - 1 >= most_rows) return false;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
     const detail::Layout& one = *layouts[i];
-    if (i + 1 < count && (one.size != out.size || one.scalar != out.scalar)) return false;
+    if (!(one.*arranged) || (i + 1 < count && (one.size != out.size || one.scalar != out.scalar))) return false;
     if (!is_native(shape_of(op, i), one.form) || (i >= inputs && !one.distinct)) return false;
     for (std::size_t later = std::max(inputs, i + 1); later < count; ++later) {
       if (!lie_apart(one, *layouts[later]) && (i >= inputs || &one != layouts[later])) return false;
@@ -66,47 +65,53 @@ template <Op op, std::size_t count>
   return true;
 }
 
+/// The kernel for such a call on columns or on packed rows, or else null.
+template <Op op, Arrangement arrangement, std::size_t count>
+[[gnu::always_inline]] inline kernels::Kernel ready_kernel(const Layouts<count>& layouts, const Options& options) {
+  constexpr auto arranged = arrangement == Arrangement::columns ? &detail::Layout::dense : &detail::Layout::packed;
+  const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
+  if (backend == nullptr || !is_small_and_plain<op, arranged>(layouts)) [[unlikely]]
+    return nullptr;
+  return backend->in(layouts[0]->scalar).find(op, arrangement);
+}
+
+[[gnu::always_inline]] inline bool ran_on_few_records(const Stage& stage, std::span<const Operand> operands,
+                                                      const Options& options) {
+  const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
+  if (backend == nullptr || !is_small_and_plain<Op::transform_points, &detail::Layout::adjacent>(Layouts<2>{operands[0].layout, operands[1].layout}))
+    return false;
+  const detail::Layout& out = *operands[1].layout;
+  const auto kernel = backend->in(out.scalar).transform_records;
+  if (kernel != nullptr) kernel(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
+  return kernel != nullptr;
+}
+
+[[gnu::noinline]] Report run_otherwise(const Stage& given, std::span<const Operand> operands, const Options& options) {
+  if (given.op == Op::transform_points && ran_on_few_records(given, operands, options)) return {};
+  const Stage stage = fitted_to_forms(given, operands);
+  return stage.op != given.op ? detail::run(stage, operands, options) : run_by_plan(stage, operands, options);
+}
+
 /// Planning takes as long as a few hundred rows, so such a call does without.
-template <Op op>
+template <Op op, Arrangement arrangement = Arrangement::columns>
 [[gnu::noinline, gnu::flatten]] Report run_at_once(const Stage& stage, std::span<const Operand> operands,
                                                    const Options& options) {
-  constexpr std::size_t inputs = count_of(kernels::describe(op).inputs),
-                        outputs = count_of(kernels::describe(op).outputs);
-  const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  std::array<const detail::Layout*, inputs + outputs> layouts{};
-  bool dense = true, packed = true;
-  kernels::math::unrolled<inputs + outputs>([&](std::size_t i) {
-    layouts[i] = operands[i].layout;
-    dense &= layouts[i]->dense;
-    packed &= layouts[i]->packed;
-  });
-  if (backend == nullptr || !is_small_and_plain<op>(layouts)) [[unlikely]]
-    return run_otherwise(stage, operands, options);
+  constexpr bool as_columns = arrangement == Arrangement::columns;
+  constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
+  const kernels::Kernel kernel = ready_kernel<op, arrangement>(
+      kernels::math::generate<count_of(in) + count_of(out)>([&](std::size_t i) { return operands[i].layout; }), options);
+  if (kernel == nullptr)
+    return (as_columns ? run_at_once<op, Arrangement::packed> : run_otherwise)(stage, operands, options);
 
-  const detail::Layout& out = *layouts.back();
-  const kernels::KernelSet& kernels = backend->in(out.scalar);
-  std::array<std::byte*, kernels::max_columns> all_in, all_out;
+  std::array<std::byte*, width_of(in) + 1> all_in;
+  std::array<std::byte*, width_of(out) + 1> all_out;
+  const detail::Layout& first = *operands[0].layout;
   kernels::FaultLog faults;
-  kernels::Job job{nullptr,
-                   nullptr,
-                   out.size,
-                   stage.parameters,
-                   table_in(out.scalar, stage.table),
-                   &faults,
-                   kernels::Traffic::cached,
-                   options.assume_valid};
-  const auto run = [&]<bool as_columns>(std::bool_constant<as_columns>, kernels::Kernel kernel) -> Report {
-    job.in = arrays_of<op, 0, inputs, as_columns>(operands.data(), all_in.data());
-    job.out = arrays_of<op, inputs, outputs, as_columns>(operands.data(), all_out.data());
-    kernel(job);
-    return {faults.count, faults.first, faults.reason};
-  };
-  if (dense) return run(std::true_type(), kernels[op]);
-  const kernels::Kernel for_packed = kernels.find(op, kernels::Arrangement::packed);
-  if (packed && for_packed != nullptr) return run(std::false_type(), for_packed);
-  if (!suits_record_kernel(op, operands, kernels)) return run_otherwise(stage, operands, options);
-  kernels.transform_records(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
-  return {};
+  kernel({arrays_of<op, 0, count_of(in), as_columns>(operands.data(), all_in.data()),
+          arrays_of<op, count_of(in), count_of(out), as_columns>(operands.data(), all_out.data()), first.size,
+          stage.parameters, table_in(first.scalar, stage.table), &faults, kernels::Traffic::cached,
+          options.assume_valid});
+  return {faults.count, faults.first, faults.reason};
 }
 
 template <Op op>
@@ -119,9 +124,13 @@ constexpr auto entrance_to() {
 constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 #undef TORSOR_ENTRANCE
 
-/// With arguments that all fit in registers, the quick way need save none for this one.
-[[gnu::noinline]] void run_transform_otherwise(const double* map, Operand in, Operand out, const Options& options) {
-  run_at_once<Op::transform_points>({Op::transform_points, map}, std::array{in, out}, options);
+/// With arguments that all fit in registers, the way for columns need save none for this one.
+[[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
+  constexpr Op op = Op::transform_points;
+  if (const kernels::Kernel kernel = ready_kernel<op, Arrangement::packed>(Layouts<2>{in.layout, out.layout}, options))
+    return kernel({in.columns, out.columns, out.layout->size, map});
+  const std::array<Operand, 2> operands{{{in.layout, in.columns}, {out.layout, out.columns}}};
+  if (!ran_on_few_records({op, map}, operands, options)) run_by_plan({op, map}, operands, options);
 }
 
 }  // namespace
@@ -131,16 +140,9 @@ Report detail::run(const Stage& stage, std::span<const Operand> operands, const 
 }
 
 void detail::run_transform(const double* map, Operand in, Operand out, const Options& options) {
-  const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  if (backend == nullptr || !is_small_and_plain<Op::transform_points>(std::array{in.layout, out.layout})) [[unlikely]]
-    return run_transform_otherwise(map, in, out, options);
-  const kernels::KernelSet& kernels = backend->in(out.layout->scalar);
-  kernels::Kernel kernel = kernels[Op::transform_points];
-  if (!in.layout->dense || !out.layout->dense) [[unlikely]] {
-    kernel = kernels.find(Op::transform_points, kernels::Arrangement::packed);
-    if (!in.layout->packed || !out.layout->packed || kernel == nullptr)
-      return run_transform_otherwise(map, in, out, options);
-  }
+  const kernels::Kernel kernel =
+      ready_kernel<Op::transform_points, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
+  if (kernel == nullptr) return transform_rows(map, in, out, options);
   kernel({in.columns, out.columns, out.layout->size, map});
 }
 
