@@ -23,8 +23,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
   # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill.
   list(APPEND tuning -fno-tree-sink -fschedule-insns -fsched-pressure)
-  # Passes that find nothing here, and take a sixth of the time to build.
-  list(APPEND tuning -fno-tree-vrp -fno-tree-pta)
+  # A slow pass that finds nothing here.
+  list(APPEND tuning -fno-tree-vrp)
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)

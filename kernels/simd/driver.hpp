@@ -131,7 +131,8 @@ class MapLoop {
         } else {
           *next++ = value;
         }
-        offset = opaque(offset) + sizeof(L);
+        offset += sizeof(L);
+        if constexpr (Formula::in.arrays + Formula::out.arrays > 8) offset = opaque(offset);
       } while (__builtin_expect(offset != stop, true));
     }
     if constexpr (is_last) {
