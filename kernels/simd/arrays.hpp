@@ -39,6 +39,8 @@ class Arrays {
     math::unrolled<widths.arrays>([&](std::size_t i) { arrays_[i] = arrays[i]; });
   }
 
+  const std::byte* start_of(std::size_t array) const { return arrays_[array]; }
+
   math::Vec<L, total> load(std::size_t offset) {
     math::Vec<L, total> numbers;
     for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {

@@ -37,6 +37,7 @@ class Evaluator {
 
   void prefetch_inputs(std::size_t offset) const { in_.prefetch_ahead_of(offset); }
 
+  const std::byte* input(std::size_t array) const { return in_.start_of(array); }
   L fourth() const { return in_.fourth; }
 
   auto operator()(std::size_t offset, Verdict<L>& verdict) {
@@ -80,13 +81,11 @@ class MapLoop {
   /// Returns the row before which all are done.
   std::size_t run(std::size_t begin, std::size_t end, Traffic traffic) {
     traffic_ = traffic;
-    // In place, the outputs are mostly the last inputs, and are fetched with those.
-    constexpr std::size_t last_inputs = Formula::in.arrays - std::min(Formula::in.arrays, Formula::out.arrays);
-    prefetches_out_ = traffic == Traffic::prefetched && job_.out[0] != job_.in[last_inputs];
     // A single stream of far data wants its loads and stores spread more evenly in time.
     const std::size_t block = block_bytes / (arrangement == Arrangement::packed && traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
-    for (const std::size_t last = end * sizeof(T); first != last;) {
+    const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
+    while (first != last) {
       const std::size_t stop = is_staged<Result> && last - first > block ? first + block : last;
       first = run_steps<true>(first, stop,
                               [this](std::size_t offset, Verdict<L>& verdict) { return evaluate_(offset, verdict); });
@@ -101,6 +100,17 @@ class MapLoop {
   using Result = decltype(std::declval<Formula&>()(0, std::declval<Verdict<L>&>()));
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);
   static constexpr std::size_t block_bytes = block_registers * sizeof(L);
+  /// On the shortest formulas, the loop and its test for rare rows would show. An odd register is left to be careful.
+  static constexpr bool in_pairs = mode != Mode::careful && arrangement == Arrangement::columns && !is_staged<Result> &&
+                                   describe(op).inputs[0] == Shape::quaternion && Formula::outputs <= 4 &&
+                                   Formula::in.arrays % 4 == 0;
+  static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
+
+  /// In place, the outputs are mostly the last inputs, and are fetched with those.
+  bool prefetches_out() const {
+    constexpr std::size_t last_inputs = Formula::in.arrays - std::min(Formula::in.arrays, Formula::out.arrays);
+    return traffic_ == Traffic::prefetched && out_.start_of(0) != evaluate_.input(last_inputs);
+  }
 
   /// `at` counts the bytes of a column from the start of the block.
   Verdict<L> verdict_at(std::size_t at) const {
@@ -117,21 +127,29 @@ class MapLoop {
     for (std::size_t offset = first; offset != last;) {
       // Near data takes the inner loop to its end, which so need not ask about the traffic.
       std::size_t stop = last;
-      if (is_first ? traffic_ != Traffic::cached : prefetches_out_) {
-        stop = last - offset > cache_line ? offset + cache_line : last;
-        if (is_first) evaluate_.prefetch_inputs(opaque(offset));
-        if (is_last && prefetches_out_) out_.prefetch_ahead_of(opaque(offset));
+      if (traffic_ != Traffic::cached && (is_first || prefetches_out())) {
+        constexpr std::size_t lines = (step_bytes + cache_line - 1) / cache_line;
+        stop = last - offset > lines * cache_line ? offset + lines * cache_line : last;
+        math::unrolled<lines>([&](std::size_t line) {
+          if (is_first) evaluate_.prefetch_inputs(opaque(offset) + line * cache_line);
+          if (is_last && prefetches_out()) out_.prefetch_ahead_of(opaque(offset) + line * cache_line);
+        });
       }
       do {
         Verdict<L> verdict = verdict_at(offset - first);
         const Value value = step(offset, verdict);
-        if (verdict.has_doubt()) return is_last ? offset : first;
-        if constexpr (is_last) {
+        if constexpr (in_pairs) {
+          const Value second = step(offset + sizeof(L), verdict);
+          if (verdict.has_doubt()) return offset;
+          store(offset, value, verdict), store(offset + sizeof(L), second, verdict);
+        } else if (verdict.has_doubt()) {
+          return is_last ? offset : first;
+        } else if constexpr (is_last) {
           store(offset, value, verdict);
         } else {
           *next++ = value;
         }
-        offset += sizeof(L);
+        offset += step_bytes;
         if constexpr (Formula::in.arrays + Formula::out.arrays > 8) offset = opaque(offset);
       } while (__builtin_expect(offset != stop, true));
     }
@@ -165,7 +183,6 @@ class MapLoop {
   Rejections* rejections_;
   std::size_t shift_;
   Traffic traffic_ = Traffic::cached;
-  bool prefetches_out_ = false;
   bool trusts_;
 };
 
