@@ -167,7 +167,9 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
   const auto base = static_cast<double>(base_ - origin);
   const kernels::Clock clock{base, seconds_per_tick_, static_cast<double>(base - (base_ - origin)) * seconds_per_tick_};
 
-  const Plan plan(arguments, precision, time_columns + Tile::scratch_for(operands.subspan(1), precision), options);
+  Plan plan(arguments, precision, time_columns + Tile::scratch_for(operands.subspan(1), precision), options);
+  const Layout& points = *vectors[0].in.layout;
+  if (!is_twist && (points.dense || points.packed)) plan.prefetch_only_from_memory();
   std::array<std::optional<kernels::Arrangement>, 2> arrangements;
   std::ranges::transform(vectors, arrangements.begin(), [&](const Moved& moved) {
     return Tile::arrangement_for(op, std::array{moved.in, moved.out}, plan.backend(), precision);

@@ -66,13 +66,17 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   // Streaming saves fetching the lines that are about to be overwritten. In place, they have just been read.
   const bool in_place = !outputs.empty() &&
                         std::ranges::any_of(inputs, [&](Operand in) { return in.columns[0] == outputs[0].columns[0]; });
-  const std::size_t footprint = in_place ? bytes / 2 : bytes;
+  footprint_ = in_place ? bytes / 2 : bytes;
   const CacheSizes& caches = cache_sizes();
-  if (footprint > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
+  if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (outputs.empty()) return;
-  if (!in_place && footprint > 2 * caches.share_of_last_level && streaming_pays(outputs.back().layout->width))
+  if (!in_place && footprint_ > 2 * caches.share_of_last_level && streaming_pays(outputs.back().layout->width))
     traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
+}
+
+void Plan::prefetch_only_from_memory() {
+  if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
 }
 
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {

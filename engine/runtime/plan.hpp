@@ -22,6 +22,9 @@ class Plan {
   [[nodiscard]] kernels::Traffic traffic() const { return traffic_; }
   [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
 
+  /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
+  void prefetch_only_from_memory();
+
   /// Calls `work(first, rows)` on chunks that cover all rows, in parallel where that pays.
   void for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const;
   /// Runs a program on tiles that cover all rows.
@@ -35,6 +38,7 @@ class Plan {
   std::size_t tile_rows_;
   std::size_t chunk_rows_;
   std::size_t lead_rows_ = 0;
+  std::size_t footprint_ = 0;
   unsigned threads_ = 1;
   kernels::Traffic traffic_ = kernels::Traffic::cached;
 };

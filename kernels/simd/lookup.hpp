@@ -70,9 +70,14 @@ class Lookup {
     const bool is_over = time[L::size - 1] > data_[recent_ * segment_width + 1];
     const std::size_t row = recent_ + (is_over ? 1 : 0);
     const T* const row_data = data_ + row * segment_width;
-    const math::Mask<L> stale = may_be_outside(segment_.bounds, time);
-    if (row == rows_ || any(stale & may_be_outside({row_data[0], row_data[1]}, time))) return false;
-    update_segment([&](std::size_t k, L old) { return select(stale, L(row_data[k]), old); });
+    if (row == rows_) return false;
+    const math::Mask<L> stays = may_be_outside({row_data[0], row_data[1]}, time);
+    if (any(stays & may_be_outside(segment_.bounds, time))) return false;
+    if (any(stays)) {
+      update_segment([&](std::size_t k, L old) { return select(stays, old, L(row_data[k])); });
+    } else {
+      update_segment([&](std::size_t k, L) { return L(row_data[k]); });
+    }
     recent_ = row;
     return true;
   }
