@@ -32,11 +32,18 @@ template <class L, std::size_t n>
 TORSOR_RARE Exponential<L, n> exponential_of_long(Vec<L, n> given, Verdict<L> verdict) {
   const Rescaled<L, n> v = rescaled(given, verdict);
   const L length = sqrt(v.squared_length);
-  const L remainder = squared_length_excess(v.vector, length) / (length + length);
-  const SinCos<L> a = sincos(v.undo * length, verdict), b = sincos_of_small(v.undo * remainder, verdict);
-  const L sine = fma(a.sin, b.cos, a.cos * b.sin);
+  const L share = (0.5 / v.squared_length) * squared_length_excess(v.vector, length);  // That the rounding lost.
+  const L remainder = v.undo * (share * length);
+  const SinCos<L> a = sincos(v.undo * length, verdict);
+  L sine = fma(a.cos, remainder, a.sin), cosine = fnma(a.sin, remainder, a.cos);
+  const Mask<L> is_huge = remainder * remainder > L::epsilon / 8;
+  if (verdict.is_rare(is_huge)) {
+    const SinCos<L> b = sincos_of_small(remainder, verdict);
+    sine = select(is_huge, fma(a.sin, b.cos, a.cos * b.sin), sine);
+    cosine = select(is_huge, fma(a.cos, b.cos, -(a.sin * b.sin)), cosine);
+  }
   const L ratio = sine / length;
-  return {fma(-ratio, remainder / length, ratio) * v.vector, fma(a.cos, b.cos, -(a.sin * b.sin))};
+  return {fnma(ratio, share, ratio) * v.vector, cosine};
 }
 
 /// Up to π/2 both factors are series in the squared length, with no root and no division.

@@ -46,6 +46,14 @@ Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
   return safe;
 }
 
+/// A multiple of v whose squared length is safe. A rescaled vector is not enough for products of two.
+template <class L, std::size_t n>
+Vec<L, n> of_moderate_length(const Vec<L, n>& v, Verdict<L>& verdict) {
+  const Rescaled<L, n> safe = checked_direction(v, verdict);
+  if (!safe.was_extreme) return v;
+  return select(equal(safe.factor, 1), v, (1 / sqrt(safe.squared_length)) * safe.vector);
+}
+
 template <class L, std::size_t n>
 Vec<L, n> direction_of(const Vec<L, n>& v, Verdict<L>& verdict) {
   const Rescaled<L, n> safe = checked_direction(v, verdict);

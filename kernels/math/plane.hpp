@@ -46,7 +46,7 @@ auto plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict
   const L size = abs(sine) + abs(cosine);
   const Mask<L> extreme = !((size >= 1 / safe_square<L>)&(size <= safe_square<L>));
   if (!verdict.trusts && verdict.is_rare(extreme)) {
-    const Vec2<L> from = checked_direction(a, verdict).vector, to = checked_direction(b, verdict).vector;
+    const Vec2<L> from = of_moderate_length(a, verdict), to = of_moderate_length(b, verdict);
     sine = select(extreme, perpendicular_dot(from, to), sine);
     cosine = select(extreme, dot(from, to), cosine);
   }

@@ -54,6 +54,8 @@ Quaternion<L> compose_quaternions(const Quaternion<L>& a, const Quaternion<L>& b
   const Vec4<L> unit = fma(L(-0.5) * excess, product, product);
   const Mask<L> far = !(abs(excess) <= slight_excess<L>);
   if (!verdict.is_rare(far)) return Quaternion<L>::from(unit);
+  const auto is_odd = [](const Quaternion<L>& q) { return abs(dot(q.xyzw(), q.xyzw(), -1)) > slight_excess<L>; };
+  if (!any(far & (is_number(excess) | is_odd(a) | is_odd(b)))) return Quaternion<L>::from(unit);  // Only missing rows.
   const Quaternion<L> left = normalised(a, verdict);
   return Quaternion<L>::from(select(far, (left * normalised(b, verdict)).xyzw(), unit));
 }

@@ -32,7 +32,11 @@ template <class L>
 Vec3<L> transform_normals(const Mat3<L>& inverse_transpose, const Vec3<L>& normal, Verdict<L>& verdict) {
   const Rescaled<L, 3> before = rescaled(normal, verdict);
   const Rescaled<L, 3> after = rescaled(inverse_transpose * before.vector, verdict);
-  const L stretch = sqrt(before.squared_length / after.divisor());
+  L stretch = sqrt(before.squared_length / after.divisor());
+  if (before.was_extreme || after.was_extreme) {  // That quotient may then overflow.
+    const Mask<L> is_plain = equal(before.factor, 1) & equal(after.factor, 1);
+    stretch = select(is_plain, stretch, sqrt(before.squared_length) / sqrt(after.divisor()));
+  }
   return before.undo * (stretch * after.vector);
 }
 

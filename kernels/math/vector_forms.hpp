@@ -72,7 +72,7 @@ struct Flag {
 
 template <class L>
 Flag<L> flag_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
-  return {direction_of(u, verdict), checked_direction(v, verdict).vector};
+  return {direction_of(u, verdict), of_moderate_length(v, verdict)};
 }
 
 /// The same with the other made a unit vector square to the first.

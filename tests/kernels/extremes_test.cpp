@@ -70,13 +70,67 @@ TYPED_TEST(Extremes, HugeAnglesAndAxesOfAnyLength) {
 }
 
 TYPED_TEST(Extremes, LengthsThatCancelOrOverflowInAProduct) {
-  std::vector<Numbers> pairs;
+  std::vector<Numbers> pairs, in_plane, frames;
   for (int exponent = TestFixture::lowest; exponent <= TestFixture::highest; ++exponent) {
     const long double size = std::ldexp(1.0L, exponent);
-    for (const long double other : {size, 1 / size})
+    for (const long double other : {size, 1 / size}) {
       pairs.push_back({0.6L * size, 0, 0, 0.8L * size, 0, 0.28L * other, 0.96L * other, 0});
+      pairs.push_back({0.6L * size, 0, 0, 0.8L * size, 0, 0, 0.28L * other, 0.96L * other});
+      in_plane.push_back({0.6L * size, 0.8L * size, -0.96L * other, 0.28L * other});
+      frames.push_back({size, 0, 0, other, other / 1024, 0, 0, other, 0, 0, size, size / 1024});
+    }
   }
   this->expect_within(3, Op::compose_quaternions, pairs);
+  this->expect_within(3, Op::angle_between, pairs);
+  this->expect_within(3, Op::plane_angle_between, in_plane);
+  this->expect_within(4, Op::quaternion_from_vector_pairs, frames);
+}
+
+TYPED_TEST(Extremes, NormalsOfAnyLengthKeepIt) {
+  using T = TypeParam;
+  Sample<T> sample(describe(Op::transform_normals), TestFixture::highest - TestFixture::lowest - 4, 1, Spread::typical);
+  const auto size_of = [](std::size_t row) {
+    return std::ldexp(T(1), TestFixture::lowest + 4 + static_cast<int>(row));
+  };
+  for (std::size_t row = 0; row < sample.rows; ++row) {
+    for (auto& column : sample.columns) column[row] = size_of(row);
+  }
+  for (const kernels::Backend* backend : kernels::usable_backends().first(kernels::usable_backends().size() - 1)) {
+    kernels::FaultLog faults;
+    const Columns<T> moved = run_kernel(*backend, sample, faults);
+    for (std::size_t row = 0; row < sample.rows; ++row) {
+      const T size = size_of(row),
+              length = std::hypot(moved[0][row] / size, moved[1][row] / size, moved[2][row] / size);
+      ASSERT_NEAR(length, std::sqrt(3.0), 8 * std::numeric_limits<T>::epsilon()) << backend->name << ' ' << size;
+    }
+  }
+}
+
+/// Short series stand in for dividing by a length that is nearly 1, up to limits that this sweeps across.
+TYPED_TEST(Extremes, LengthsSweptAwayFromOne) {
+  Sampler sampler(11);
+  std::vector<Numbers> quaternions, axis_angles;
+  for (int step = 8; step < 8 * std::numeric_limits<TypeParam>::digits; ++step) {
+    const long double length = 1 + std::exp2(-step / 8.0L) * (step % 2 == 0 ? 1 : -1);
+    for (long double& part : quaternions.emplace_back(sampler.draw(Shape::quaternion))) part *= length;
+    for (long double& part : axis_angles.emplace_back(sampler.draw(Shape::axis_angle))) part *= length;
+  }
+  for (const Op op : {Op::rotvec_from_quaternion, Op::invert_quaternion, Op::matrix_from_quaternion})
+    this->expect_within(describe(op).bound, op, quaternions);
+  this->expect_within(4, Op::matrix_from_axis_angle, axis_angles);
+}
+
+/// Segments hold from none to many points, and times start over, fall on bounds and go missing.
+TYPED_TEST(Extremes, TimesThatRiseThroughTheSegments) {
+  Sampler sampler(12);
+  std::vector<Numbers> rows;
+  for (const long double step : {0.013L, 0.0625L, 0.3L, 1.7L}) {
+    for (int i = 0; i * step < 39; ++i) {
+      const long double time = i * step - 1, rest = rows.size() % 2 == 0 ? 1e-9L : -1e-9L;
+      rows.push_back({rows.size() % 97 == 0 ? NAN : time, rest, sampler.uniform(-1, 1), sampler.uniform(-1, 1), 1});
+    }
+  }
+  this->expect_within(8, Op::deskew_by_trajectory, rows);
 }
 
 /// The error of a and b themselves is multiplied by t, but the result must still be a unit quaternion.
