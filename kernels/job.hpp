@@ -10,6 +10,7 @@
 namespace torsor::kernels {
 
 inline constexpr std::size_t cache_line = 64;
+/// So many wide records stay in L1.
 inline constexpr std::size_t records_in_tile = 512;
 
 /// Where the data is expected to be, which decides how it is best moved.

@@ -32,8 +32,8 @@ template <class L, std::size_t n>
 TORSOR_RARE Exponential<L, n> exponential_of_long(Vec<L, n> given, Verdict<L> verdict) {
   const Rescaled<L, n> v = rescaled(given, verdict);
   const L length = sqrt(v.squared_length);
-  const L share = (0.5 / v.squared_length) * squared_length_excess(v.vector, length);  // That the rounding lost.
-  const L remainder = v.undo * (share * length);
+  const L lost_share = (0.5 / v.squared_length) * squared_length_excess(v.vector, length);
+  const L remainder = v.undo * (lost_share * length);
   const SinCos<L> a = sincos(v.undo * length, verdict);
   L sine = fma(a.cos, remainder, a.sin), cosine = fnma(a.sin, remainder, a.cos);
   const Mask<L> is_huge = remainder * remainder > L::epsilon / 8;
@@ -43,7 +43,7 @@ TORSOR_RARE Exponential<L, n> exponential_of_long(Vec<L, n> given, Verdict<L> ve
     cosine = select(is_huge, fma(a.cos, b.cos, -(a.sin * b.sin)), cosine);
   }
   const L ratio = sine / length;
-  return {fnma(ratio, share, ratio) * v.vector, cosine};
+  return {fnma(ratio, lost_share, ratio) * v.vector, cosine};
 }
 
 /// Up to π/2 both factors are series in the squared length, with no root and no division.

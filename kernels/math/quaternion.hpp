@@ -64,8 +64,8 @@ Measured<L> checked_measure(const Quaternion<L>& q, Verdict<L>& verdict) {
   const Measured<L> near{q, times_sign(fma(fma(0.375, excess, -0.5), excess, 1), leading_sign(q, verdict))};
   const Mask<L> far = abs(excess) > (sizeof(typename L::Scalar) == 4 ? 0x1p-8 : 0x1p-18);
   if (!verdict.is_rare(far)) return near;
-  const Measured<L> any = measured(moderated(q, verdict), verdict);
-  return {Quaternion<L>::from(select(far, any.q.xyzw(), q.xyzw())), select(far, any.to_unit, near.to_unit)};
+  const Measured<L> exact = measured(moderated(q, verdict), verdict);
+  return {Quaternion<L>::from(select(far, exact.q.xyzw(), q.xyzw())), select(far, exact.to_unit, near.to_unit)};
 }
 
 template <class L>
