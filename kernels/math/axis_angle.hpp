@@ -70,32 +70,31 @@ Vec3<L> log(const Measured<L>& given) {
   return arc_over_sine(given.to_unit + given.to_unit, given.to_unit * given.q.w) * given.q.v;
 }
 
-/// An axis, and half the angle.
+/// A multiple of a quaternion, whose vector part is safe to divide by its length. Even a zero w has the leading sign.
 template <class L>
 struct HalfTurn {
-  Vec3<L> axis;
-  Slope<L> slope;
+  Quaternion<L> q;
+  L length;
 };
 
 /// For a quaternion of moderate length.
 template <class L>
 HalfTurn<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
-  Rescaled<L, 3> part{q.v, dot(q.v, q.v), 1, 1};
-  L sign = q.w;
-  if (verdict.is_rare(min(part.squared_length, abs(q.w)) < 1 / safe_square<L>)) {  // No turn, or half of one.
-    part = rescaled(q.v, verdict);
-    sign = leading_sign(q, verdict);
-  }
+  const L squared = dot(q.v, q.v);
+  if (!verdict.is_rare(min(squared, abs(q.w)) < 1 / safe_square<L>)) return {q, sqrt(spoiled_by(q.w, squared))};
+  // No turn, or half of one.
+  const Rescaled<L, 3> part = rescaled(q.v, verdict);
   const L length = sqrt(spoiled_by(q.w, part.squared_length));
-  const Vec3<L> axis = (times_sign(L(1), sign) / length) * part.vector;
-  if (!part.was_extreme) return {axis, slope_of(length, abs(q.w))};
-  return {select(equal(length, 0), Vec3<L>{1, 0, 0}, axis), slope_of(part.undo * length, abs(q.w))};
+  const Vec4<L> turn{part.vector[0], part.vector[1], part.vector[2],
+                     times_sign(part.factor * abs(q.w), leading_sign(q, verdict))};
+  const Mask<L> none = equal(length, 0);
+  return {Quaternion<L>::from(select(none, Vec4<L>{1, 0, 0, __builtin_inf()}, turn)), select(none, 1, length)};
 }
 
 template <class L>
 AxisAngle<L> to_axis_angle(const HalfTurn<L>& turn) {
-  const L half_angle = angle_of(turn.slope);
-  return {turn.axis, half_angle + half_angle};
+  const L half_angle = angle_of(slope_of(turn.length, abs(turn.q.w)));
+  return {(times_sign(L(1), turn.q.w) / turn.length) * turn.q.v, half_angle + half_angle};
 }
 
 template <class L>
@@ -109,8 +108,21 @@ auto matrix_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
 }
 
 template <class L>
+struct Scaled {
+  Quaternion<L> q;
+  L signed_length;
+};
+
+/// The division goes here, so that it does not wait in one loop with the root.
+template <class L>
+Vec3<L> log_of_scaled(const Scaled<L>& given) {
+  return log(Measured<L>{given.q, 1 / given.signed_length});
+}
+
+template <class L>
 auto rotvec_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return then<log<L>>(measured(to_scaled_quaternion(m, verdict), verdict));
+  const Quaternion<L> q = to_scaled_quaternion(m, verdict);
+  return then<log_of_scaled<L>>(Scaled<L>{q, signed_length(q, verdict)});
 }
 
 template <class L>

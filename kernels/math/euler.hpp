@@ -26,36 +26,42 @@ Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, V
   return {dot(q.v, frame.axes), q.w};
 }
 
+/// Of points x, y.
 template <class L>
-Vec3<L> all_angles(const Vec3<Bearing<L>>& bearings) {
-  return generate<3>([&](std::size_t i) { return atan2(bearings[i]); });
+Vec3<L> all_angles(const Vec3<Vec2<L>>& points) {
+  return generate<3>([&](std::size_t i) { return atan2(bearing_of(points[i][1], points[i][0])); });
 }
+
+/// Nearer to a pole than this angle, the first angle takes the whole turn.
+template <class L>
+inline constexpr double gimbal_lock = 6 * L::epsilon;
 
 /// After Bernardes and Viollet: the quaternion holds two complex numbers whose arguments are half the sum and half the
 /// difference of the outer angles. Their products give those angles already wrapped, and accurately beside a pole.
 template <class L>
-auto to_euler(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
+auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
+  const Quaternion<L> q = moderated(given, verdict);
   const auto [x, y, z] = (frame.axes * q.v).elements;
   const bool repeats = frame.repeats();
   const Vec2<L> sum = repeats ? Vec2<L>{q.w, x} : Vec2<L>{q.w + y, x + z};
   const Vec2<L> difference = repeats ? Vec2<L>{y, z} : Vec2<L>{q.w - y, x - z};
   const L sum_size = dot(sum, sum), difference_size = dot(difference, difference);
 
-  // In gimbal lock one of them is only noise. Taking the other for both gives the first angle the whole turn.
-  constexpr double lock = 9 * L::epsilon * L::epsilon;
+  // In gimbal lock one of them is only noise. The other then serves for both.
+  constexpr double lock = gimbal_lock<L> * gimbal_lock<L> / 4;
   const Mask<L> no_sum = sum_size < lock * difference_size, no_difference = difference_size < lock * sum_size;
   const Mask<L> locked = no_sum | no_difference;
   const bool any_locked = verdict.is_rare(locked);
   const auto unless_locked = [&](L value) { return any_locked ? select(locked, 0, value) : value; };
   const Vec2<L> s = any_locked ? select(no_sum, difference, sum) : sum,
                 d = any_locked ? select(no_difference, sum, difference) : difference;
-  const Bearing<L> first = bearing_of(fma(s[1], d[0], s[0] * d[1]), fma(s[0], d[0], -(s[1] * d[1])));
-  const Bearing<L> third = bearing_of(unless_locked(fma(s[1], d[0], -(s[0] * d[1]))), dot(s, d));
+  const Vec2<L> first{fma(s[0], d[0], -(s[1] * d[1])), fma(s[1], d[0], s[0] * d[1])};
+  const Vec2<L> third{dot(s, d), unless_locked(fma(s[1], d[0], -(s[0] * d[1])))};
 
   const L both = unless_locked(sqrt(sum_size * difference_size));
   const L rise = repeats ? both + both : 2 * fma(q.w, y, x * z);
-  return then<all_angles<L>>(Vec3<Bearing<L>>{
-      first, bearing_of(frame.middle_sign() * rise, repeats ? sum_size - difference_size : both), third});
+  return then<all_angles<L>>(
+      Vec3<Vec2<L>>{first, {repeats ? sum_size - difference_size : both, frame.middle_sign() * rise}, third});
 }
 
 template <class L>
@@ -68,14 +74,37 @@ auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdic
   return then<to_matrix<L>>(to_quaternion(frame, angles, verdict));
 }
 
-template <class L>
-auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
-  return to_euler(frame, moderated(q, verdict), verdict);
-}
-
+/// The first row, as the frame sees it, gives the last two angles. The first angle comes from what is left once the
+/// third turn is undone, so that the two agree however near the pole.
 template <class L>
 auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
-  return to_euler(frame, to_scaled_quaternion(m, verdict), verdict);
+  const CheckedRotation<L> checked = checked_rotation(m, verdict);
+  const auto entries = generate<9>([&](std::size_t k) { return checked.matrix[k / 3][k % 3]; });
+  // Axes are only signed and swapped, so aᵀ M b is one entry, the same for all rows. A left-handed frame transposes.
+  // It is never −0, which makes half a turn +π.
+  const L row_step = select(determinant(frame.axes) > 0, 3, L(1));
+  const auto seen = [&](const Vec3<L>& a, const Vec3<L>& b) {
+    const L place = fma(row_step, abs(fma(2, a[2], a[1])), (4 - row_step) * abs(fma(2, b[2], b[1])));
+    return fma((a[0] + a[1] + a[2]) * (b[0] + b[1] + b[2]), entries[static_cast<unsigned>(static_cast<int>(place[0]))],
+               0);
+  };
+  const auto& [x, y, z] = frame.axes.elements;
+  const Mask<L> repeats = frame.options[1] > 0;
+  // The third turn is about the pole, and its angle counts from `start` towards `ahead`.
+  const Vec3<L> pole = select(repeats, x, frame.middle_sign() * z), start = select(repeats, z, x),
+                ahead = select(repeats, y, -y);
+  Vec2<L> third{checked.spoil(seen(x, start)), seen(x, ahead)};
+  const L off_pole = dot(third, third);
+  L level = sqrt(off_pole);
+  if (const Mask<L> locked = off_pole < gimbal_lock<L> * gimbal_lock<L>; verdict.is_rare(locked)) {
+    third = select(locked, Vec2<L>{1, 0}, third);
+    level = select(locked, 0, level);
+  }
+  const Vec3<L> back = select(repeats, -z, x);
+  const auto undone = [&](const Vec3<L>& a) { return fma(third[1], seen(a, back), fma(third[0], seen(a, y), 0)); };
+  const L height = seen(x, pole);
+  const Vec2<L> middle = frame.repeats() ? Vec2<L>{height, level} : Vec2<L>{level, height};
+  return then<all_angles<L>>(Vec3<Vec2<L>>{{{undone(y), undone(z)}, middle, third}});
 }
 
 }  // namespace torsor::kernels::math

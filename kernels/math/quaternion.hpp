@@ -52,8 +52,13 @@ struct Measured {
 };
 
 template <class L>
+L signed_length(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return times_sign(sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict));
+}
+
+template <class L>
 Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return {q, times_sign(1 / sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict))};
+  return {q, 1 / signed_length(q, verdict)};
 }
 
 /// The same for a user's quaternion. A series serves for one that was rounded, in float even to three decimals.

@@ -87,6 +87,23 @@ TEST(Forms, AllEulerConventionsHoldAtAndBesideBothPoles) {
   }
 }
 
+TEST(Forms, ExactTurnsHaveNoNegativeZeroAndNoMinusPiAmongTheirEulerAngles) {
+  const auto matrices = batch_of<RotationMatrices<float>>({{1, 0, 0, 0, 1, 0, 0, 0, 1},
+                                                           {-1, 0, 0, 0, -1, 0, 0, 0, 1},
+                                                           {1, 0, 0, 0, -1, 0, 0, 0, -1},
+                                                           {-1, -0.0, 0, 0, 1, -0.0, -0.0, 0, -1}});
+  for (const Form form : all_forms()) {
+    if (!is_euler(form)) continue;
+    AnyRotations<float> angles(matrices.size(), form);
+    convert(matrices, angles, {.backend = Backend::usable().front()});
+    for (std::size_t row = 0; row < angles.size(); ++row) {
+      for (const double angle : row_of(angles, row))
+        EXPECT_TRUE(!std::signbit(angle) && (angle == 0 || angle == static_cast<float>(pi)))
+            << to_string(form) << ' ' << row;
+    }
+  }
+}
+
 TEST(Forms, RowsOutsideADomainAreReported) {
   const auto reason = [](Form from, const Row& row, Form to) {
     AnyRotations<float> out(1, to);
