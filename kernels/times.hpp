@@ -35,6 +35,7 @@ void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t
     const std::byte* from = move.strided[0] + static_cast<std::ptrdiff_t>(begin) * stride;
 #pragma GCC unroll 2
     for (std::size_t row = begin; row != end; row += lanes, from += std::ptrdiff_t{lanes} * stride) {
+      if (lanes > 1) __builtin_prefetch(from + 1024);
       Wide ticks;
       if constexpr (std::is_integral_v<Stored> && sizeof(Stored) == 8) {
         const auto since = reinterpret_cast<typename Several<std::uint64_t, lanes>::Type>(load(from)) - origin;

@@ -1,8 +1,10 @@
 #include <cstring>
+#include <numeric>
 
 #include "engine/calls/deskewer.hpp"
 #include "engine/support/messages.hpp"
 #include "engine/values/trajectory_segments.hpp"
+#include "kernels/segment_head.hpp"
 #include "torsor/each.hpp"
 
 namespace torsor::detail {
@@ -106,18 +108,21 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
     return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_) * seconds_per_tick_;
   };
   const auto add = [&](std::size_t from, std::size_t to, bool is_last) {
-    const double begin = since_base(times[from]);
+    const double begin = since_base(times[from]), finish = since_base(times[to]);
+    // Of the part that the points are in, which may be little of a long stretch.
+    const double middle =
+        std::midpoint(std::clamp(since_base(start), begin, finish), std::clamp(since_base(end), begin, finish));
     const ScrewAndFrame motion =
-        TrajectoryAccess::segment(trajectory, from, to, world_from_frame, settings.body_from_sensor);
-    constexpr std::size_t rest_at = 3, motion_at = 5;  // In a math::Segment.
-    std::array<double, motion_at + ScrewAndFrame().size()> row{
-        segments_[0].rows == 0 ? -HUGE_VAL : begin, is_last ? HUGE_VAL : since_base(times[to]), begin, 0,
-        motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]};
+        TrajectoryAccess::segment(trajectory, from, to, middle - begin, world_from_frame, settings.body_from_sensor);
+    const auto head =
+        kernels::segment_head(segments_[0].rows == 0 ? -HUGE_VAL : begin, middle, is_last ? HUGE_VAL : finish,
+                              motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]);
+    std::array<double, head.size() + ScrewAndFrame().size()> row{};
     for (const bool for_points : {false, true}) {
       LookupTable& table = segments_[for_points];
-      std::ranges::copy(for_points ? motion : turn_alone(motion), &row[motion_at]);
+      std::ranges::copy(for_points ? motion : turn_alone(motion), std::ranges::copy(head, row.begin()).out);
       table.add_row(row);
-      table.narrow[table.narrow.size() - row.size() + rest_at] = static_cast<float>(begin - static_cast<float>(begin));
+      kernels::keep_rests(head, &table.narrow[table.narrow.size() - row.size()]);
     }
   };
   const bool rests_at_end = clamps && last + 2 == times.size();

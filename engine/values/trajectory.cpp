@@ -61,7 +61,7 @@ std::size_t TrajectoryAccess::segment_at(const Trajectory& trajectory, Time time
   return static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - (times.begin() + 1));
 }
 
-ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
+ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_t from, std::size_t to, double elapsed,
                                         const Rigid& world_from_frame, const Rigid& body_from_sensor) {
   const Affine &frame = world_from_frame, &mount = body_from_sensor;
   const Eigen::Matrix3d back = to_eigen(frame.linear(Order::column_major)), sensor = to_eigen(mount.linear());
@@ -71,11 +71,13 @@ ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_
   const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
   const double rate = from == to ? 0 : static_cast<double>(1 / (trajectory.times_[to] - trajectory.times_[from]));
   const Eigen::Vector3d spin = rate * turn.angle() * turn.axis();
-  const Eigen::Matrix3d body = a.toRotationMatrix(), start = back * body;
+  const Eigen::Matrix3d body = (a * Eigen::AngleAxisd(elapsed * rate * turn.angle(), turn.axis())).toRotationMatrix(),
+                        middle = back * body;
   // Differences first, so that map coordinates cancel exactly.
-  return joined(sensor.transpose() * spin, sensor.transpose() * spin.cross(arm),
-                (body * sensor).transpose() * (rate * (q - p)),
-                Affine(to_matrix(start * sensor), to_vector(back * (p - to_eigen(frame.translation())) + start * arm)));
+  return joined(
+      sensor.transpose() * spin, sensor.transpose() * spin.cross(arm), (body * sensor).transpose() * (rate * (q - p)),
+      Affine(to_matrix(middle * sensor),
+             to_vector(back * (p - to_eigen(frame.translation()) + elapsed * rate * (q - p)) + middle * arm)));
 }
 
 ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame) {

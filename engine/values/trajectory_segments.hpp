@@ -14,7 +14,8 @@ struct TrajectoryAccess {
   /// The stretch that a time falls in, or the nearest.
   static std::size_t segment_at(const Trajectory& trajectory, Time time);
   /// A sensor's way from one pose to the next, or its rest at one if both are the same, as seen from another frame.
-  static ScrewAndFrame segment(const Trajectory& trajectory, std::size_t from, std::size_t to,
+  /// Time counts from `elapsed` seconds after the first.
+  static ScrewAndFrame segment(const Trajectory& trajectory, std::size_t from, std::size_t to, double elapsed,
                                const Rigid& world_from_frame, const Rigid& body_from_sensor);
 };
 

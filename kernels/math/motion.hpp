@@ -3,6 +3,7 @@
 
 #include "kernels/math/pose.hpp"
 #include "kernels/math/transform.hpp"
+#include "kernels/segment_head.hpp"
 
 namespace torsor::kernels::math {
 
@@ -19,24 +20,28 @@ struct Screw {
   Vec<Vec3<L>, 2> across_and_slide;
 };
 
-/// The Taylor series in θ² of sin θ / θ, from `first` = 1, and of (1 − cos θ) / θ², from 2; for θ up to ¼.
-template <int first, class L, int term = 0>
-L short_series(L squared, double coefficient = 1.0 / first) {
-  if constexpr (term == (sizeof(typename L::Scalar) == 4 ? 2 : 5)) {
+/// The Taylor series in θ² of sin θ / θ, from `n` = 1, and of (1 − cos θ) / θ², from 2; for θ up to 1 / `parts`.
+template <int n, int parts, class L>
+L short_series(L squared, double coefficient = 1.0 / n) {
+  constexpr double next_term = [] {
+    double term = 1;
+    for (int k = 1; k <= n + 2; ++k) term /= k * parts;
+    return term;
+  }();
+  if constexpr (next_term < L::epsilon / 8) {
     return coefficient;
   } else {
-    constexpr int n = first + 2 * term;
-    return fma(short_series<first, L, term + 1>(squared, -coefficient / ((n + 1) * (n + 2))), squared, coefficient);
+    return fma(short_series<n + 2, parts>(squared, -coefficient / ((n + 1) * (n + 2))), squared, coefficient);
   }
 }
 
-/// Where a point is carried in a time, with no pose built. A sensor seldom turns far in one sweep.
-template <class L>
+/// Where a point is carried in a time, with no pose built. A sensor seldom turns more than 1 / `parts` in that time.
+template <int parts, class L>
 Vec3<L> screwed(const Screw<L>& screw, L speed_squared, L time, const Vec3<L>& p, Verdict<L>& verdict) {
   const L time_squared = time * time, angle_squared = speed_squared * time_squared;
   // The sine over the speed, and the versine over its square, which both stay accurate as it goes to zero.
-  L sine = time * short_series<1>(angle_squared), versine = time_squared * short_series<2>(angle_squared);
-  const Mask<L> far = angle_squared > 1.0 / 16;
+  L sine = time * short_series<1, parts>(angle_squared), versine = time_squared * short_series<2, parts>(angle_squared);
+  const Mask<L> far = angle_squared > 1.0 / (parts * parts);
   if (verdict.is_rare(far)) {
     const L half_speed = 0.5 * sqrt(speed_squared);
     const SinCos<L> half = sincos(half_speed * time, verdict);
@@ -54,27 +59,53 @@ Vec3<L> deskew_by_twist(const Screw<L>& screw, const Affine<L>& frame, L is_fram
                         Verdict<L>& verdict) {
   // Never quite zero, so that an infinite time makes an infinite angle.
   const L speed_squared = dot(screw.angular, screw.angular, L::epsilon * L::epsilon);
-  const Vec3<L> moved = screwed(screw, speed_squared, time, p, verdict);
+  const Vec3<L> moved = screwed<4>(screw, speed_squared, time, p, verdict);
   return any(is_framed > 0) ? transform_points(frame, moved) : moved;
 }
 
-/// The way from one pose to the next.
+/// When a segment holds. A time is a rounded number, and what that lost.
+template <class L>
+struct Span {
+  Vec2<L> begin;
+  L end;            ///< Rounded.
+  L reach_squared;  ///< A time nearer than this to the middle is surely inside, and its angle short.
+  Vec2<L> middle;
+
+  auto parts() { return std::tie(begin, end, reach_squared, middle); }
+  L since_middle(L time, L rest) const { return (time - middle[0]) + (rest - middle[1]); }
+  Mask<L> is_beyond(L time, L rest) const {
+    return since_middle(time, rest) * since_middle(time, rest) >= reach_squared;
+  }
+};
+
+/// The way from one pose to the next, as seen from its middle.
 template <class L>
 struct Segment {
-  Vec2<L> bounds;  ///< The rounded times from which and up to which it holds.
-  Vec2<L> begin;   ///< A rounded time, and what that lost.
+  Span<L> span;
   L speed_squared;
   Screw<L> screw;
-  Affine<L> start;
+  Affine<L> pose;
 
-  auto parts() { return std::tie(bounds, begin, speed_squared, screw, start); }
+  auto parts() { return std::tie(span, speed_squared, screw, pose); }
 };
 
 template <class L>
 Vec3<L> deskew_by_trajectory(typename L::Lookup& segments, L time, L rest, const Vec3<L>& p, Verdict<L>& verdict) {
-  const Segment<L>& segment = segments.segment_at(time, rest);
-  const L elapsed = (time - segment.begin[0]) + (rest - segment.begin[1]);
-  return transform_points(segment.start, screwed(segment.screw, segment.speed_squared, elapsed, p, verdict));
+  const auto moved_by = [&](const Segment<L>& segment, Verdict<L>& asked) {
+    return transform_points(segment.pose,
+                            screwed<short_angles_in_radian>(segment.screw, segment.speed_squared,
+                                                            segment.span.since_middle(time, rest), p, asked));
+  };
+  Verdict<L> unheeded;  // Within a segment's reach, no row is rare.
+  const Mask<L> beyond = segments.recent_segment().span.is_beyond(time, rest);
+  if (!any(beyond)) [[likely]]
+    return moved_by(segments.recent_segment(), unheeded);
+  // Rising times mostly want just the next segment. Working both out is quicker than mixing their numbers.
+  if (!any(beyond & segments.next_span().is_beyond(time, rest))) [[likely]] {
+    const Vec3<L> earlier = moved_by(segments.recent_segment(), unheeded);
+    return select(beyond, moved_by(segments.step_on(), unheeded), earlier);
+  }
+  return moved_by(segments.segment_at(time, rest), verdict);
 }
 
 }  // namespace torsor::kernels::math

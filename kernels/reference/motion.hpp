@@ -45,21 +45,21 @@ void deskew_by_twist(Row<Real>& row) {
 
 template <class Real>
 void deskew_by_trajectory(Row<Real>& row) {
-  constexpr std::size_t width = 26;
+  constexpr std::size_t width = 28, begin_at = 0, middle_at = 4, motion_at = 7;
   const Real time = row.number(), rest = row.number();
-  const auto elapsed_in = [&](std::size_t i) {
-    return (time - row.table_entry(width * i + 2)) + (rest - row.table_entry(width * i + 3));
+  const auto since = [&](std::size_t i, std::size_t at) {
+    return (time - row.table_entry(width * i + at)) + (rest - row.table_entry(width * i + at + 1));
   };
   std::size_t low = 0;
   for (std::size_t high = row.table.rows; high - low > 1;) {
     const std::size_t middle = (low + high) / 2;
-    (elapsed_in(middle) >= 0 ? low : high) = middle;
+    (since(middle, begin_at) >= 0 ? low : high) = middle;
   }
   Vector<Real, width> entries{};
   for (std::size_t k = 0; k < width; ++k) entries[k] = row.table_entry(width * low + k);
-  Row<Real> segment{&entries[5], nullptr, row.precision};
-  row.reject_if(std::isinf(elapsed_in(low)), Fault::infinite);
-  row.put(screwed_and_framed(segment, elapsed_in(low), row.vector(), row)[1]);
+  Row<Real> segment{&entries[motion_at], nullptr, row.precision};
+  row.reject_if(std::isinf(since(low, middle_at)), Fault::infinite);
+  row.put(screwed_and_framed(segment, since(low, middle_at), row.vector(), row)[1]);
 }
 
 }  // namespace torsor::kernels::reference

@@ -42,44 +42,46 @@ class Lookup {
     return result;
   }
 
-  /// For a table of segments: each lane's last that begins no later than time + rest, or else the first.
+  /// For a table of segments: the same one in every lane. At first it holds for no time.
+  const math::Segment<L>& recent_segment() const { return segment_; }
+
+  /// The last segment is its own next.
+  math::Span<L> next_span() const {
+    forget_registers();
+    math::Span<L> span;
+    fill(span, [numbers = row_data(next_row())](std::size_t k) { return L(numbers[k]); });
+    return span;
+  }
+
+  const math::Segment<L>& step_on() { return move_to(next_row()); }
+
+  /// Each lane's last segment that begins no later than time + rest, or else the first.
   const math::Segment<L>& segment_at(L time, L rest) {
-    if (any(may_be_outside(segment_.bounds, time))) [[unlikely]]
-      find_segment(time, rest);
-    return segment_;
+    // A rounded time that is strictly between rounded bounds is between the exact ones too.
+    return any((time <= segment_.span.begin[0]) | (time >= segment_.span.end)) ? find_segment(time, rest) : segment_;
   }
 
  private:
   using T = typename L::Scalar;
   static constexpr std::size_t segment_width = sizeof(math::Segment<L>) / sizeof(L);
 
+  /// A segment is best read from memory where it is used. GCC would load it early, only to spill it.
+  static void forget_registers() { asm volatile("" ::: "memory"); }
+
+  const T* row_data(std::size_t row) const { return data_ + row * segment_width; }
+  std::size_t next_row() const { return recent_ + 1 < rows_ ? recent_ + 1 : recent_; }
+
   /// A number at a time, because GCC would copy a whole new segment through memory.
-  template <class NumberAt>
-  void update_segment(const NumberAt& number_at) {
+  static void fill(auto& numbers, const auto& number_at) {
     std::size_t k = 0;
-    math::for_each_number(segment_, [&](L& lanes) { lanes = number_at(k++, lanes); });
+    math::for_each_number(numbers, [&](L& lanes) { lanes = number_at(k++); });
   }
 
-  /// A rounded time that is strictly between rounded bounds is between the exact ones too.
-  static math::Mask<L> may_be_outside(const math::Vec2<L>& bounds, L time) {
-    return (time <= bounds[0]) | (time >= bounds[1]);
-  }
-
-  /// Rising times mostly want just one new segment: the last lane's, or the next. Returns whether that was all.
-  bool steps_on(L time) {
-    const bool is_over = time[L::size - 1] > data_[recent_ * segment_width + 1];
-    const std::size_t row = recent_ + (is_over ? 1 : 0);
-    const T* const row_data = data_ + row * segment_width;
-    if (row == rows_) return false;
-    const math::Mask<L> stays = may_be_outside({row_data[0], row_data[1]}, time);
-    if (any(stays & may_be_outside(segment_.bounds, time))) return false;
-    if (any(stays)) {
-      update_segment([&](std::size_t k, L old) { return select(stays, old, L(row_data[k])); });
-    } else {
-      update_segment([&](std::size_t k, L) { return L(row_data[k]); });
-    }
+  const math::Segment<L>& move_to(std::size_t row) {
     recent_ = row;
-    return true;
+    fill(segment_, [numbers = row_data(row)](std::size_t k) { return L(numbers[k]); });
+    forget_registers();
+    return segment_;
   }
 
   /// Loading whole rows and shuffling them is quicker than a gather for each column.
@@ -107,17 +109,17 @@ class Lookup {
     return index;
   }
 
-  [[gnu::noinline, gnu::flatten]] void find_segment(L time, L rest) {
-    if (steps_on(time)) return;
+  [[gnu::noinline, gnu::flatten]] const math::Segment<L>& find_segment(L time, L rest) {
     for (L index = search(time);;) {
-      recent_ = static_cast<std::size_t>(static_cast<int>(index[L::size - 1]));
-      if (any(abs(index - index[0]) > 0)) {
-        update_segment([columns = columns_of<segment_width>(index)](std::size_t k, L) { return columns[k]; });
+      const bool is_mixed = any(abs(index - index[0]) > 0);
+      if (is_mixed) {
+        fill(mixed_, [columns = columns_of<segment_width>(index)](std::size_t k) { return columns[k]; });
       } else {
-        update_segment([row_data = data_ + recent_ * segment_width](std::size_t k, L) { return L(row_data[k]); });
+        move_to(static_cast<std::size_t>(static_cast<int>(index[0])));
       }
-      const math::Mask<L> too_early = equal(time, segment_.bounds[0]) & (rest < segment_.begin[1]) & (index > 0);
-      if (!any(too_early)) return;
+      const math::Segment<L>& found = is_mixed ? mixed_ : segment_;
+      const math::Mask<L> too_early = equal(time, found.span.begin[0]) & (rest < found.span.begin[1]) & (index > 0);
+      if (!any(too_early)) return found;
       index = select(too_early, index - 1, index);
     }
   }
@@ -126,7 +128,8 @@ class Lookup {
   std::size_t rows_;
   std::size_t recent_ = 0;
   L recent_index_ = 0;
-  math::Segment<L> segment_;  ///< Each lane's most recent. At first it holds for no time.
+  math::Segment<L> segment_;  ///< Row `recent_`.
+  math::Segment<L> mixed_;    ///< For lanes that differ.
 };
 
 }  // namespace

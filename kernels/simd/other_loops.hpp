@@ -18,18 +18,30 @@ template <class L, Op op, auto formula>
   Lookup<L> lookup(job.table);
   Evaluator<L, op, formula> evaluate(job, lookup);
   auto totals = math::generate<decltype(evaluate)::outputs>([&](std::size_t k) { return L::load(job.out[k]); });
-  for (std::size_t offset = begin * sizeof(T); offset != end * sizeof(T); offset += sizeof(L)) {
-    evaluate.prefetch_inputs(offset);  // Cheaper than asking whether the data is far.
+  const auto fold = [&](std::size_t offset, auto& into) {
     Rejections rejections;
     Verdict<L> verdict{&rejections, false, false};
     auto terms = evaluate(offset, verdict);
     std::size_t k = 0;
     math::for_each_number(terms, [&](L term) {
-      totals[k] = combined<describe(op).loop>(totals[k], term);
+      into[k] = combined<describe(op).loop>(into[k], term);
       ++k;
     });
     if (rejections.lanes != 0) [[unlikely]]
       spoil_rows<T>(job, 0, offset / sizeof(T), shift, rejections);
+  };
+  std::size_t offset = begin * sizeof(T);
+  if constexpr (op == Op::number_range) {  // So short that each register would wait for the last one's totals.
+    auto others = totals;
+    for (; end * sizeof(T) - offset >= 2 * sizeof(L); offset += 2 * sizeof(L)) {
+      for (std::size_t at = 0; at < 2 * sizeof(L); at += cache_line) evaluate.prefetch_inputs(offset + at);
+      fold(offset, totals), fold(offset + sizeof(L), others);
+    }
+    totals = {least(totals[0], others[0]), least(totals[1], others[1])};
+  }
+  for (; offset != end * sizeof(T); offset += sizeof(L)) {
+    evaluate.prefetch_inputs(offset);  // Cheaper than asking whether the data is far.
+    fold(offset, totals);
   }
   math::unrolled<decltype(evaluate)::outputs>([&](std::size_t k) { totals[k].store(job.out[k]); });
 }

@@ -170,6 +170,23 @@ TEST(Deskew, FloatFollowsALongTrajectoryAsFinelyAsAShortOne) {
   }
 }
 
+TEST(Deskew, ASweepFarFromBothOfItsPosesKeepsItsDigits) {
+  const Trajectory trajectory({epoch - 1000, epoch + 2000},
+                              std::vector<Rigid>{{}, {Rotation::about_z(3), {60000, 9000, 0}}});
+  const Rigid frame = (trajectory.at(epoch) * mount).inverse();
+  Vectors<double> expected(Sweep::size);
+  for (std::size_t i = 0; i < Sweep::size; ++i) {
+    const Row p = row_of(sweep.points, i);
+    set_row(expected, i,
+            (frame * trajectory.at(sweep.nanoseconds.column(0)[i] / 1e9L) * mount).apply({p[0], p[1], p[2]}));
+  }
+  for (const Backend backend : Backend::usable()) {
+    Vectors<float> points(Sweep::size);
+    deskew(trajectory, sweep.nanoseconds, sweep.points, points, {Frame::start, mount, 1e9}, {.backend = backend});
+    EXPECT_TRUE(all_near(points, expected, 1e-5)) << backend.name();
+  }
+}
+
 TEST(Indexed, EachPointTakesItsPoseAndABadIndexIsReported) {
   const std::vector poses{mount, mount.inverse(), Rigid()};
   Scalars<int> indices(Sweep::size);

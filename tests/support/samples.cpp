@@ -6,6 +6,7 @@
 
 #include "kernels/euler_frame.hpp"
 #include "kernels/reference/evaluate.hpp"
+#include "kernels/segment_head.hpp"
 
 namespace torsor::testing {
 namespace {
@@ -177,11 +178,14 @@ std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
   for (std::size_t row = 0; row < lookup_rows; ++row) {
     if (operation.op == Op::transform_indexed) draw(Shape::affine, rows);
     if (operation.op == Op::deskew_by_trajectory) {
-      const auto begin = static_cast<long double>(row);
-      rows = joined(rows, {row == 0 ? -HUGE_VALL : begin, row + 1 == lookup_rows ? HUGE_VALL : begin + 1, begin,
-                           draw(Shape::time_rest)[0]});
+      const auto begin = static_cast<double>(row);
       const Numbers screw = draw(Shape::screw);
-      rows.push_back(std::inner_product(screw.begin(), screw.begin() + 3, screw.begin(), 0.0L));
+      const auto speed_squared =
+          static_cast<double>(std::inner_product(screw.begin(), screw.begin() + 3, screw.begin(), 0.0L));
+      const auto head = kernels::segment_head(row == 0 ? -HUGE_VAL : begin, begin + 0.5,
+                                              row + 1 == lookup_rows ? HUGE_VAL : begin + 1, speed_squared);
+      rows.insert(rows.end(), head.begin(), head.end());
+      for (const std::size_t rest_at : {1U, 5U}) rows[rows.size() - head.size() + rest_at] = draw(Shape::time_rest)[0];
       rows = joined(joined(rows, screw), draw(Shape::affine));
     }
   }
