@@ -23,8 +23,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
   # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill.
   list(APPEND tuning -fno-tree-sink -fschedule-insns -fsched-pressure)
-  # A slow pass that finds nothing here.
-  list(APPEND tuning -fno-tree-vrp)
+  # Slow searches that find nothing here.
+  list(APPEND tuning -fno-tree-vrp --param=sccvn-max-alias-queries-per-access=60)
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)

@@ -9,10 +9,20 @@ namespace torsor::kernels {
 
 using Kernel = void (*)(const Job&);
 
+/// Takes rows [begin, end), a whole number of registers. Stops at or before the first register with a rare row, and
+/// returns that row.
+using HopefulLoop = std::size_t (*)(const Job& job, std::size_t begin, std::size_t end);
+
+struct KernelEntry {
+  Kernel kernel = nullptr;
+  /// By `assume_valid`; may be null. A job of whole cache lines, whose output starts on one, can begin here.
+  HopefulLoop hopeful[2]{};
+};
+
 /// Everything that a backend does in one precision.
 struct KernelSet {
   /// By Arrangement. All but those for columns are null where rows are better sent through a tile.
-  Kernel kernels[operations.size()][3];
+  KernelEntry entries[operations.size()][3];
   void (*gather)(const Move&);
   void (*scatter)(const Move&);
   /// One column of ticks, as seconds; in float, a second column, if there is one, gets what they lost in rounding.
@@ -21,9 +31,10 @@ struct KernelSet {
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
 
-  Kernel find(Op op, Arrangement arrangement) const {
-    return kernels[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];
+  const KernelEntry& entry(Op op, Arrangement arrangement) const {
+    return entries[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];
   }
+  Kernel find(Op op, Arrangement arrangement) const { return entry(op, arrangement).kernel; }
   Kernel operator[](Op op) const { return find(op, Arrangement::columns); }
 };
 

@@ -61,6 +61,7 @@ struct Job {
   Traffic traffic = Traffic::cached;
   bool assume_valid = false;
   std::ptrdiff_t stride = 0;  ///< Of records.
+  std::size_t done = 0;       ///< The rows that the kernel's hopeful loop has already taken.
 };
 
 /// Records that begin with x, y and z side by side, and the affine map to apply to them.

@@ -67,18 +67,41 @@ template <Op op, bool detail::Layout::* arranged, std::size_t count>
 
 /// The kernel for such a call on columns or on packed rows, or else null.
 template <Op op, Arrangement arrangement, std::size_t count>
-[[gnu::always_inline]] inline kernels::Kernel ready_kernel(const Layouts<count>& layouts, const Options& options) {
+[[gnu::always_inline]] inline const kernels::KernelEntry* ready_kernel(const Layouts<count>& layouts,
+                                                                       const Options& options) {
   constexpr auto arranged = arrangement == Arrangement::columns ? &detail::Layout::dense : &detail::Layout::packed;
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
   if (backend == nullptr || !is_small_and_plain<op, arranged>(layouts)) [[unlikely]]
     return nullptr;
-  return backend->in(layouts[0]->scalar).find(op, arrangement);
+  const kernels::KernelEntry& entry = backend->in(layouts[0]->scalar).entry(op, arrangement);
+  return arrangement == Arrangement::columns || entry.kernel != nullptr ? &entry : nullptr;
+}
+
+[[gnu::noinline]] Report finish(kernels::Kernel kernel, kernels::Job& job) {
+  kernels::FaultLog faults;
+  job.faults = &faults;
+  kernel(job);
+  job.faults = nullptr;
+  return {faults.count, faults.first, faults.reason};
+}
+
+/// Most small jobs have no edges and no rare rows, and need only the kernel's innermost loop.
+[[gnu::always_inline]] inline Report run_job(const kernels::KernelEntry& entry, kernels::Job job) {
+  const kernels::HopefulLoop loop = entry.hopeful[job.assume_valid];
+  const std::size_t edges = job.count * sizeof(float) | reinterpret_cast<std::uintptr_t>(job.out[0]);
+  if (loop != nullptr && edges % kernels::cache_line == 0) [[likely]] {
+    job.done = loop(job, 0, job.count);
+    if (job.done == job.count) [[likely]]
+      return {};
+  }
+  return finish(entry.kernel, job);
 }
 
 [[gnu::always_inline]] inline bool ran_on_few_records(const Stage& stage, std::span<const Operand> operands,
                                                       const Options& options) {
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  if (backend == nullptr || !is_small_and_plain<Op::transform_points, &detail::Layout::adjacent>(Layouts<2>{operands[0].layout, operands[1].layout}))
+  if (backend == nullptr || !is_small_and_plain<Op::transform_points, &detail::Layout::adjacent>(
+                                Layouts<2>{operands[0].layout, operands[1].layout}))
     return false;
   const detail::Layout& out = *operands[1].layout;
   const auto kernel = backend->in(out.scalar).transform_records;
@@ -98,20 +121,19 @@ template <Op op, Arrangement arrangement = Arrangement::columns>
                                                    const Options& options) {
   constexpr bool as_columns = arrangement == Arrangement::columns;
   constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
-  const kernels::Kernel kernel = ready_kernel<op, arrangement>(
-      kernels::math::generate<count_of(in) + count_of(out)>([&](std::size_t i) { return operands[i].layout; }), options);
+  const kernels::KernelEntry* const kernel = ready_kernel<op, arrangement>(
+      kernels::math::generate<count_of(in) + count_of(out)>([&](std::size_t i) { return operands[i].layout; }),
+      options);
   if (kernel == nullptr)
     return (as_columns ? run_at_once<op, Arrangement::packed> : run_otherwise)(stage, operands, options);
 
   std::array<std::byte*, width_of(in) + 1> all_in;
   std::array<std::byte*, width_of(out) + 1> all_out;
   const detail::Layout& first = *operands[0].layout;
-  kernels::FaultLog faults;
-  kernel({arrays_of<op, 0, count_of(in), as_columns>(operands.data(), all_in.data()),
-          arrays_of<op, count_of(in), count_of(out), as_columns>(operands.data(), all_out.data()), first.size,
-          stage.parameters, table_in(first.scalar, stage.table), &faults, kernels::Traffic::cached,
-          options.assume_valid});
-  return {faults.count, faults.first, faults.reason};
+  return run_job(*kernel, {arrays_of<op, 0, count_of(in), as_columns>(operands.data(), all_in.data()),
+                           arrays_of<op, count_of(in), count_of(out), as_columns>(operands.data(), all_out.data()),
+                           first.size, stage.parameters, table_in(first.scalar, stage.table), nullptr,
+                           kernels::Traffic::cached, options.assume_valid});
 }
 
 template <Op op>
@@ -127,8 +149,10 @@ constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 /// With arguments that all fit in registers, the way for columns need save none for this one.
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
   constexpr Op op = Op::transform_points;
-  if (const kernels::Kernel kernel = ready_kernel<op, Arrangement::packed>(Layouts<2>{in.layout, out.layout}, options))
-    return kernel({in.columns, out.columns, out.layout->size, map});
+  if (const auto* const kernel = ready_kernel<op, Arrangement::packed>(Layouts<2>{in.layout, out.layout}, options)) {
+    run_job(*kernel, {in.columns, out.columns, out.layout->size, map});
+    return;
+  }
   const std::array<Operand, 2> operands{{{in.layout, in.columns}, {out.layout, out.columns}}};
   if (!ran_on_few_records({op, map}, operands, options)) run_by_plan({op, map}, operands, options);
 }
@@ -140,10 +164,10 @@ Report detail::run(const Stage& stage, std::span<const Operand> operands, const 
 }
 
 void detail::run_transform(const double* map, Operand in, Operand out, const Options& options) {
-  const kernels::Kernel kernel =
+  const auto* const kernel =
       ready_kernel<Op::transform_points, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
   if (kernel == nullptr) return transform_rows(map, in, out, options);
-  kernel({in.columns, out.columns, out.layout->size, map});
+  run_job(*kernel, {in.columns, out.columns, out.layout->size, map});
 }
 
 }  // namespace torsor

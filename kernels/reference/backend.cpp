@@ -67,7 +67,7 @@ void run(Op op, const Job& job) {
 
 template <class T>
 constexpr KernelSet make_kernel_set() {
-#define TORSOR_KERNEL(name, ...) {[](const Job& job) { run<T>(Op::name, job); }, nullptr, nullptr},
+#define TORSOR_KERNEL(name, ...) {{[](const Job& job) { run<T>(Op::name, job); }}, {}, {}},
   return {{TORSOR_OPERATIONS(TORSOR_KERNEL)},
           [](const Move& move) { gather_rows<T>(move, 0, move.count); },
           [](const Move& move) { scatter_rows<T>(move, 0, move.count); },

@@ -30,16 +30,16 @@ constexpr bool has_kernel(Op op, Arrangement arrangement) {
 
 /// `formula_for` is asked for a formula only in the precisions that the operation has.
 template <class T, Op op, Arrangement arrangement, class FormulaFor>
-constexpr Kernel make_kernel(FormulaFor) {
+constexpr KernelEntry make_kernel(FormulaFor) {
   using L = Lanes<T>;
   if constexpr (!has_kernel<T>(op, arrangement)) {
-    return nullptr;
+    return {};
   } else if constexpr (describe(op).reduces()) {
-    return fold_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>;
+    return {fold_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>};
   } else if constexpr (describe(op).loop == Loop::wide) {
-    return wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>;
+    return {wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>};
   } else {
-    return map_kernel<L, op, FormulaFor{}(std::type_identity<L>{}), arrangement, is_tuned<T>(op)>;
+    return map_entry<L, op, FormulaFor{}(std::type_identity<L>{}), arrangement, is_tuned<T>(op)>();
   }
 }
 

@@ -1,7 +1,6 @@
 // The loop driver: load a register of rows, call the formula, store.
 #pragma once
 
-#include "kernels/backend.hpp"
 #include "kernels/simd/binding.hpp"
 #include "kernels/simd/edges.hpp"
 #include "kernels/simd/records.hpp"
@@ -156,8 +155,7 @@ class MapLoop {
         } else {
           *next++ = value;
         }
-        offset += step_bytes;
-        if constexpr (Formula::in.arrays + Formula::out.arrays > 8) offset = opaque(offset);
+        offset = (Formula::in.arrays + Formula::out.arrays > 8 ? opaque(offset) : offset) + step_bytes;
       } while (__builtin_expect(offset != stop, true));
     }
     if constexpr (is_last) {
@@ -256,11 +254,13 @@ template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 void map_kernel(const Job& job) {
   static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
   const bool has_edges = job.count % L::size != 0 || bytes_to_line(job.out[0]) != 0 || job.traffic == Traffic::streamed;
-  if (has_edges) return run_with_edges<L>(job, body);
-  std::size_t done = 0;
-  if constexpr (hopes || !has_rare_cases<L>(formula))
-    done = job.assume_valid ? body.hopeful[1](job, 0, job.count) : body.hopeful[0](job, 0, job.count);
-  if (has_rare_cases<L>(formula) && done != job.count) run_registers<L>(job, body, done, job.count);
+  has_edges ? run_with_edges<L>(job, body) : run_registers<L>(job, body, job.done, job.count);
+}
+
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+constexpr KernelEntry map_entry() {
+  const Body body = make_body<L, op, formula, arrangement, hopes>();
+  return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // What is the same for every kernel: rare and bad rows, the rows that fill no register, and writing past the caches.
 #pragma once
 
+#include "kernels/backend.hpp"
 #include "kernels/simd/arrays.hpp"
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/verdict.hpp"
@@ -10,8 +11,7 @@ namespace {
 
 /// A kernel's loops, and what its arrays hold. Each takes rows [begin, end), a whole number of registers.
 struct Body {
-  /// Stops at or before the first register with a rare row, and returns that row. By `assume_valid`; may be null.
-  std::size_t (*hopeful[2])(const Job& job, std::size_t begin, std::size_t end);
+  HopefulLoop hopeful[2];  ///< By `assume_valid`; may be null.
   /// For columns. Faults are recorded as `shift` rows later.
   void (*careful)(const Job& job, std::size_t begin, std::size_t end, std::size_t shift);
   Widths in, out;

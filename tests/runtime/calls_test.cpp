@@ -171,6 +171,21 @@ TEST(Report, CountsBadRowsAndNamesTheFirst) {
   EXPECT_REFUSED(report.throw_if_bad(), "row 70001: a reflection");
 }
 
+TEST(Report, ASmallCallInPlaceDoesEachRowOnceAroundABadOne) {
+  for (const Backend backend : Backend::usable()) {
+    for (const std::size_t bad : {0U, 17U, 200U, 255U}) {
+      auto turns = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, 256);
+      QuaternionsXyzw<float> expected(turns.size());
+      invert(turns, expected, {.backend = backend});
+      set_row(turns, bad, Row(4, 0));
+      const Report report = invert(turns, turns, {.backend = backend});
+      EXPECT_EQ(std::tuple(report.bad_rows, report.first_bad_row), std::tuple(1U, bad)) << backend.name();
+      set_row(turns, bad, row_of(expected, bad));
+      EXPECT_TRUE(all_near(turns, expected, 0)) << backend.name() << ' ' << bad;
+    }
+  }
+}
+
 TEST(AssumeValid, SkipsTheChecksOnEveryRouteAndChangesOnlyLastBits) {
   for (const std::size_t rows : {40U, 70000U}) {
     auto a = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, rows);
