@@ -30,6 +30,9 @@ struct KernelSet {
   void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
+  /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
+  /// rests. For columns and for packed points; may be null. Returns the rows done.
+  std::size_t (*deskew_timed_points[2])(const Job&, double base){};
 
   const KernelEntry& entry(Op op, Arrangement arrangement) const {
     return entries[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];

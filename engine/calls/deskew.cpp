@@ -26,6 +26,23 @@ std::string seconds(Time time) {
   return fixed.ends_with('.') ? fixed.substr(0, fixed.size() - 1) : fixed;
 }
 
+/// Returns the rows done, which are none unless float points in columns or packed rows have an array of double times.
+std::size_t deskew_in_one_loop(const kernels::Backend& backend, Operand times, double base, const Moved& moved,
+                               const LookupTable& segments, std::size_t first, std::size_t rows) {
+  const Layout &in = *moved.in.layout, &out = *moved.out.layout;
+  const bool is_packed = in.packed && out.packed;
+  const auto loop = backend.f32.deskew_timed_points[is_packed];
+  if (loop == nullptr || !Tile::is_direct(times, Scalar::f64) || in.scalar != Scalar::f32 ||
+      out.scalar != Scalar::f32 || !(is_packed || (in.dense && out.dense)))
+    return 0;
+  const auto at = [&](Operand operand, std::size_t k) {
+    return operand.columns[k] + static_cast<std::ptrdiff_t>(first) * operand.layout->stride;
+  };
+  const std::array from{at(times, 0), at(moved.in, 0), at(moved.in, 1), at(moved.in, 2)};
+  const std::array to{at(moved.out, 0), at(moved.out, 1), at(moved.out, 2)};
+  return loop({from.data(), to.data(), rows, nullptr, table_in(Scalar::f32, &segments)}, base);
+}
+
 }  // namespace
 
 TickRange range_of(Operand times, const Options& options) {
@@ -179,7 +196,14 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
   std::ranges::transform(vectors, arrangements.begin(), [&](const Moved& moved) {
     return Tile::arrangement_for(op, std::array{moved.in, moved.out}, plan.backend(), precision);
   });
-  return plan.for_each_tile([&](Tile& tile) {
+  const bool is_usual = !is_twist && !has_rests && vectors.size() == 1 && clock.scale == 1 && clock.offset == 0 &&
+                        plan.traffic() == kernels::Traffic::cached;
+  const auto shortcut = [&](std::size_t first, std::size_t rows) -> std::size_t {
+    return is_usual ? deskew_in_one_loop(plan.backend(), times, base, vectors[0], segments_[vectors[0].is_point], first,
+                                         rows)
+                    : 0;
+  };
+  const auto program = [&](Tile& tile) {
     const Block seconds = tile.scratch(time_columns);
     tile.read_times(times, bits_of(origin), clock, has_rests ? seconds : seconds.first(1));
     if (!is_twist && !has_rests && !tile.keeps_constants())
@@ -196,7 +220,8 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
       tile.run(stage, tile.join(seconds, given), target);
       tile.write(moved.out, target);
     }
-  });
+  };
+  return plan.for_each_tile(program, shortcut);
 }
 
 Report deskew(Motion motion, Operand times, std::span<const Moved> vectors, const DeskewSettings& settings,

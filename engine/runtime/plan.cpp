@@ -90,12 +90,15 @@ void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) cons
   });
 }
 
-Report Plan::for_each_tile(FunctionRef<void(Tile&)> program) const {
+Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
+                           FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut) const {
   Report report;
   std::mutex report_mutex;
   for_each_range([&](std::size_t first, std::size_t rows) {
     Tile tile(backend_, precision_, traffic_, tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
+      done += shortcut(first + done, rows - done);
+      if (done == rows) return;
       tile.move_to(first + done, std::min(tile_rows_, rows - done));
       program(tile);
       if (tile.faults().count == 0) continue;

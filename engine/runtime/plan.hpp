@@ -27,8 +27,10 @@ class Plan {
 
   /// Calls `work(first, rows)` on chunks that cover all rows, in parallel where that pays.
   void for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const;
-  /// Runs a program on tiles that cover all rows.
-  Report for_each_tile(FunctionRef<void(Tile&)> program) const;
+  /// Runs a program on tiles that cover all rows, but for those that `shortcut(first, rows)` says it has done first.
+  Report for_each_tile(
+      FunctionRef<void(Tile&)> program, FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut =
+                                            [](std::size_t, std::size_t) { return std::size_t{0}; }) const;
 
  private:
   const kernels::Backend& backend_;

@@ -69,19 +69,20 @@ class Arrays {
     });
   }
 
-  /// For a cache line of each column.
-  void prefetch_ahead_of(std::size_t offset) const {
+  /// For as many rows as take `column_bytes` in a column.
+  void prefetch_ahead_of(std::size_t offset, std::size_t column_bytes = cache_line) const {
     for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t) {
       if constexpr (is_strided(width)) {
         // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
         constexpr std::ptrdiff_t rows_ahead = records_in_tile;
-        constexpr std::ptrdiff_t rows_in_line = cache_line / sizeof(typename L::Scalar), group = 4;
+        constexpr std::ptrdiff_t group = 4;
+        const auto count = static_cast<std::ptrdiff_t>(column_bytes / sizeof(typename L::Scalar));
         const std::byte* line = rows + rows_ahead * stride_;
-        for (const std::byte* const end = line + rows_in_line * stride_; line < end;
+        for (const std::byte* const end = line + count * stride_; line < end;
              line += group * std::ptrdiff_t{cache_line})
           math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
       } else {
-        prefetch_packed<width, total>(rows);
+        prefetch_packed<width, total>(rows, column_bytes);
       }
     });
   }

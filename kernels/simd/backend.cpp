@@ -4,7 +4,7 @@
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/other_loops.hpp"
 #include "kernels/simd/records.hpp"
-#include "kernels/times.hpp"
+#include "kernels/simd/timed_points.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -55,6 +55,10 @@ constexpr KernelSet make_kernel_set() {
 #undef TORSOR_KERNELS
 #undef TORSOR_KERNEL
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
+  if constexpr (is_tuned<T>(Op::deskew_by_trajectory)) {
+    set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
+    set.deskew_timed_points[1] = deskew_timed_points<Lanes<T>, packed>;
+  }
   return set;
 }
 

@@ -170,6 +170,33 @@ TEST(Deskew, FloatFollowsALongTrajectoryAsFinelyAsAShortOne) {
   }
 }
 
+TEST(Deskew, DoubleSecondsGiveTheSameBitsInAnArrayAsInRecords) {
+  std::vector<Time> times;
+  std::vector<Rigid> poses;
+  for (int step = 0; step <= 10; ++step) {  // One turn is too quick for the short series.
+    times.push_back(epoch + step / 100.0L);
+    poses.emplace_back(Rotation::from_rotvec({0.1, 0.01 * step, step < 6 ? 0 : 1.0}), Vector3{0.15 * step, 0, 0});
+  }
+  const Trajectory trajectory(times, poses);
+  for (const std::size_t rows : {5U, 48U, 1001U, 9000U}) {
+    Scalars<double> stamps(rows);
+    for (std::size_t i = 0; i < rows; ++i)
+      stamps.column(0)[i] = i % 301 == 3 ? NAN : static_cast<double>(epoch + static_cast<Time>(i % 4000) / 40000);
+    const Interleaved<Scalars<double>> spread(stamps, 0, 8);
+    const auto points = random_batch<Vectors<float>>(Shape::vector3, rows);
+    for (const Backend backend : Backend::usable()) {
+      Vectors<float> expected(rows), apart(rows);
+      const Interleaved<Vectors<float>> in_place(points, 0, 0);
+      deskew(trajectory, spread.view, points, expected, {Frame::end, mount}, {.backend = backend});
+      deskew(trajectory, stamps, points, apart, {Frame::end, mount}, {.backend = backend});
+      deskew(trajectory, stamps, in_place.view, in_place.view, {Frame::end, mount}, {.backend = backend});
+      const Interleaved<Vectors<float>> packed(expected, 0, 0);
+      EXPECT_TRUE(Interleaved<Vectors<float>>(apart, 0, 0).bytes == packed.bytes) << backend.name() << ' ' << rows;
+      EXPECT_TRUE(in_place.bytes == packed.bytes) << backend.name() << ' ' << rows;
+    }
+  }
+}
+
 TEST(Deskew, ASweepFarFromBothOfItsPosesKeepsItsDigits) {
   const Trajectory trajectory({epoch - 1000, epoch + 2000},
                               std::vector<Rigid>{{}, {Rotation::about_z(3), {60000, 9000, 0}}});

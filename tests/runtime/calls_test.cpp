@@ -29,26 +29,6 @@ B large_batch(Shape shape, std::size_t rows) {
   return all;
 }
 
-/// A batch's rows as records in raw bytes, with filler between them.
-template <class B>
-struct Interleaved {
-  using T = typename B::Number;
-
-  Interleaved(const B& batch, std::size_t spare_bytes, std::size_t offset)
-      : stride(batch.width() * sizeof(T) + spare_bytes),
-        bytes(offset + batch.size() * stride, 'x'),
-        view(B::View::strided(&bytes[offset], batch.size(), static_cast<std::ptrdiff_t>(stride), sizeof(T))) {
-    for (std::size_t k = 0; k < batch.width(); ++k) {
-      char* to = &bytes[offset + k * sizeof(T)];
-      for (const T number : batch.column(k)) std::memcpy(std::exchange(to, to + stride), &number, sizeof(T));
-    }
-  }
-
-  std::size_t stride;
-  std::string bytes;
-  typename B::View view;
-};
-
 template <class In, class Out, class Call>
 void expect_same_bits_everywhere(Shape shape, std::size_t rows, Call call) {
   const In in = large_batch<In>(shape, rows);

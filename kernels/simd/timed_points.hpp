@@ -1,0 +1,47 @@
+// The usual deskew, of float points with double seconds, in one loop that reads the times as it goes.
+#pragma once
+
+#include "kernels/simd/arrays.hpp"
+#include "kernels/simd/lookup.hpp"
+#include "kernels/times.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+template <class L>
+L load_seconds(const std::byte* times, double base) {
+  using Wide = Lanes<double>;
+  const auto halves = math::generate<2>([&](std::size_t i) {
+    const Wide seconds = Wide::load(times + i * sizeof(Wide)) - base;
+    return __builtin_convertvector(seconds.value.data, Several<float, Wide::size>::Type);
+  });
+  return [&]<std::size_t... lane>(std::index_sequence<lane...>) {
+    return typename L::Register(__builtin_shufflevector(halves[0], halves[1], lane...));
+  }(std::make_index_sequence<L::size>{});
+}
+
+template <class L, Arrangement arrangement>
+[[gnu::flatten]] std::size_t deskew_timed_points(const Job& job, double base) {
+  const std::size_t end = job.count / L::size * sizeof(L);
+  if (end == 0) return 0;
+  constexpr Widths widths = widths_of({Shape::vector3}, arrangement);
+  const std::byte* const times = job.in[0];
+  Arrays<L, widths, false> in(job.in + 1, 0), out(job.out, 0);
+  Lookup<L> segments(job.table);
+  // A register ahead, which takes the conversion off the formula's long chain.
+  L next = load_seconds<L>(times, base);
+  for (std::size_t offset = 0; offset != end; offset += sizeof(L)) {
+    const L time = next;
+    next = load_seconds<L>(times + 2 * (offset + sizeof(L) != end ? offset + sizeof(L) : offset), base);
+    prefetch_packed<2, 8>(times + 2 * offset, sizeof(L));
+    in.prefetch_ahead_of(offset, sizeof(L));
+    Verdict<L> verdict;
+    const auto moved = math::deskew_by_trajectory<L>(segments, time, -0.0, in.load(offset), verdict);
+    if (verdict.has_doubt()) return offset / sizeof(float);
+    out.store(offset, moved);
+  }
+  return end / sizeof(float);
+}
+
+}  // namespace
+}  // namespace torsor::kernels
