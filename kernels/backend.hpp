@@ -31,7 +31,7 @@ struct KernelSet {
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
   /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
-  /// rests. For columns and for packed points; may be null. Returns the rows done.
+  /// rests; no middle may have a rest. For columns and for packed points; may be null. Returns the rows done.
   std::size_t (*deskew_timed_points[2])(const Job&, double base){};
 
   const KernelEntry& entry(Op op, Arrangement arrangement) const {

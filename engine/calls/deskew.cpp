@@ -124,11 +124,13 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
   const auto since_base = [&](Time time) {
     return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_) * seconds_per_tick_;
   };
+  is_brief_ = end - start < 0.25;  // Float then resolves 15 ns.
   const auto add = [&](std::size_t from, std::size_t to, bool is_last) {
     const double begin = since_base(times[from]), finish = since_base(times[to]);
     // Of the part that the points are in, which may be little of a long stretch.
-    const double middle =
+    double middle =
         std::midpoint(std::clamp(since_base(start), begin, finish), std::clamp(since_base(end), begin, finish));
+    if (is_brief_) middle = static_cast<float>(middle);
     const ScrewAndFrame motion =
         TrajectoryAccess::segment(trajectory, from, to, middle - begin, world_from_frame, settings.body_from_sensor);
     const auto head =
@@ -146,7 +148,6 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
   if (clamps && first == 0) add(0, 0, false);
   for (std::size_t i = first; i <= last; ++i) add(i, i + 1, i == last && !rests_at_end);
   if (rests_at_end) add(last + 1, last + 1, true);
-  is_brief_ = end - start < 0.25;  // Float then resolves 15 ns.
 }
 
 void Deskewer::prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start,

@@ -72,9 +72,11 @@ struct Span {
   Vec2<L> middle;
 
   auto parts() { return std::tie(begin, end, reach_squared, middle); }
-  L since_middle(L time, L rest) const { return (time - middle[0]) + (rest - middle[1]); }
-  Mask<L> is_beyond(L time, L rest) const {
-    return since_middle(time, rest) * since_middle(time, rest) >= reach_squared;
+  /// The rest may be left out where both it and the middle's are zero.
+  L since_middle(L time, auto... rest) const { return ((time - middle[0]) + ... + (rest - middle[1])); }
+  Mask<L> is_beyond(L time, auto... rest) const {
+    const L elapsed = since_middle(time, rest...);
+    return elapsed * elapsed >= reach_squared;
   }
 };
 
@@ -90,22 +92,27 @@ struct Segment {
 };
 
 template <class L>
-Vec3<L> deskew_by_trajectory(typename L::Lookup& segments, L time, L rest, const Vec3<L>& p, Verdict<L>& verdict) {
+Vec3<L> along_segments(typename L::Lookup& segments, const Vec3<L>& p, Verdict<L>& verdict, L time, auto... rest) {
   const auto moved_by = [&](const Segment<L>& segment, Verdict<L>& asked) {
     return transform_points(segment.pose,
                             screwed<short_angles_in_radian>(segment.screw, segment.speed_squared,
-                                                            segment.span.since_middle(time, rest), p, asked));
+                                                            segment.span.since_middle(time, rest...), p, asked));
   };
   Verdict<L> unheeded;  // Within a segment's reach, no row is rare.
-  const Mask<L> beyond = segments.recent_segment().span.is_beyond(time, rest);
+  const Mask<L> beyond = segments.recent_segment().span.is_beyond(time, rest...);
   if (!any(beyond)) [[likely]]
     return moved_by(segments.recent_segment(), unheeded);
   // Rising times mostly want just the next segment. Working both out is quicker than mixing their numbers.
-  if (!any(beyond & segments.next_span().is_beyond(time, rest))) [[likely]] {
+  if (!any(beyond & segments.next_span().is_beyond(time, rest...))) [[likely]] {
     const Vec3<L> earlier = moved_by(segments.recent_segment(), unheeded);
     return select(beyond, moved_by(segments.step_on(), unheeded), earlier);
   }
-  return moved_by(segments.segment_at(time, rest), verdict);
+  return moved_by(segments.segment_at(time, rest...), verdict);
+}
+
+template <class L>
+Vec3<L> deskew_by_trajectory(typename L::Lookup& segments, L time, L rest, const Vec3<L>& p, Verdict<L>& verdict) {
+  return along_segments(segments, p, verdict, time, rest);
 }
 
 }  // namespace torsor::kernels::math

@@ -56,7 +56,7 @@ class Lookup {
   const math::Segment<L>& step_on() { return move_to(next_row()); }
 
   /// Each lane's last segment that begins no later than time + rest, or else the first.
-  const math::Segment<L>& segment_at(L time, L rest) {
+  const math::Segment<L>& segment_at(L time, L rest = 0) {
     // A rounded time that is strictly between rounded bounds is between the exact ones too.
     return any((time <= segment_.span.begin[0]) | (time >= segment_.span.end)) ? find_segment(time, rest) : segment_;
   }

@@ -22,21 +22,21 @@ L load_seconds(const std::byte* times, double base) {
 
 template <class L, Arrangement arrangement>
 [[gnu::flatten]] std::size_t deskew_timed_points(const Job& job, double base) {
-  const std::size_t end = job.count / L::size * sizeof(L);
-  if (end == 0) return 0;
+  if (job.count < 2 * L::size) return 0;
+  const std::size_t end = (job.count / L::size - 1) * sizeof(L);
   constexpr Widths widths = widths_of({Shape::vector3}, arrangement);
   const std::byte* const times = job.in[0];
   Arrays<L, widths, false> in(job.in + 1, 0), out(job.out, 0);
   Lookup<L> segments(job.table);
-  // A register ahead, which takes the conversion off the formula's long chain.
+  // A register ahead, which takes the conversion off the formula's long chain. So the last register is left undone.
   L next = load_seconds<L>(times, base);
   for (std::size_t offset = 0; offset != end; offset += sizeof(L)) {
     const L time = next;
-    next = load_seconds<L>(times + 2 * (offset + sizeof(L) != end ? offset + sizeof(L) : offset), base);
+    next = load_seconds<L>(times + 2 * (offset + sizeof(L)), base);
     prefetch_packed<2, 8>(times + 2 * offset, sizeof(L));
     in.prefetch_ahead_of(offset, sizeof(L));
     Verdict<L> verdict;
-    const auto moved = math::deskew_by_trajectory<L>(segments, time, -0.0, in.load(offset), verdict);
+    const auto moved = math::along_segments(segments, in.load(offset), verdict, time);
     if (verdict.has_doubt()) return offset / sizeof(float);
     out.store(offset, moved);
   }
