@@ -4,7 +4,6 @@
 #include "engine/calls/deskewer.hpp"
 #include "engine/support/messages.hpp"
 #include "engine/values/trajectory_segments.hpp"
-#include "kernels/segment_head.hpp"
 #include "torsor/each.hpp"
 
 namespace torsor::detail {
@@ -133,16 +132,9 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
     if (is_brief_) middle = static_cast<float>(middle);
     const ScrewAndFrame motion =
         TrajectoryAccess::segment(trajectory, from, to, middle - begin, world_from_frame, settings.body_from_sensor);
-    const auto head =
-        kernels::segment_head(segments_[0].rows == 0 ? -HUGE_VAL : begin, middle, is_last ? HUGE_VAL : finish,
-                              motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]);
-    std::array<double, head.size() + ScrewAndFrame().size()> row{};
-    for (const bool for_points : {false, true}) {
-      LookupTable& table = segments_[for_points];
-      std::ranges::copy(for_points ? motion : turn_alone(motion), std::ranges::copy(head, row.begin()).out);
-      table.add_row(row);
-      kernels::keep_rests(head, &table.narrow[table.narrow.size() - row.size()]);
-    }
+    for (const bool for_points : {false, true})
+      add_segment(segments_[for_points], begin, middle, is_last ? HUGE_VAL : finish,
+                  for_points ? motion : turn_alone(motion));
   };
   const bool rests_at_end = clamps && last + 2 == times.size();
   if (clamps && first == 0) add(0, 0, false);

@@ -6,7 +6,6 @@
 
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/programs.hpp"
-#include "kernels/math/vector.hpp"
 
 namespace torsor {
 namespace {
@@ -35,17 +34,26 @@ Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
 template <Op op, std::size_t first, std::size_t count, bool as_columns>
 [[gnu::always_inline]] inline std::byte* const* arrays_of(const Operand* operands, std::byte** joined) {
   if constexpr (count == 1) return operands[first].columns;
+  constexpr auto widths = []<std::size_t... i>(std::index_sequence<i...>) {
+    return std::array<std::size_t, first + count>{width_of(shape_of(op, i))...};
+  }(std::make_index_sequence<first + count>{});
   std::byte** next = joined;
-  kernels::math::unrolled<count>([&](auto i) {
-    constexpr std::size_t arrays = as_columns ? width_of(shape_of(op, first + i)) : 1;
-    std::memcpy(next, operands[first + i].columns, arrays * sizeof *next);
+#pragma GCC unroll 4
+  for (std::size_t i = first; i < first + count; ++i) {
+    const std::size_t arrays = as_columns ? widths[i] : 1;
+    std::memcpy(static_cast<void*>(next), static_cast<const void*>(operands[i].columns), arrays * sizeof *next);
     next += arrays;
-  });
+  }
   return joined;
 }
 
 template <std::size_t count>
-using Layouts = kernels::math::Vec<const detail::Layout*, count>;
+using Layouts = std::array<const detail::Layout*, count>;
+
+template <std::size_t... i>
+Layouts<sizeof...(i)> layouts_of(const Operand* operands, std::index_sequence<i...>) {
+  return {operands[i].layout...};
+}
 
 /// Whether a call is small, and its arguments plainly fine, in the forms that the kernel takes, and all `arranged`.
 template <Op op, bool detail::Layout::* arranged, std::size_t count>
@@ -122,8 +130,7 @@ template <Op op, Arrangement arrangement = Arrangement::columns>
   constexpr bool as_columns = arrangement == Arrangement::columns;
   constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
   const kernels::KernelEntry* const kernel = ready_kernel<op, arrangement>(
-      kernels::math::generate<count_of(in) + count_of(out)>([&](std::size_t i) { return operands[i].layout; }),
-      options);
+      layouts_of(operands.data(), std::make_index_sequence<count_of(in) + count_of(out)>{}), options);
   if (kernel == nullptr)
     return (as_columns ? run_at_once<op, Arrangement::packed> : run_otherwise)(stage, operands, options);
 
