@@ -65,8 +65,8 @@ Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
   const Vec4<L> excess{m[3][0], m[3][1], m[3][2], m[3][3] - 1};
   const L off = dot(excess, excess);
   verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
-  return {quaternion_from_matrix(linear, verdict),
-          generate<3>([&](std::size_t i) { return verdict.trusts ? m[i][3] : spoiled_by(off, m[i][3]); })};
+  const auto shift = generate<3>([&](std::size_t i) { return verdict.trusts ? m[i][3] : spoiled_by(off, m[i][3]); });
+  return {quaternion_from_matrix(linear, verdict), shift};
 }
 
 /// across · v + turn · ω × v + (1 − across) · (the part of v along ω): both SE(3) Jacobians have this form. Near zero

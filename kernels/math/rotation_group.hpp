@@ -156,8 +156,11 @@ Quaternion<L> quaternion_from_fractions(const Vec3<L>& u) {
 /// The lanes that add to a weighted sum: those with some weight and no NaN.
 template <class L>
 Mask<L> counts(L weight, L any_part_of_row, Verdict<L>& verdict) {
-  verdict.reject(weight < 0, Fault::negative_weight);
-  verdict.reject(weight > L::largest, Fault::infinite);
+  const Mask<L> negative = weight < 0, infinite = weight > L::largest;
+  if (verdict.is_rare(negative | infinite)) {
+    verdict.reject(negative, Fault::negative_weight);
+    verdict.reject(infinite, Fault::infinite);
+  }
   return (weight > 0) & is_number(any_part_of_row);
 }
 

@@ -84,7 +84,7 @@ class MapLoop {
         out_(job.out, job.stride),
         rejections_(rejections),
         shift_(shift),
-        trusts_(mode == Mode::careful ? job.assume_valid : mode == Mode::trusting) {}
+        trusts_(mode == Mode::careful ? __builtin_expect(job.assume_valid, false) : mode == Mode::trusting) {}
 
   /// Returns the row before which all are done.
   std::size_t run(std::size_t begin, std::size_t end, Traffic traffic) {

@@ -18,8 +18,8 @@ template <class L, Op op, auto formula>
   Lookup<L> lookup(job.table);
   Evaluator<L, op, formula> evaluate(job, lookup);
   auto totals = math::generate<decltype(evaluate)::outputs>([&](std::size_t k) { return L::load(job.out[k]); });
+  Rejections rejections;
   const auto fold = [&](std::size_t offset, auto& into) {
-    Rejections rejections;
     Verdict<L> verdict{&rejections, false, false};
     auto terms = evaluate(offset, verdict);
     std::size_t k = 0;
@@ -39,8 +39,8 @@ template <class L, Op op, auto formula>
     }
     totals = {least(totals[0], others[0]), least(totals[1], others[1])};
   }
-  for (; offset != end * sizeof(T); offset += sizeof(L)) {
-    evaluate.prefetch_inputs(offset);  // Cheaper than asking whether the data is far.
+  for (const bool is_far = job.traffic != Traffic::cached; offset != end * sizeof(T); offset += sizeof(L)) {
+    if (is_far) evaluate.prefetch_inputs(offset);
     fold(offset, totals);
   }
   math::unrolled<decltype(evaluate)::outputs>([&](std::size_t k) { totals[k].store(job.out[k]); });

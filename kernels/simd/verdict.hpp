@@ -37,7 +37,8 @@ struct Verdict {
   }
 
   void reject(Mask where, Fault fault) {
-    if (trusts || !is_rare(where)) return;
+    // A careful loop learns of trust only at run time, so it asks last.
+    if ((is_hopeful && trusts) || !is_rare(where) || trusts) return;
     if (std::countr_zero(bits(where)) < std::countr_zero(rejections->lanes)) rejections->reason = fault;
     rejections->lanes |= bits(where);
   }
