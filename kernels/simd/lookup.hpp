@@ -14,7 +14,7 @@ template <class L>
 class Lookup {
  public:
   explicit Lookup(const Table& table) : data_(static_cast<const T*>(table.data)), rows_(table.rows) {
-    math::for_each_number(segment_, [](L& lanes) { lanes = 0; });
+    math::for_each_number(spread_[kept_rows], [](L& lanes) { lanes = 0; });
   }
 
   std::size_t rows() const { return rows_; }
@@ -43,7 +43,7 @@ class Lookup {
   }
 
   /// For a table of segments: the same one in every lane. At first it holds for no time.
-  const math::Segment<L>& recent_segment() const { return segment_; }
+  const math::Segment<L>& recent_segment() const { return *segment_; }
 
   /// The last segment is its own next.
   math::Span<L> next_span() const {
@@ -58,11 +58,13 @@ class Lookup {
   /// Each lane's last segment that begins no later than time + rest, or else the first.
   const math::Segment<L>& segment_at(L time, L rest = 0) {
     // A rounded time that is strictly between rounded bounds is between the exact ones too.
-    return any((time <= segment_.span.begin[0]) | (time >= segment_.span.end)) ? find_segment(time, rest) : segment_;
+    const math::Span<L>& span = segment_->span;
+    return any((time <= span.begin[0]) | (time >= span.end)) ? find_segment(time, rest) : *segment_;
   }
 
  private:
   using T = typename L::Scalar;
+  static constexpr std::size_t kept_rows = 12;
   static constexpr std::size_t segment_width = sizeof(math::Segment<L>) / sizeof(L);
 
   /// A segment is best read from memory where it is used. GCC would load it early, only to spill it.
@@ -79,9 +81,14 @@ class Lookup {
 
   const math::Segment<L>& move_to(std::size_t row) {
     recent_ = row;
-    fill(segment_, [numbers = row_data(row)](std::size_t k) { return L(numbers[k]); });
+    const std::size_t slot = row < kept_rows ? row : kept_rows;
+    segment_ = &spread_[slot];
+    if ((kept_ >> slot & 1) == 0) {
+      fill(*segment_, [numbers = row_data(row)](std::size_t k) { return L(numbers[k]); });
+      kept_ |= std::uint32_t{row < kept_rows} << slot;
+    }
     forget_registers();
-    return segment_;
+    return *segment_;
   }
 
   /// Loading whole rows and shuffling them is quicker than a gather for each column.
@@ -117,7 +124,7 @@ class Lookup {
       } else {
         move_to(static_cast<std::size_t>(static_cast<int>(index[0])));
       }
-      const math::Segment<L>& found = is_mixed ? mixed_ : segment_;
+      const math::Segment<L>& found = is_mixed ? mixed_ : *segment_;
       const math::Mask<L> too_early = equal(time, found.span.begin[0]) & (rest < found.span.begin[1]) & (index > 0);
       if (!any(too_early)) return found;
       index = select(too_early, index - 1, index);
@@ -128,7 +135,9 @@ class Lookup {
   std::size_t rows_;
   std::size_t recent_ = 0;
   L recent_index_ = 0;
-  math::Segment<L> segment_;  ///< Row `recent_`.
+  std::uint32_t kept_ = 0;
+  math::Segment<L> spread_[kept_rows + 1];
+  math::Segment<L>* segment_ = &spread_[kept_rows];  ///< Row `recent_`.
   math::Segment<L> mixed_;    ///< For lanes that differ.
 };
 
