@@ -9,9 +9,14 @@ namespace torsor::kernels {
 
 using Kernel = void (*)(const Job&);
 
+/// The arrays of one input or output.
+using OperandArrays = std::byte* const*;
+
 /// Takes rows [begin, end), a whole number of registers. Stops at or before the first register with a rare row, and
-/// returns that row.
-using HopefulLoop = std::size_t (*)(const Job& job, std::size_t begin, std::size_t end);
+/// returns that row. The inputs and then the outputs come one by one, and not in the job, so that a small call need
+/// not join them, nor fill a job in.
+using HopefulLoop = std::size_t (*)(const Job& job, std::size_t begin, std::size_t end, OperandArrays, OperandArrays,
+                                    OperandArrays, OperandArrays);
 
 struct KernelEntry {
   Kernel kernel = nullptr;
@@ -30,9 +35,12 @@ struct KernelSet {
   void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
+  /// Copies of packed quaternions, which move w to the end and back. Null where there are no packed kernels.
+  void (*put_w_last)(const std::byte* from, std::byte* to, std::size_t rows, Traffic){};
+  void (*put_w_first)(const std::byte* from, std::byte* to, std::size_t rows, Traffic){};
   /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
-  /// rests; no middle may have a rest. For columns and for packed points; may be null. Returns the rows done.
-  std::size_t (*deskew_timed_points[2])(const Job&, double base){};
+  /// rests; no middle may have a rest. By Arrangement; may be null. Returns the rows done.
+  std::size_t (*deskew_timed_points[3])(const Job&, double base){};
 
   const KernelEntry& entry(Op op, Arrangement arrangement) const {
     return entries[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];

@@ -17,6 +17,8 @@ enum class Loop : std::uint8_t {
   least,       ///< One row of output: the minimum over all rows.
 };
 
+inline constexpr std::size_t most_operands = 4;
+
 struct Operation {
   Op op;
   std::string_view name;
@@ -28,6 +30,9 @@ struct Operation {
   const char* call;
 
   constexpr bool has_float() const { return loop == Loop::map || loop == Loop::wide; }
+  constexpr bool has_table() const {
+    return inputs[0] == Shape::vector_n || inputs[0] == Shape::row_index || inputs[0] == Shape::time;
+  }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }
 };
 

@@ -25,21 +25,17 @@ std::string seconds(Time time) {
   return fixed.ends_with('.') ? fixed.substr(0, fixed.size() - 1) : fixed;
 }
 
-/// Returns the rows done, which are none unless float points in columns or packed rows have an array of double times.
-std::size_t deskew_in_one_loop(const kernels::Backend& backend, Operand times, double base, const Moved& moved,
-                               const LookupTable& segments, std::size_t first, std::size_t rows) {
+/// The arrangement in which a kernel takes these vectors where they are, if there is one.
+std::optional<kernels::Arrangement> arrangement_for(Op op, const Moved& moved, const kernels::Backend& backend,
+                                                    Scalar precision) {
+  using enum kernels::Arrangement;
   const Layout &in = *moved.in.layout, &out = *moved.out.layout;
-  const bool is_packed = in.packed && out.packed;
-  const auto loop = backend.f32.deskew_timed_points[is_packed];
-  if (loop == nullptr || !Tile::is_direct(times, Scalar::f64) || in.scalar != Scalar::f32 ||
-      out.scalar != Scalar::f32 || !(is_packed || (in.dense && out.dense)))
-    return 0;
-  const auto at = [&](Operand operand, std::size_t k) {
-    return operand.columns[k] + static_cast<std::ptrdiff_t>(first) * operand.layout->stride;
-  };
-  const std::array from{at(times, 0), at(moved.in, 0), at(moved.in, 1), at(moved.in, 2)};
-  const std::array to{at(moved.out, 0), at(moved.out, 1), at(moved.out, 2)};
-  return loop({from.data(), to.data(), rows, nullptr, table_in(Scalar::f32, &segments)}, base);
+  if (in.scalar != precision || out.scalar != precision) return std::nullopt;
+  const auto exists = [&](auto arrangement) { return backend.in(precision).find(op, arrangement) != nullptr; };
+  if (in.dense && out.dense) return columns;
+  if (in.packed && out.packed && exists(packed)) return packed;
+  const bool in_place = in.adjacent && out.adjacent && moved.in.columns[0] == moved.out.columns[0];
+  return in_place && in.whole && out.whole && exists(records) ? std::optional(records) : std::nullopt;
 }
 
 }  // namespace
@@ -186,15 +182,20 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
   const Layout& points = *vectors[0].in.layout;
   if (!is_twist && (points.dense || points.packed)) plan.prefetch_only_from_memory();
   std::array<std::optional<kernels::Arrangement>, 2> arrangements;
-  std::ranges::transform(vectors, arrangements.begin(), [&](const Moved& moved) {
-    return Tile::arrangement_for(op, std::array{moved.in, moved.out}, plan.backend(), precision);
-  });
+  std::ranges::transform(vectors, arrangements.begin(),
+                         [&](const Moved& moved) { return arrangement_for(op, moved, plan.backend(), precision); });
   const bool is_usual = !is_twist && !has_rests && vectors.size() == 1 && clock.scale == 1 && clock.offset == 0 &&
                         plan.traffic() == kernels::Traffic::cached;
+  const auto one_loop =
+      is_usual && arrangements[0] && Tile::is_direct(times, Scalar::f64)
+          ? plan.backend().in(precision).deskew_timed_points[static_cast<std::size_t>(*arrangements[0])]
+          : nullptr;
   const auto shortcut = [&](std::size_t first, std::size_t rows) -> std::size_t {
-    return is_usual ? deskew_in_one_loop(plan.backend(), times, base, vectors[0], segments_[vectors[0].is_point], first,
-                                         rows)
-                    : 0;
+    if (one_loop == nullptr) return 0;
+    const auto [in, out, is_point] = vectors[0];
+    const std::array from{at_row(times, 0, first), at_row(in, 0, first), at_row(in, 1, first), at_row(in, 2, first)};
+    const std::array to{at_row(out, 0, first), at_row(out, 1, first), at_row(out, 2, first)};
+    return one_loop({from.data(), to.data(), rows, nullptr, table_in(precision, &segments_[is_point])}, base);
   };
   const auto program = [&](Tile& tile) {
     const Block seconds = tile.scratch(time_columns);
@@ -205,8 +206,10 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
     for (std::size_t i = 0; i < vectors.size(); ++i) {
       const Moved& moved = vectors[i];
       const Stage stage{op, twists_[moved.is_point].data(), &segments_[moved.is_point]};
-      if (const auto arrangement = arrangements[i]) {
-        tile.run(stage, *arrangement, seconds, {"", std::array{moved.in, moved.out}, 1});
+      if (const auto arrangement = arrangements[i]; arrangement && arrangement != kernels::Arrangement::columns) {
+        std::array in{tile.start_of(moved.in)}, out{tile.start_of(moved.out)};
+        tile.run(stage, tile.join(seconds, in), out, *arrangement,
+                 arrangement == kernels::Arrangement::records ? moved.out.layout->stride : 0);
         continue;
       }
       const Block given = tile.read(moved.in), target = tile.target(moved.out);

@@ -27,16 +27,39 @@ class Adapters {
 
   [[nodiscard]] std::size_t scratch_columns() const { return columns_; }
 
+  /// The scratch that `run_packed` takes beside that; empty if the operands are not all packed or single values.
+  [[nodiscard]] std::optional<std::size_t> scratch_if_packed(Op op, Scalar precision) const {
+    std::size_t columns = 0;
+    for (std::size_t i = 0; i < arguments_.all.size(); ++i) {
+      const detail::Layout& layout = *arguments_.all[i].layout;
+      if (i < arguments_.input_count && layout.stride == 0) {
+        columns += layout.width + width_of(shape_of(op, i));
+      } else if (!layout.packed || layout.scalar != precision || routes_[i]) {
+        return std::nullopt;
+      } else if (has_w_first(arguments_.all[i])) {
+        columns += layout.width;
+      }
+    }
+    return columns;
+  }
+
   Block read_inputs(Tile& tile, std::uint64_t origin = 0) const {
     Block all;
-    for (std::size_t i = 0; i < arguments_.input_count; ++i) {
-      const Block given = tile.read(arguments_.all[i], origin);
-      const Block block = routes_[i] ? tile.scratch(width_of(kernels::describe(routes_[i]->last.op).outputs)) : given;
-      const bool done_already = arguments_.all[i].layout->size == detail::any_size && tile.keeps_constants();
-      if (routes_[i] && !done_already) tile.run(routes_[i]->last, given, block);
-      all = tile.join(all, block);
-    }
+    for (std::size_t i = 0; i < arguments_.input_count; ++i) all = tile.join(all, read_input(tile, i, origin));
     return all;
+  }
+
+  void run_packed(const Stage& stage, Tile& tile) const {
+    const auto operands = arguments_.all;
+    const std::size_t inputs = arguments_.input_count;
+    std::array<std::byte*, most_operands> arrays{};
+    for (std::size_t i = 0; i < inputs; ++i)
+      arrays[i] =
+          operands[i].layout->stride == 0 ? tile.packed_from(read_input(tile, i)) : tile.read_packed(operands[i]);
+    for (std::size_t i = inputs; i < operands.size(); ++i) arrays[i] = tile.target_packed(operands[i]);
+    tile.run(stage, Block(arrays).first(inputs), Block(arrays).subspan(inputs, operands.size() - inputs),
+             kernels::Arrangement::packed);
+    for (std::size_t i = inputs; i < operands.size(); ++i) tile.write_packed(operands[i], arrays[i]);
   }
 
   void run(const Stage& stage, Tile& tile) const {
@@ -57,6 +80,15 @@ class Adapters {
   }
 
  private:
+  Block read_input(Tile& tile, std::size_t i, std::uint64_t origin = 0) const {
+    const Block given = tile.read(arguments_.all[i], origin);
+    if (!routes_[i]) return given;
+    const Block block = tile.scratch(width_of(kernels::describe(routes_[i]->last.op).outputs));
+    const bool done_already = arguments_.all[i].layout->size == detail::any_size && tile.keeps_constants();
+    if (!done_already) tile.run(routes_[i]->last, given, block);
+    return block;
+  }
+
   const Arguments& arguments_;
   std::array<std::optional<Route>, most_operands> routes_;
   std::size_t columns_ = 0;
@@ -75,13 +107,13 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   }
   const Scalar precision = operation.has_float() ? precision_of(operands) : Scalar::f64;
   const Adapters adapters(stage.op, arguments);
-  const kernels::Backend& backend = BackendAccess::kernels_of(options.backend);
-  const auto arrangement =
-      adapters.scratch_columns() == 0 ? Tile::arrangement_for(stage.op, operands, backend, precision) : std::nullopt;
+  const kernels::KernelSet& kernels = BackendAccess::kernels_of(options.backend).in(precision);
+  const auto packed = kernels.find(stage.op, kernels::Arrangement::packed) != nullptr
+                          ? adapters.scratch_if_packed(stage.op, precision)
+                          : std::nullopt;
   const Plan plan(arguments, precision,
-                  arrangement ? 0 : adapters.scratch_columns() + Tile::scratch_for(operands, precision), options);
-  if (arrangement) return plan.for_each_tile([&](Tile& tile) { tile.run(stage, *arrangement, {}, arguments); });
-  const kernels::KernelSet& kernels = backend.in(precision);
+                  adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision)), options);
+  if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
   plan.for_each_range([&](std::size_t first, std::size_t rows) {

@@ -5,7 +5,7 @@
 
 namespace torsor {
 
-inline constexpr std::size_t most_operands = 4;
+using kernels::most_operands;
 
 /// Of an operation's inputs and then its outputs.
 constexpr kernels::Shape shape_of(Op op, std::size_t operand) {
@@ -29,12 +29,10 @@ inline bool suits_record_kernel(Op op, std::span<const Operand> operands, const 
 
 inline kernels::RecordJob records_of(const Stage& stage, Operand in, Operand out, std::size_t first, std::size_t rows,
                                      kernels::Traffic traffic) {
-  const std::ptrdiff_t in_stride = in.layout->stride, out_stride = out.layout->stride,
-                       row = static_cast<std::ptrdiff_t>(first);
-  return {in.columns[0] + row * in_stride,
-          out.columns[0] + row * out_stride,
-          in_stride,
-          out_stride,
+  return {at_row(in, 0, first),
+          at_row(out, 0, first),
+          in.layout->stride,
+          out.layout->stride,
           rows,
           stage.parameters,
           traffic,

@@ -85,24 +85,48 @@ template <Op op, Arrangement arrangement, std::size_t count>
   return arrangement == Arrangement::columns || entry.kernel != nullptr ? &entry : nullptr;
 }
 
-[[gnu::noinline]] Report finish(kernels::Kernel kernel, kernels::Job& job) {
+/// The kernel's job, but for its rows.
+[[gnu::always_inline]] inline kernels::Job job_for(const Stage& stage, Scalar precision) {
+  return {.parameters = stage.parameters, .table = table_in(precision, stage.table)};
+}
+
+/// The rest of a small call, from row `done`.
+template <Op op, Arrangement arrangement>
+[[gnu::noinline]] Report finish(const Stage& stage, const Operand* operands, const kernels::KernelEntry& entry,
+                                bool assume_valid, std::size_t done) {
+  constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
+  constexpr bool as_columns = arrangement == Arrangement::columns;
+  std::array<std::byte*, width_of(in) + 1> all_in;
+  std::array<std::byte*, width_of(out) + 1> all_out;
   kernels::FaultLog faults;
+  kernels::Job job = job_for(stage, operands[0].layout->scalar);
+  job.in = arrays_of<op, 0, count_of(in), as_columns>(operands, all_in.data());
+  job.out = arrays_of<op, count_of(in), count_of(out), as_columns>(operands, all_out.data());
+  job.count = operands[0].layout->size;
   job.faults = &faults;
-  kernel(job);
-  job.faults = nullptr;
+  job.assume_valid = assume_valid;
+  job.done = done;
+  entry.kernel(job);
   return {faults.count, faults.first, faults.reason};
 }
 
-/// Most small jobs have no edges and no rare rows, and need only the kernel's innermost loop.
-[[gnu::always_inline]] inline Report run_job(const kernels::KernelEntry& entry, kernels::Job job) {
-  const kernels::HopefulLoop loop = entry.hopeful[job.assume_valid];
-  const std::size_t edges = job.count * sizeof(float) | reinterpret_cast<std::uintptr_t>(job.out[0]);
-  if (loop != nullptr && edges % kernels::cache_line == 0) [[likely]] {
-    job.done = loop(job, 0, job.count);
-    if (job.done == job.count) [[likely]]
-      return {};
-  }
-  return finish(entry.kernel, job);
+/// Most small calls have no edges and no rare rows, and need only the kernel's innermost loop. Returns the rows done.
+template <Op op>
+[[gnu::always_inline]] inline std::size_t hope(const Stage& stage, const Operand* operands,
+                                               const kernels::KernelEntry& entry, bool assume_valid) {
+  constexpr const kernels::Operation& operation = kernels::describe(op);
+  constexpr std::size_t inputs = count_of(operation.inputs), count = inputs + count_of(operation.outputs);
+  const kernels::HopefulLoop loop = entry.hopeful[assume_valid];
+  const detail::Layout& out = *operands[inputs].layout;
+  const std::size_t edges = out.size * sizeof(float) | reinterpret_cast<std::uintptr_t>(operands[inputs].columns[0]);
+  if (loop == nullptr || edges % kernels::cache_line != 0) [[unlikely]]
+    return 0;
+  const auto run = [&](const kernels::Job& job) {
+    const auto arrays = [&](std::size_t i) { return i < count ? operands[i].columns : nullptr; };
+    return loop(job, 0, out.size, arrays(0), arrays(1), arrays(2), arrays(3));
+  };
+  static constexpr kernels::Job plain;
+  return count_of(operation.parameters) == 0 && !operation.has_table() ? run(plain) : run(job_for(stage, out.scalar));
 }
 
 [[gnu::always_inline]] inline bool ran_on_few_records(const Stage& stage, std::span<const Operand> operands,
@@ -124,7 +148,7 @@ template <Op op, Arrangement arrangement, std::size_t count>
 }
 
 /// Planning takes as long as a few hundred rows, so such a call does without.
-template <Op op, Arrangement arrangement = Arrangement::columns>
+template <Op op, Arrangement arrangement>
 [[gnu::noinline, gnu::flatten]] Report run_at_once(const Stage& stage, std::span<const Operand> operands,
                                                    const Options& options) {
   constexpr bool as_columns = arrangement == Arrangement::columns;
@@ -134,47 +158,55 @@ template <Op op, Arrangement arrangement = Arrangement::columns>
   if (kernel == nullptr)
     return (as_columns ? run_at_once<op, Arrangement::packed> : run_otherwise)(stage, operands, options);
 
-  std::array<std::byte*, width_of(in) + 1> all_in;
-  std::array<std::byte*, width_of(out) + 1> all_out;
-  const detail::Layout& first = *operands[0].layout;
-  return run_job(*kernel, {arrays_of<op, 0, count_of(in), as_columns>(operands.data(), all_in.data()),
-                           arrays_of<op, count_of(in), count_of(out), as_columns>(operands.data(), all_out.data()),
-                           first.size, stage.parameters, table_in(first.scalar, stage.table), nullptr,
-                           kernels::Traffic::cached, options.assume_valid});
+  const std::size_t done = hope<op>(stage, operands.data(), *kernel, options.assume_valid);
+  if (done == operands[0].layout->size) [[likely]]
+    return {};
+  return finish<op, arrangement>(stage, operands.data(), *kernel, options.assume_valid, done);
 }
 
+/// By whether the first operand is dense.
 template <Op op>
-constexpr auto entrance_to() {
-  if constexpr (kernels::describe(op).has_float()) return &run_at_once<op>;
-  return &run_otherwise;
+constexpr auto entrances_to() {
+  if constexpr (kernels::describe(op).has_float())
+    return std::array{&run_at_once<op, Arrangement::packed>, &run_at_once<op, Arrangement::columns>};
+  return std::array{&run_otherwise, &run_otherwise};
 }
 
-#define TORSOR_ENTRANCE(name, ...) entrance_to<Op::name>(),
+#define TORSOR_ENTRANCE(name, ...) entrances_to<Op::name>(),
 constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 #undef TORSOR_ENTRANCE
 
+template <Arrangement arrangement>
+[[gnu::noinline]] void finish_transform(const double* map, Operand in, Operand out, const kernels::KernelEntry& entry) {
+  finish<Op::transform_points, arrangement>({Op::transform_points, map}, std::array{in, out}.data(), entry, false, 0);
+}
+
+template <Arrangement arrangement>
+[[gnu::always_inline]] inline bool transformed_at_once(const double* map, Operand in, Operand out,
+                                                       const Options& options) {
+  constexpr Op op = Op::transform_points;
+  const auto* const kernel = ready_kernel<op, arrangement>(Layouts<2>{in.layout, out.layout}, options);
+  if (kernel != nullptr && hope<op>({op, map}, std::array{in, out}.data(), *kernel, false) == 0)
+    finish_transform<arrangement>(map, in, out, *kernel);
+  return kernel != nullptr;
+}
+
 /// With arguments that all fit in registers, the way for columns need save none for this one.
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
-  constexpr Op op = Op::transform_points;
-  if (const auto* const kernel = ready_kernel<op, Arrangement::packed>(Layouts<2>{in.layout, out.layout}, options)) {
-    run_job(*kernel, {in.columns, out.columns, out.layout->size, map});
-    return;
-  }
+  if (transformed_at_once<Arrangement::packed>(map, in, out, options)) return;
+  const Stage stage{Op::transform_points, map};
   const std::array<Operand, 2> operands{{{in.layout, in.columns}, {out.layout, out.columns}}};
-  if (!ran_on_few_records({op, map}, operands, options)) run_by_plan({op, map}, operands, options);
+  if (!ran_on_few_records(stage, operands, options)) run_by_plan(stage, operands, options);
 }
 
 }  // namespace
 
 Report detail::run(const Stage& stage, std::span<const Operand> operands, const Options& options) {
-  return entrances[static_cast<std::size_t>(stage.op)](stage, operands, options);
+  return entrances[static_cast<std::size_t>(stage.op)][operands[0].layout->dense](stage, operands, options);
 }
 
 void detail::run_transform(const double* map, Operand in, Operand out, const Options& options) {
-  const auto* const kernel =
-      ready_kernel<Op::transform_points, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
-  if (kernel == nullptr) return transform_rows(map, in, out, options);
-  run_job(*kernel, {in.columns, out.columns, out.layout->size, map});
+  if (!transformed_at_once<Arrangement::columns>(map, in, out, options)) transform_rows(map, in, out, options);
 }
 
 }  // namespace torsor

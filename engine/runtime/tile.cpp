@@ -5,11 +5,6 @@
 #include <functional>
 
 namespace torsor {
-namespace {
-
-bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wxyz; }
-
-}  // namespace
 
 std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
   if (scratch_columns == 0) return SIZE_MAX;
@@ -27,21 +22,6 @@ std::size_t Tile::scratch_for(std::span<const Operand> operands, Scalar precisio
 
 bool Tile::is_direct(Operand operand, Scalar precision) {
   return operand.layout->scalar == precision && operand.layout->dense;
-}
-
-std::optional<kernels::Arrangement> Tile::arrangement_for(Op op, std::span<const Operand> operands,
-                                                          const kernels::Backend& backend, Scalar precision) {
-  using enum kernels::Arrangement;
-  bool all_packed = true, in_records = true;
-  for (const Operand operand : operands) {
-    const detail::Layout& layout = *operand.layout;
-    if (layout.scalar != precision || has_w_first(operand)) return std::nullopt;
-    all_packed &= layout.packed;
-    in_records &= layout.adjacent && layout.whole && operand.columns[0] == operands.back().columns[0];
-  }
-  if (all_packed && backend.in(precision).find(op, packed) != nullptr) return packed;
-  if (in_records && backend.in(precision).find(op, records) != nullptr) return records;
-  return std::nullopt;
 }
 
 Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity,
@@ -87,8 +67,7 @@ bool Tile::is_scratch(const std::byte* column) const {
 
 Block Tile::locate(Operand operand) {
   const Block block = take_pointers(operand.layout->width);
-  const std::ptrdiff_t offset = static_cast<std::ptrdiff_t>(first_) * operand.layout->stride;
-  for (std::size_t k = 0; k < block.size(); ++k) block[k] = operand.columns[k] + offset;
+  for (std::size_t k = 0; k < block.size(); ++k) block[k] = at_row(operand, k, first_);
   return block;
 }
 
@@ -127,6 +106,29 @@ void Tile::write(Operand output, Block block) {
   kernels_.scatter({locate(output).data(), layout.stride, layout.scalar, block.data(), layout.width, rows_, traffic_});
 }
 
+std::byte* Tile::read_packed(Operand input) {
+  std::byte* const rows = target_packed(input);
+  if (has_w_first(input)) kernels_.put_w_last(start_of(input), rows, rows_, traffic_);
+  return rows;
+}
+
+std::byte* Tile::target_packed(Operand output) { return has_w_first(output) ? scratch(4)[0] : start_of(output); }
+
+void Tile::write_packed(Operand output, const std::byte* rows) const {
+  if (has_w_first(output)) kernels_.put_w_first(rows, start_of(output), rows_, traffic_);
+}
+
+std::byte* Tile::packed_from(Block constants) {
+  const Block numbers = scratch(constants.size());
+  const std::size_t size = size_of(precision_);
+  for (std::size_t k = 0; k < numbers.size(); ++k) numbers[k] = numbers[0] + k * size;
+  if (!keeps_constants()) {
+    kernels_.scatter({numbers.data(), static_cast<std::ptrdiff_t>(numbers.size() * size), precision_, constants.data(),
+                      numbers.size(), rows_});
+  }
+  return numbers[0];
+}
+
 Block Tile::join(Block a, Block b) {
   if (a.empty()) return b;
   const Block both = take_pointers(a.size() + b.size());
@@ -134,7 +136,7 @@ Block Tile::join(Block a, Block b) {
   return both;
 }
 
-void Tile::run(const Stage& stage, Block in, Block out) {
+void Tile::run(const Stage& stage, Block in, Block out, kernels::Arrangement arrangement, std::ptrdiff_t stride) {
   using kernels::Traffic;
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };
@@ -142,19 +144,8 @@ void Tile::run(const Stage& stage, Block in, Block out) {
   if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
-  kernels_[stage.op]({in.data(), out.data(), rows_, stage.parameters, table_in(precision_, stage.table), &faults_,
-                      traffic, assume_valid_});
-}
-
-void Tile::run(const Stage& stage, kernels::Arrangement arrangement, Block leading, const Arguments& operands) {
-  const Block arrays = take_pointers(leading.size() + operands.all.size());
-  std::ranges::transform(operands.all, std::ranges::copy(leading, arrays.begin()).out, [&](Operand operand) {
-    return operand.columns[0] + static_cast<std::ptrdiff_t>(first_) * operand.layout->stride;
-  });
-  const std::ptrdiff_t stride = arrangement == kernels::Arrangement::records ? operands.all.back().layout->stride : 0;
-  kernels_.find(stage.op,
-                arrangement)({arrays.data(), &arrays[leading.size() + operands.input_count], rows_, stage.parameters,
-                              table_in(precision_, stage.table), &faults_, traffic_, assume_valid_, stride});
+  kernels_.find(stage.op, arrangement)({in.data(), out.data(), rows_, stage.parameters,
+                                        table_in(precision_, stage.table), &faults_, traffic, assume_valid_, stride});
 }
 
 Block Tile::run(const Stage& stage, Block in) {

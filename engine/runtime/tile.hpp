@@ -15,6 +15,12 @@ inline kernels::Table table_in(Scalar precision, const detail::LookupTable* tabl
   return {precision == Scalar::f32 ? static_cast<const void*>(table->narrow.data()) : table->wide.data(), table->rows};
 }
 
+inline std::byte* at_row(Operand operand, std::size_t column, std::size_t row) {
+  return operand.columns[column] + static_cast<std::ptrdiff_t>(row) * operand.layout->stride;
+}
+
+inline bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wxyz; }
+
 class Tile {
  public:
   /// How many rows fit when a program takes this many columns of scratch.
@@ -23,10 +29,6 @@ class Tile {
   static std::size_t scratch_for(std::span<const Operand> operands, Scalar precision);
   /// Whether kernels of this precision can work on the operand where it is.
   static bool is_direct(Operand operand, Scalar precision);
-
-  /// The arrangement in which a kernel takes all these operands where they are, if there is one beside columns.
-  static std::optional<kernels::Arrangement> arrangement_for(Op op, std::span<const Operand> operands,
-                                                             const kernels::Backend& backend, Scalar precision);
 
   Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity,
        bool assume_valid);
@@ -51,14 +53,22 @@ class Tile {
   /// Where to compute the output's rows, before `write`.
   Block target(Operand output);
   void write(Operand output, Block block);
+  /// Where the operand's rows start.
+  [[nodiscard]] std::byte* start_of(Operand operand) const { return at_row(operand, 0, first_); }
+  // The same three for packed rows, which go through scratch only if they have w first.
+  std::byte* read_packed(Operand input);
+  std::byte* target_packed(Operand output);
+  void write_packed(Operand output, const std::byte* rows) const;
+  /// Columns that are the same on every tile, as packed rows.
+  std::byte* packed_from(Block constants);
   /// The columns of both, side by side.
   Block join(Block a, Block b);
 
-  void run(const Stage& stage, Block in, Block out);
+  /// `stride` is that of records.
+  void run(const Stage& stage, Block in, Block out, kernels::Arrangement arrangement = kernels::Arrangement::columns,
+           std::ptrdiff_t stride = 0);
   /// Runs a stage into new scratch.
   Block run(const Stage& stage, Block in);
-  /// Runs a stage on operands where they are, in an arrangement from `arrangement_for`. Its first inputs are `leading`.
-  void run(const Stage& stage, kernels::Arrangement arrangement, Block leading, const Arguments& operands);
 
  private:
   static constexpr std::size_t scratch_bytes = std::size_t{32} * 1024;

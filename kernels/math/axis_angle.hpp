@@ -70,16 +70,17 @@ Vec3<L> log(const Measured<L>& given) {
   return arc_over_sine(given.to_unit + given.to_unit, given.to_unit * given.q.w) * given.q.v;
 }
 
-/// A multiple of a quaternion, whose vector part is safe to divide by its length. Even a zero w has the leading sign.
+/// A multiple of a quaternion, and a length that a later step divides by.
 template <class L>
-struct HalfTurn {
+struct Scaled {
   Quaternion<L> q;
   L length;
 };
 
-/// For a quaternion of moderate length.
+/// For a quaternion of moderate length. The result has the length of its vector part, which is safe to divide by,
+/// and the leading sign even in a zero w.
 template <class L>
-HalfTurn<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
+Scaled<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
   const L squared = dot(q.v, q.v);
   if (!verdict.is_rare(min(squared, abs(q.w)) < 1 / safe_square<L>)) return {q, sqrt(spoiled_by(q.w, squared))};
   // No turn, or half of one.
@@ -92,7 +93,7 @@ HalfTurn<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
 }
 
 template <class L>
-AxisAngle<L> to_axis_angle(const HalfTurn<L>& turn) {
+AxisAngle<L> to_axis_angle(const Scaled<L>& turn) {
   const L half_angle = angle_of(slope_of(turn.length, abs(turn.q.w)));
   return {(times_sign(L(1), turn.q.w) / turn.length) * turn.q.v, half_angle + half_angle};
 }
@@ -107,16 +108,10 @@ auto matrix_from_axis_angle(const AxisAngle<L>& turn, Verdict<L>& verdict) {
   return then<to_matrix<L>>(to_quaternion(turn, verdict));
 }
 
-template <class L>
-struct Scaled {
-  Quaternion<L> q;
-  L signed_length;
-};
-
 /// The division goes here, so that it does not wait in one loop with the root.
 template <class L>
 Vec3<L> log_of_scaled(const Scaled<L>& given) {
-  return log(Measured<L>{given.q, 1 / given.signed_length});
+  return log(Measured<L>{given.q, 1 / given.length});
 }
 
 template <class L>

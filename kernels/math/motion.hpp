@@ -92,7 +92,7 @@ struct Segment {
 };
 
 template <class L>
-Vec3<L> along_segments(typename L::Lookup& segments, const Vec3<L>& p, Verdict<L>& verdict, L time, auto... rest) {
+Vec3<L> along_segments(typename L::Segments& segments, const Vec3<L>& p, Verdict<L>& verdict, L time, auto... rest) {
   const auto moved_by = [&](const Segment<L>& segment, Verdict<L>& asked) {
     return transform_points(segment.pose,
                             screwed<short_angles_in_radian>(segment.screw, segment.speed_squared,
@@ -111,7 +111,7 @@ Vec3<L> along_segments(typename L::Lookup& segments, const Vec3<L>& p, Verdict<L
 }
 
 template <class L>
-Vec3<L> deskew_by_trajectory(typename L::Lookup& segments, L time, L rest, const Vec3<L>& p, Verdict<L>& verdict) {
+Vec3<L> deskew_by_trajectory(typename L::Segments& segments, L time, L rest, const Vec3<L>& p, Verdict<L>& verdict) {
   return along_segments(segments, p, verdict, time, rest);
 }
 

@@ -7,11 +7,12 @@ namespace torsor::kernels::math {
 
 /// max |M Mᵀ − I|.
 template <class L>
-L orthogonality_error(const Mat3<L>& m) {
+L orthogonality_error(const Mat3<L>& m, Verdict<L>& verdict) {
   const Mat3<L> defect = orthogonality_defect(m);
   const L diagonal = defect[0][0] + defect[1][1] + defect[2][2];  // NaN only if an entry is; infinite on overflow.
   const Vec<L, 6> upper{defect[0][0], defect[1][1], defect[2][2], defect[0][1], defect[0][2], defect[1][2]};
-  return select(diagonal <= L::largest, largest_magnitude(upper), diagonal);
+  const L largest = largest_magnitude(upper);
+  return verdict.trusts ? largest : select(diagonal <= L::largest, largest, diagonal);
 }
 
 template <class L>

@@ -29,6 +29,26 @@ consteval Widths widths_of(const Shapes& shapes, Arrangement arrangement) {
   return widths;
 }
 
+/// Where each operand begins among a job's input arrays, or among its outputs.
+struct OperandPlaces {
+  std::uint8_t inputs = 0;
+  std::uint8_t first[most_operands]{};
+  std::uint8_t arrays[most_operands]{};
+};
+
+consteval OperandPlaces places_of(const Operation& operation, Arrangement arrangement) {
+  OperandPlaces places{static_cast<std::uint8_t>(count_of(operation.inputs))};
+  std::size_t operand = 0;
+  for (const Shapes& side : {operation.inputs, operation.outputs}) {
+    std::uint8_t first = 0;
+    for (std::size_t i = 0; i < count_of(side); ++i, first += places.arrays[operand++]) {
+      places.first[operand] = first;
+      places.arrays[operand] = static_cast<std::uint8_t>(arrangement == Arrangement::columns ? width_of(side[i]) : 1);
+    }
+  }
+  return places;
+}
+
 /// A copy of a job's pointers, where stores cannot alias them. An `offset` is the one that a row has in a column.
 template <class L, Widths widths, bool in_records>
 class Arrays {

@@ -55,6 +55,8 @@ constexpr KernelSet make_kernel_set() {
 #undef TORSOR_KERNELS
 #undef TORSOR_KERNEL
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
+  set.put_w_last = copy_rotated<T, 1>;
+  set.put_w_first = copy_rotated<T, 3>;
   if constexpr (is_tuned<T>(Op::deskew_by_trajectory)) {
     set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
     set.deskew_timed_points[1] = deskew_timed_points<Lanes<T>, packed>;

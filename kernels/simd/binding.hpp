@@ -3,7 +3,7 @@
 
 #include <tuple>
 
-#include "kernels/simd/lookup.hpp"
+#include "kernels/simd/segments.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -18,13 +18,16 @@ math::Vec<L, count> broadcast(const double* numbers) {
   return math::generate<count>([&](std::size_t k) { return L(narrowed[k]); });
 }
 
+template <class X, class L>
+constexpr bool is_table = std::is_same_v<X, Lookup<L>> || std::is_same_v<X, Segments<L>>;
+
 /// Calls `formula` with the lanes that `next` yields in turn. It may also ask for the lookup and the verdict.
 template <auto formula, class L, class Result, class... Arguments, class Next>
-Result call(Result (*)(Arguments...), Next next, Lookup<L>& lookup, Verdict<L>& verdict) {
+Result call(Result (*)(Arguments...), Next next, auto& lookup, Verdict<L>& verdict) {
   const auto argument = [&]<class Argument>(std::type_identity<Argument>) -> decltype(auto) {
     if constexpr (std::is_same_v<Argument, Verdict<L>>) {
       return (verdict);
-    } else if constexpr (std::is_same_v<Argument, Lookup<L>>) {
+    } else if constexpr (is_table<Argument, L>) {
       return (lookup);
     } else {
       Argument filled;
@@ -82,7 +85,7 @@ constexpr bool has_rare_cases(Result (*)(Arguments...)) {
 template <class L, class Result, class... Arguments>
 constexpr std::pair<std::size_t, std::size_t> widths(Result (*)(Arguments...)) {
   constexpr auto width = []<class X>(std::type_identity<X>) {
-    return std::is_same_v<X, Verdict<L>> || std::is_same_v<X, Lookup<L>> ? 0 : sizeof(X) / sizeof(L);
+    return std::is_same_v<X, Verdict<L>> || is_table<X, L> ? 0 : sizeof(X) / sizeof(L);
   };
   using Final = decltype(finished(Result{}, std::declval<Verdict<L>&>()));
   return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), sizeof(Final) / sizeof(L)};

@@ -20,6 +20,9 @@ constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
   return arrangement == Arrangement::columns && describe(op).outputs[0] == Shape::rotation;
 }
 
+template <class L, Op op>
+using LookupFor = std::conditional_t<describe(op).inputs[0] == Shape::time, Segments<L>, Lookup<L>>;
+
 /// A formula, with a job's parameters and inputs.
 template <class L, Op op, auto formula, Arrangement arrangement = Arrangement::columns>
 class Evaluator {
@@ -30,7 +33,7 @@ class Evaluator {
   static_assert(widths<L>(formula) == std::pair{uniforms + width_of(describe(op).inputs), outputs},
                 "the list and the formula disagree");
 
-  Evaluator(const Job& job, Lookup<L>& lookup) : in_(job.in, job.stride), lookup_(lookup) {
+  Evaluator(const Job& job, LookupFor<L, op>& lookup) : in_(job.in, job.stride), lookup_(lookup) {
     if constexpr (uniforms != 0) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
 
@@ -57,7 +60,7 @@ class Evaluator {
  private:
   math::Vec<L, uniforms == 0 ? 1 : uniforms> parameters_;
   Arrays<L, in, arrangement == Arrangement::records> in_;
-  Lookup<L>& lookup_;
+  LookupFor<L, op>& lookup_;
 };
 
 /// The registers of rows that the steps of a formula work on together.
@@ -78,7 +81,7 @@ enum class Mode : std::uint8_t { careful, hopeful, trusting };
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 class MapLoop {
  public:
-  MapLoop(const Job& job, Lookup<L>& lookup, Rejections* rejections, std::size_t shift)
+  MapLoop(const Job& job, LookupFor<L, op>& lookup, Rejections* rejections, std::size_t shift)
       : job_(job),
         evaluate_(job, lookup),
         out_(job.out, job.stride),
@@ -192,31 +195,44 @@ class MapLoop {
 };
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool is_near = false>
-[[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end) {
-  Lookup<L> lookup(job.table);
+std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end) {
+  LookupFor<L, op> lookup(job.table);
   return MapLoop<L, op, formula, arrangement, mode>(job, lookup, nullptr, 0)
       .run(begin, end, is_near ? Traffic::cached : job.traffic);
+}
+
+/// A loop over a job, as a HopefulLoop. The joined arrays never leave the registers.
+template <Op op, Arrangement arrangement, auto loop, class... Operands>
+[[gnu::flatten, gnu::noinline]] std::size_t hopeful_loop(const Job& given, std::size_t begin, std::size_t end,
+                                                         Operands... each) {
+  [[maybe_unused]] static constexpr OperandPlaces places = places_of(describe(op), arrangement);
+  const OperandArrays operands[]{each...};
+  std::byte *in[width_of(describe(op).inputs)], *out[width_of(describe(op).outputs)];
+  math::unrolled<most_operands>([&](auto i) {
+    math::unrolled<places.arrays[i]>(
+        [&](std::size_t k) { (i < places.inputs ? +in : +out)[places.first[i] + k] = operands[i][k]; });
+  });
+  return loop({in, out, end, given.parameters, given.table, nullptr, given.traffic, false, given.stride}, begin, end);
 }
 
 template <class L, Op op, auto formula>
 [[gnu::flatten, gnu::noinline]] void map_with_care(const Job& job, std::size_t begin, std::size_t end,
                                                    std::size_t shift) {
-  Lookup<L> lookup(job.table);
+  LookupFor<L, op> lookup(job.table);
   Rejections rejections[block_registers];
   MapLoop<L, op, formula, Arrangement::columns, Mode::careful>(job, lookup, rejections, shift)
       .run(begin, end, job.traffic);
 }
 
 /// The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
-template <class L, auto formula, Arrangement arrangement>
-std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end) {
-  if constexpr (arrangement == Arrangement::packed && L::size == 16) {
-    return transform_packed<L>(job, begin, end);
-  } else if (job.traffic == Traffic::cached) [[likely]] {
-    return map_rows<L, Op::transform_points, formula, arrangement, Mode::hopeful, true>(job, begin, end);
-  } else {
-    return map_rows<L, Op::transform_points, formula, arrangement, Mode::hopeful>(job, begin, end);
+template <class L, auto formula, Arrangement arrangement, class... Operands>
+std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, Operands... each) {
+  constexpr Op op = Op::transform_points;
+  if (job.traffic == Traffic::cached) [[likely]] {
+    return hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful, true>>(job, begin, end,
+                                                                                                     each...);
   }
+  return hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>(job, begin, end, each...);
 }
 
 /// Whether `assume_valid` spares an operation anything.
@@ -232,20 +248,26 @@ template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr Body make_body() {
   using Formula = Evaluator<L, op, formula, arrangement>;
   Body body{{}, nullptr, Formula::in, Formula::out, arrangement == Arrangement::columns, op == Op::transform_points};
+  body.places = places_of(describe(op), arrangement);
   constexpr bool can_be_rare = has_rare_cases<L>(formula);
   constexpr bool is_copy = op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion;
   if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
-  if constexpr (op == Op::transform_points) {
+  if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
+    body.hopeful[0] = body.hopeful[1] = hopeful_loop<op, arrangement, transform_packed<L>>;
+  } else if constexpr (op == Op::transform_points) {
     body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
-    body.hopeful[0] = body.hopeful[1] = multiply_packed<L>;
+    body.hopeful[0] = body.hopeful[1] = hopeful_loop<op, arrangement, multiply_packed<L>>;
+  } else if constexpr (op == Op::sine_vector_from_quaternion && arrangement == Arrangement::packed) {
+    body.hopeful[0] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>;
+    body.hopeful[1] = hopeful_loop<op, arrangement, scale_packed<L, formula>>;
   } else if constexpr (is_copy && arrangement == Arrangement::packed) {
-    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
-    body.hopeful[1] = copy_packed<L, Formula::outputs>;
+    body.hopeful[0] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>;
+    body.hopeful[1] = hopeful_loop<op, arrangement, copy_packed<L, Formula::outputs>>;
   } else if constexpr (hopes || !can_be_rare) {
-    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[0] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>;
     constexpr Mode vouched = can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful;
-    body.hopeful[1] = map_rows<L, op, formula, arrangement, vouched>;
+    body.hopeful[1] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, vouched>>;
   }
   return body;
 }

@@ -17,6 +17,13 @@ struct Body {
   Widths in, out;
   bool is_columns = true;
   bool streams_itself = false;
+  OperandPlaces places{};
+
+  std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
+    const HopefulLoop loop = hopeful[job.assume_valid];
+    const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
+    return loop != nullptr ? loop(job, begin, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
+  }
 };
 
 /// The bytes from one row of an array to the next.
@@ -72,10 +79,9 @@ void run_with_care(const Job& job, const Body& body, std::size_t begin, std::siz
 template <class L>
 [[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
                                      std::size_t shift = 0) {
-  const auto hopeful = body.hopeful[job.assume_valid];
   constexpr std::size_t shortest = 16 * L::size, longest = 64 * shortest;
-  for (std::size_t stretch = hopeful != nullptr ? shortest : end; begin != end;) {
-    const std::size_t stop = hopeful != nullptr ? hopeful(job, begin, end) : begin;
+  for (std::size_t stretch = body.hopeful[0] != nullptr ? shortest : end; begin != end;) {
+    const std::size_t stop = body.hope(job, begin, end);
     if (stop == end) return;
     stretch = stop - begin >= shortest ? shortest : (stretch < longest ? 2 * stretch : stretch);
     begin = end - stop < stretch ? end : stop + stretch;
@@ -119,8 +125,7 @@ template <class L>
                    Traffic::cached,
                    job.assume_valid,
                    in_records ? std::ptrdiff_t{four} : 0};
-  const auto hopeful = body.hopeful[job.assume_valid];
-  if (hopeful == nullptr || hopeful(padded, 0, L::size) == 0) run_with_care<L>(padded, body, 0, L::size, first);
+  if (body.hope(padded, 0, L::size) == 0) run_with_care<L>(padded, body, 0, L::size, first);
 
   for (std::size_t row = 0; in_records && row < count; ++row) std::memcpy(record(row), next + row * four, four);
   for (std::size_t i = 0; i < dense_outputs; ++i) {

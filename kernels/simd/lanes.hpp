@@ -23,6 +23,8 @@ template <class L>
 struct Verdict;
 template <class L>
 class Lookup;
+template <class L>
+class Segments;
 
 template <class T, class A = Isa>
 struct Lanes {
@@ -36,6 +38,7 @@ struct Lanes {
   using Register = isa::Register<T, A>;
   using Mask = kernels::Mask<T, A>;
   using Lookup = kernels::Lookup<Lanes>;
+  using Segments = kernels::Segments<Lanes>;
   static constexpr std::size_t size = Register::size;
 
   /// GCC keeps a struct that is declared const out of registers, unless it has a mutable member.

@@ -98,7 +98,7 @@ template <class L, Store store>
 /// Packed points, where a register is long enough to hold the x of every point that another has a part of. Loading it
 /// from the right place takes fewer shuffles than making columns and undoing them.
 template <class L>
-[[gnu::flatten, gnu::noinline]] std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end) {
+std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end) {
   using T = typename L::Scalar;
   static constexpr std::size_t n = L::size;
   T narrowed[n]{};
@@ -141,7 +141,7 @@ template <class L>
 
 /// Packed 4×4 matrices of floats need no transposes: each group of four lanes works out one row of the product.
 template <class L>
-[[gnu::flatten, gnu::noinline]] std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) {
+std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) {
   constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
   const std::byte *const left = job.in[0], *const right = job.in[1];
   std::byte* const out = job.out[0];
@@ -157,6 +157,29 @@ template <class L>
       math::dot(weights, rows).store(out + at + r * sizeof(L));
     });
   }
+  return end;
+}
+
+/// For a formula that treats x, y and z of a quaternion alike, and is shorter than making columns and undoing them.
+template <class L, auto formula>
+std::size_t scale_packed(const Job& job, std::size_t begin, std::size_t end) {
+  const auto loop = [&](bool is_far) {
+    for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
+      const std::byte* const in = job.in[0] + 4 * at;
+      std::byte* const out = job.out[0] + 3 * at;
+      if (is_far) prefetch_packed<4>(in, sizeof(L)), prefetch_packed<3>(out, sizeof(L));
+      const auto rows = math::generate<4>([&](std::size_t r) { return L::load(in + r * sizeof(L)); });
+      math::unrolled<3>([&](auto r) {
+        static constexpr std::size_t first = r * L::size;
+        const L v = shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return i + (first + i) / 3; });
+        const L w =
+            shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return (first + i) / 3 * 4 + 3 - first; });
+        typename L::Verdict trusting{.trusts = true};
+        formula({{v, v, v}, w}, trusting)[0].store(out + r * sizeof(L));
+      });
+    }
+  };
+  job.traffic == Traffic::cached ? loop(false) : loop(true);
   return end;
 }
 

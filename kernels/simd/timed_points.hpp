@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/simd/arrays.hpp"
-#include "kernels/simd/lookup.hpp"
+#include "kernels/simd/segments.hpp"
 #include "kernels/times.hpp"
 
 namespace torsor::kernels {
@@ -27,7 +27,7 @@ template <class L, Arrangement arrangement>
   constexpr Widths widths = widths_of({Shape::vector3}, arrangement);
   const std::byte* const times = job.in[0];
   Arrays<L, widths, false> in(job.in + 1, 0), out(job.out, 0);
-  Lookup<L> segments(job.table);
+  Segments<L> segments(job.table);
   // A register ahead, which takes the conversion off the formula's long chain. So the last register is left undone.
   L next = load_seconds<L>(times, base);
   for (std::size_t offset = 0; offset != end; offset += sizeof(L)) {

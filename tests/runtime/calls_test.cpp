@@ -83,6 +83,27 @@ TEST(SameBits, ForCallsOnSeveralPackedArrays) {
   }
 }
 
+TEST(SameBits, ForSingleValuesAndWFirstOnPackedRows) {
+  for (const Backend backend : Backend::usable()) {
+    for (const std::size_t rows : {1U, 37U, 90001U}) {
+      const auto given = large_batch<QuaternionsWxyz<float>>(Shape::quaternion, rows);
+      const auto expect_same_bits = [&](auto call) {
+        QuaternionsWxyz<float> expected(rows);
+        const Interleaved in(given, 0, 0), out(expected, 0, 4), both(given, 0, 0);
+        const Report report = call(given, expected), packed = call(in.view, out.view);
+        call(both.view, both.view);
+        EXPECT_TRUE(out.bytes == Interleaved(expected, 0, 4).bytes) << backend.name() << ", " << rows << " rows";
+        EXPECT_TRUE(both.bytes == Interleaved(expected, 0, 0).bytes) << backend.name() << ", " << rows << " rows";
+        EXPECT_EQ(std::pair(packed.bad_rows, packed.first_bad_row), std::pair(report.bad_rows, report.first_bad_row));
+      };
+      const Options options{.backend = backend};
+      expect_same_bits([&](const auto& in, auto&& out) { return compose(in, in, out, options); });
+      expect_same_bits([&](const auto& in, auto&& out) { return compose(scan_pose.rotation(), in, out, options); });
+      expect_same_bits([&](const auto& in, auto&& out) { return slerp(in, scan_pose.rotation(), 0.3, out, options); });
+    }
+  }
+}
+
 TEST(Transform, TakesFieldsInAnyOrderAndRowsBackwards) {
   std::array<float, 8> records{3, 9, 2, 1, 6, 9, 5, 4};  // z, intensity, y, x
   const auto fields = Vectors<float>::View::fields(&records[4], 2, -16, {12, 8, 0});
