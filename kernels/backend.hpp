@@ -35,9 +35,6 @@ struct KernelSet {
   void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
-  /// Copies of packed quaternions, which move w to the end and back. Null where there are no packed kernels.
-  void (*put_w_last)(const std::byte* from, std::byte* to, std::size_t rows, Traffic){};
-  void (*put_w_first)(const std::byte* from, std::byte* to, std::size_t rows, Traffic){};
   /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
   /// rests; no middle may have a rest. By Arrangement; may be null. Returns the rows done.
   std::size_t (*deskew_timed_points[3])(const Job&, double base){};

@@ -32,12 +32,10 @@ class Adapters {
     std::size_t columns = 0;
     for (std::size_t i = 0; i < arguments_.all.size(); ++i) {
       const detail::Layout& layout = *arguments_.all[i].layout;
-      if (i < arguments_.input_count && layout.stride == 0) {
+      if (is_single(i)) {
         columns += layout.width + width_of(shape_of(op, i));
-      } else if (!layout.packed || layout.scalar != precision || routes_[i]) {
+      } else if (!layout.packed || layout.scalar != precision || !is_native(shape_of(op, i), layout.form)) {
         return std::nullopt;
-      } else if (has_w_first(arguments_.all[i])) {
-        columns += layout.width;
       }
     }
     return columns;
@@ -53,13 +51,10 @@ class Adapters {
     const auto operands = arguments_.all;
     const std::size_t inputs = arguments_.input_count;
     std::array<std::byte*, most_operands> arrays{};
-    for (std::size_t i = 0; i < inputs; ++i)
-      arrays[i] =
-          operands[i].layout->stride == 0 ? tile.packed_from(read_input(tile, i)) : tile.read_packed(operands[i]);
-    for (std::size_t i = inputs; i < operands.size(); ++i) arrays[i] = tile.target_packed(operands[i]);
+    for (std::size_t i = 0; i < operands.size(); ++i)
+      arrays[i] = is_single(i) ? tile.packed_from(read_input(tile, i)) : tile.start_of(operands[i]);
     tile.run(stage, Block(arrays).first(inputs), Block(arrays).subspan(inputs, operands.size() - inputs),
              kernels::Arrangement::packed);
-    for (std::size_t i = inputs; i < operands.size(); ++i) tile.write_packed(operands[i], arrays[i]);
   }
 
   void run(const Stage& stage, Tile& tile) const {
@@ -80,6 +75,10 @@ class Adapters {
   }
 
  private:
+  [[nodiscard]] bool is_single(std::size_t i) const {
+    return i < arguments_.input_count && arguments_.all[i].layout->stride == 0;
+  }
+
   Block read_input(Tile& tile, std::size_t i, std::uint64_t origin = 0) const {
     const Block given = tile.read(arguments_.all[i], origin);
     if (!routes_[i]) return given;

@@ -5,6 +5,11 @@
 #include <functional>
 
 namespace torsor {
+namespace {
+
+bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wxyz; }
+
+}  // namespace
 
 std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
   if (scratch_columns == 0) return SIZE_MAX;
@@ -104,18 +109,6 @@ void Tile::write(Operand output, Block block) {
   const detail::Layout& layout = *output.layout;
   if (has_w_first(output)) std::rotate(block.begin(), block.end() - 1, block.end());
   kernels_.scatter({locate(output).data(), layout.stride, layout.scalar, block.data(), layout.width, rows_, traffic_});
-}
-
-std::byte* Tile::read_packed(Operand input) {
-  std::byte* const rows = target_packed(input);
-  if (has_w_first(input)) kernels_.put_w_last(start_of(input), rows, rows_, traffic_);
-  return rows;
-}
-
-std::byte* Tile::target_packed(Operand output) { return has_w_first(output) ? scratch(4)[0] : start_of(output); }
-
-void Tile::write_packed(Operand output, const std::byte* rows) const {
-  if (has_w_first(output)) kernels_.put_w_first(rows, start_of(output), rows_, traffic_);
 }
 
 std::byte* Tile::packed_from(Block constants) {

@@ -19,8 +19,6 @@ inline std::byte* at_row(Operand operand, std::size_t column, std::size_t row) {
   return operand.columns[column] + static_cast<std::ptrdiff_t>(row) * operand.layout->stride;
 }
 
-inline bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wxyz; }
-
 class Tile {
  public:
   /// How many rows fit when a program takes this many columns of scratch.
@@ -55,10 +53,6 @@ class Tile {
   void write(Operand output, Block block);
   /// Where the operand's rows start.
   [[nodiscard]] std::byte* start_of(Operand operand) const { return at_row(operand, 0, first_); }
-  // The same three for packed rows, which go through scratch only if they have w first.
-  std::byte* read_packed(Operand input);
-  std::byte* target_packed(Operand output);
-  void write_packed(Operand output, const std::byte* rows) const;
   /// Columns that are the same on every tile, as packed rows.
   std::byte* packed_from(Block constants);
   /// The columns of both, side by side.

@@ -153,22 +153,21 @@ Quaternion<L> quaternion_from_fractions(const Vec3<L>& u) {
   return {{outer * a.sin, outer * a.cos, inner * b.sin}, inner * abs(b.cos)};
 }
 
-/// The lanes that add to a weighted sum: those with some weight and no NaN.
+/// The lanes that add to a weighted sum: those with some weight, which NaN is not.
 template <class L>
-Mask<L> counts(L weight, L any_part_of_row, Verdict<L>& verdict) {
-  const Mask<L> negative = weight < 0, infinite = weight > L::largest;
-  if (verdict.is_rare(negative | infinite)) {
-    verdict.reject(negative, Fault::negative_weight);
-    verdict.reject(infinite, Fault::infinite);
+Mask<L> counts(L weight, Verdict<L>& verdict) {
+  if (verdict.is_rare(!((weight >= 0) & (weight <= L::largest)))) {
+    verdict.reject(weight < 0, Fault::negative_weight);
+    verdict.reject(weight > L::largest, Fault::infinite);
   }
-  return (weight > 0) & is_number(any_part_of_row);
+  return weight > 0;
 }
 
 /// The weighted q qᵀ. The mean rotation is the dominant eigenvector of the sum.
 template <class L>
 Mat<L, 4> rotation_moments(const Quaternion<L>& given, L weight, Verdict<L>& verdict) {
   const Vec4<L> q = normalised(given.xyzw(), verdict);
-  const Vec4<L> kept = select(counts(weight, q[0] * weight, verdict), q, Vec4<L>{0, 0, 0, 0});
+  const Vec4<L> kept = select(counts(weight, verdict) & is_number(q[0] * weight), q, Vec4<L>{0, 0, 0, 0});
   const Vec4<L> weighted = select(weight > 0, weight, 0) * kept;
   return generate<4>([&](std::size_t i) { return weighted[i] * kept; });
 }

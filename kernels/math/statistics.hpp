@@ -7,7 +7,7 @@ namespace torsor::kernels::math {
 
 template <class L>
 Mask<L> is_whole(const Vec3<L>& p) {
-  return is_number(p[0]) & is_number(p[1]) & is_number(p[2]);
+  return are_numbers(p[0], p[1]) & is_number(p[2]);
 }
 
 /// The least of −x is minus the greatest x.
@@ -24,7 +24,7 @@ Vec<Vec3<L>, 2> point_bounds(const Vec3<L>& p) {
 
 template <class L>
 Vec4<L> point_sums(const Vec3<L>& p, L weight, Verdict<L>& verdict) {
-  const Mask<L> kept = counts(weight, weight, verdict) & is_whole(p);
+  const Mask<L> kept = counts(weight, verdict) & is_whole(p);
   return select(kept, weight * Vec4<L>{p[0], p[1], p[2], 1}, Vec4<L>{0, 0, 0, 0});
 }
 
@@ -33,7 +33,8 @@ template <class L>
 struct CentredPair {
   CentredPair(const Vec<Vec3<L>, 2>& centres, const Vec3<L>& from, const Vec3<L>& to, L given_weight,
               Verdict<L>& verdict) {
-    const Mask<L> kept = counts(given_weight, given_weight, verdict) & is_whole(from) & is_whole(to);
+    const Mask<L> kept = counts(given_weight, verdict) & are_numbers(from[0], to[0]) & are_numbers(from[1], to[1]) &
+                         are_numbers(from[2], to[2]);
     a = select(kept, from - centres[0], Vec3<L>{0, 0, 0});
     b = select(kept, to - centres[1], Vec3<L>{0, 0, 0});
     weight = select(kept, given_weight, 0);

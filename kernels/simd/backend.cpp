@@ -10,12 +10,13 @@ namespace torsor::kernels {
 namespace {
 
 /// Each loop beside the careful one is another copy of the formula, so they are kept to where they repay their time to
-/// build: float on processors with FMA, and the conversions that are most used in double.
+/// build: float on processors with FMA, and in double what is most used or gains most.
 template <class T>
 constexpr bool is_tuned(Op op) {
   using enum Op;
   const bool is_hot = op == matrix_from_rotvec || op == matrix_from_axis_angle || op == matrix_from_quaternion ||
-                      op == rotvec_from_matrix || op == axis_angle_from_matrix;
+                      op == rotvec_from_matrix || op == axis_angle_from_matrix || op == quaternion_from_rotvec ||
+                      op == pose_from_matrix || op == compose_poses;
   return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation && (is_hot || sizeof(T) == 4);
 }
 
@@ -55,8 +56,6 @@ constexpr KernelSet make_kernel_set() {
 #undef TORSOR_KERNELS
 #undef TORSOR_KERNEL
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
-  set.put_w_last = copy_rotated<T, 1>;
-  set.put_w_first = copy_rotated<T, 3>;
   if constexpr (is_tuned<T>(Op::deskew_by_trajectory)) {
     set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
     set.deskew_timed_points[1] = deskew_timed_points<Lanes<T>, packed>;

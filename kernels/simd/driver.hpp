@@ -60,7 +60,8 @@ class Evaluator {
  private:
   math::Vec<L, uniforms == 0 ? 1 : uniforms> parameters_;
   Arrays<L, in, arrangement == Arrangement::records> in_;
-  LookupFor<L, op>& lookup_;
+  /// Segments are handed to a function, which would keep all beside them out of registers.
+  std::conditional_t<std::is_copy_constructible_v<LookupFor<L, op>>, Lookup<L>, Segments<L>&> lookup_;
 };
 
 /// The registers of rows that the steps of a formula work on together.

@@ -114,6 +114,17 @@ Register<T, A> in_register(Register<T, A> a) {
   return a;
 }
 
+/// Where neither is NaN. x86 asks that in one instruction.
+template <class T, class A>
+xsimd::batch_bool<T, A> ordered(Register<T, A> a, Register<T, A> b) {
+#if defined(TORSOR_AVX512)
+  if constexpr (sizeof(T) == 8) return _mm512_cmp_pd_mask(a, b, _CMP_ORD_Q);
+#elif defined(TORSOR_AVX2)
+  if constexpr (sizeof(T) == 8) return _mm256_cmp_pd(a, b, _CMP_ORD_Q);
+#endif
+  return (a == a) & (b == b);
+}
+
 /// Bit i is set where lane i is true.
 template <class T, class A>
 unsigned bits(xsimd::batch_bool<T, A> mask) {

@@ -88,6 +88,7 @@ struct Lanes {
   friend Mask operator>=(Lanes a, Lanes b) { return b <= a; }
   friend Mask equal(Lanes a, Lanes b) { return {a.value == b.value}; }
   friend Mask is_number(Lanes a) { return equal(a, a); }
+  friend Mask are_numbers(Lanes a, Lanes b) { return {isa::ordered(a.value, b.value)}; }
   friend Lanes select(Mask where, Lanes yes, Lanes no) { return xsimd::select(where.lanes, yes.value, no.value); }
 
   /// A mask that is good for `select` alone: where the sign bit is set.

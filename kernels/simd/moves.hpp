@@ -89,25 +89,5 @@ template <class T>
   scatter_rows<T>(move, done, move.count);
 }
 
-/// Copies packed quaternions, each from its part `first` on.
-template <class T, std::size_t first>
-void copy_rotated(const std::byte* from, std::byte* to, std::size_t rows, Traffic traffic) {
-  using L = Lanes<T>;
-  constexpr std::size_t size = sizeof(T);
-  std::size_t at = 0;
-  if constexpr (L::size >= 4) {
-    for (; at + cache_line <= 4 * size * rows; at += cache_line) {
-      if (traffic != Traffic::cached) prefetch_packed<1>(first == 1 ? from + at : to + at);
-      math::unrolled<cache_line / sizeof(L)>([&](std::size_t r) {
-        const L some = L::load(from + at + r * sizeof(L));
-        shuffle<4>(some, some, [](std::size_t i) { return (i + first) % 4; }).store(to + at + r * sizeof(L));
-      });
-    }
-  }
-  for (; at != 4 * size * rows; at += 4 * size)
-    math::unrolled<4>(
-        [&](std::size_t k) { std::memcpy(to + at + k * size, from + at + (k + first) % 4 * size, size); });
-}
-
 }  // namespace
 }  // namespace torsor::kernels

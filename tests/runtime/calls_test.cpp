@@ -83,12 +83,12 @@ TEST(SameBits, ForCallsOnSeveralPackedArrays) {
   }
 }
 
-TEST(SameBits, ForSingleValuesAndWFirstOnPackedRows) {
+TEST(SameBits, ForSingleValuesOnPackedRows) {
   for (const Backend backend : Backend::usable()) {
     for (const std::size_t rows : {1U, 37U, 90001U}) {
-      const auto given = large_batch<QuaternionsWxyz<float>>(Shape::quaternion, rows);
+      const auto given = large_batch<QuaternionsXyzw<float>>(Shape::quaternion, rows);
       const auto expect_same_bits = [&](auto call) {
-        QuaternionsWxyz<float> expected(rows);
+        QuaternionsXyzw<float> expected(rows);
         const Interleaved in(given, 0, 0), out(expected, 0, 4), both(given, 0, 0);
         const Report report = call(given, expected), packed = call(in.view, out.view);
         call(both.view, both.view);
