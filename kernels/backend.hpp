@@ -20,7 +20,7 @@ using HopefulLoop = std::size_t (*)(const Job& job, std::size_t begin, std::size
 
 struct KernelEntry {
   Kernel kernel = nullptr;
-  /// By `assume_valid`; may be null. A job of whole cache lines, whose output starts on one, can begin here.
+  /// By `assume_valid`; may be null. A job of near data can begin here.
   HopefulLoop hopeful[2]{};
 };
 

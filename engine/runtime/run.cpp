@@ -90,19 +90,51 @@ template <Op op, Arrangement arrangement, std::size_t count>
   return {.parameters = stage.parameters, .table = table_in(precision, stage.table)};
 }
 
-/// The rest of a small call, from row `done`.
+/// So many rows fill whole registers on every backend. From many of them on, it pays to align the output first.
+constexpr std::size_t whole_rows = kernels::cache_line / sizeof(float), worth_aligning = 32 * whole_rows;
+
+bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.columns[0]) % kernels::cache_line == 0; }
+bool has_edges(Operand out) { return out.layout->size % whole_rows != 0 || !is_aligned(out); }
+
+/// Runs just a kernel's innermost loop. Returns the row before which all are done.
+template <Op op>
+[[gnu::always_inline]] inline std::size_t hope(const Stage& stage, const Operand* operands, kernels::HopefulLoop loop,
+                                               std::size_t begin, std::size_t end) {
+  constexpr const kernels::Operation& operation = kernels::describe(op);
+  constexpr std::size_t count = count_of(operation.inputs) + count_of(operation.outputs);
+  const auto run = [&](const kernels::Job& job) {
+    const auto arrays = [&](std::size_t i) { return i < count ? operands[i].columns : nullptr; };
+    return loop(job, begin, end, arrays(0), arrays(1), arrays(2), arrays(3));
+  };
+  static constexpr kernels::Job plain;
+  if (count_of(operation.parameters) == 0 && !operation.has_table()) return run(plain);
+  return run(job_for(stage, operands[0].layout->scalar));
+}
+
+/// A small call with edges, or the rest of one that met a rare row at `done`.
 template <Op op, Arrangement arrangement>
 [[gnu::noinline]] Report finish(const Stage& stage, const Operand* operands, const kernels::KernelEntry& entry,
                                 bool assume_valid, std::size_t done) {
   constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
   constexpr bool as_columns = arrangement == Arrangement::columns;
+  const std::span inputs(operands, count_of(in)), outputs(operands + count_of(in), count_of(out));
+  const kernels::HopefulLoop loop = entry.hopeful[assume_valid];
+  const std::size_t rows = outputs[0].layout->size, whole = rows - rows % whole_rows;
+  if (loop != nullptr && whole != 0 && has_edges(outputs[0]) && (rows < worth_aligning || is_aligned(outputs[0]))) {
+    done = hope<op>(stage, operands, loop, 0, whole);
+    // The last rows fill a register with some that are done, and come out the same again unless they are in place.
+    const bool is_apart =
+        std::ranges::find_first_of(inputs, outputs, {}, &Operand::layout, &Operand::layout) == inputs.end();
+    if (done == rows || (done == whole && is_apart && hope<op>(stage, operands, loop, rows - whole_rows, rows) == rows))
+      return {};
+  }
   std::array<std::byte*, width_of(in) + 1> all_in;
   std::array<std::byte*, width_of(out) + 1> all_out;
   kernels::FaultLog faults;
   kernels::Job job = job_for(stage, operands[0].layout->scalar);
   job.in = arrays_of<op, 0, count_of(in), as_columns>(operands, all_in.data());
   job.out = arrays_of<op, count_of(in), count_of(out), as_columns>(operands, all_out.data());
-  job.count = operands[0].layout->size;
+  job.count = rows;
   job.faults = &faults;
   job.assume_valid = assume_valid;
   job.done = done;
@@ -110,39 +142,28 @@ template <Op op, Arrangement arrangement>
   return {faults.count, faults.first, faults.reason};
 }
 
-/// Most small calls have no edges and no rare rows, and need only the kernel's innermost loop. Returns the rows done.
-template <Op op>
-[[gnu::always_inline]] inline std::size_t hope(const Stage& stage, const Operand* operands,
-                                               const kernels::KernelEntry& entry, bool assume_valid) {
-  constexpr const kernels::Operation& operation = kernels::describe(op);
-  constexpr std::size_t inputs = count_of(operation.inputs), count = inputs + count_of(operation.outputs);
-  const kernels::HopefulLoop loop = entry.hopeful[assume_valid];
-  const detail::Layout& out = *operands[inputs].layout;
-  const std::size_t edges = out.size * sizeof(float) | reinterpret_cast<std::uintptr_t>(operands[inputs].columns[0]);
-  if (loop == nullptr || edges % kernels::cache_line != 0) [[unlikely]]
-    return 0;
-  const auto run = [&](const kernels::Job& job) {
-    const auto arrays = [&](std::size_t i) { return i < count ? operands[i].columns : nullptr; };
-    return loop(job, 0, out.size, arrays(0), arrays(1), arrays(2), arrays(3));
-  };
-  static constexpr kernels::Job plain;
-  return count_of(operation.parameters) == 0 && !operation.has_table() ? run(plain) : run(job_for(stage, out.scalar));
-}
-
-[[gnu::always_inline]] inline bool ran_on_few_records(const Stage& stage, std::span<const Operand> operands,
+/// The record kernel starts quickest, so of packed points it also takes those that fill no register.
+[[gnu::always_inline]] inline bool ran_on_few_records(const Stage& stage, Operand in, Operand out,
                                                       const Options& options) {
+  constexpr Op op = Op::transform_points;
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  if (backend == nullptr || !is_small_and_plain<Op::transform_points, &detail::Layout::adjacent>(
-                                Layouts<2>{operands[0].layout, operands[1].layout}))
+  if (backend == nullptr || !is_small_and_plain<op, &detail::Layout::adjacent>(Layouts<2>{in.layout, out.layout}))
     return false;
-  const detail::Layout& out = *operands[1].layout;
-  const auto kernel = backend->in(out.scalar).transform_records;
-  if (kernel != nullptr) kernel(records_of(stage, operands[0], operands[1], 0, out.size, kernels::Traffic::cached));
-  return kernel != nullptr;
+  const kernels::KernelSet& kernels = backend->in(out.layout->scalar);
+  if (kernels.transform_records == nullptr) return false;
+  const std::size_t rows = out.layout->size;
+  std::size_t done = 0;
+  if (rows >= whole_rows && in.layout->packed && out.layout->packed) {
+    if (rows >= 2 * worth_aligning && !is_aligned(out)) return false;
+    const kernels::HopefulLoop loop = kernels.entry(op, Arrangement::packed).hopeful[0];
+    done = hope<op>(stage, std::array{in, out}.data(), loop, 0, rows - rows % whole_rows);
+  }
+  if (done != rows) kernels.transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));
+  return true;
 }
 
 [[gnu::noinline]] Report run_otherwise(const Stage& given, std::span<const Operand> operands, const Options& options) {
-  if (given.op == Op::transform_points && ran_on_few_records(given, operands, options)) return {};
+  if (given.op == Op::transform_points && ran_on_few_records(given, operands[0], operands[1], options)) return {};
   const Stage stage = fitted_to_forms(given, operands);
   return stage.op != given.op ? detail::run(stage, operands, options) : run_by_plan(stage, operands, options);
 }
@@ -153,13 +174,18 @@ template <Op op, Arrangement arrangement>
                                                    const Options& options) {
   constexpr bool as_columns = arrangement == Arrangement::columns;
   constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
-  const kernels::KernelEntry* const kernel = ready_kernel<op, arrangement>(
-      layouts_of(operands.data(), std::make_index_sequence<count_of(in) + count_of(out)>{}), options);
+  constexpr std::make_index_sequence<count_of(in) + count_of(out)> each;
+  const kernels::KernelEntry* const kernel = ready_kernel<op, arrangement>(layouts_of(operands.data(), each), options);
   if (kernel == nullptr)
     return (as_columns ? run_at_once<op, Arrangement::packed> : run_otherwise)(stage, operands, options);
 
-  const std::size_t done = hope<op>(stage, operands.data(), *kernel, options.assume_valid);
-  if (done == operands[0].layout->size) [[likely]]
+  // Most small calls have no edges and no rare rows.
+  const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
+  const std::size_t rows = operands[0].layout->size;
+  std::size_t done = 0;
+  if (loop != nullptr && !has_edges(operands[count_of(in)])) [[likely]]
+    done = hope<op>(stage, operands.data(), loop, 0, rows);
+  if (done == rows) [[likely]]
     return {};
   return finish<op, arrangement>(stage, operands.data(), *kernel, options.assume_valid, done);
 }
@@ -176,27 +202,18 @@ constexpr auto entrances_to() {
 constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 #undef TORSOR_ENTRANCE
 
-template <Arrangement arrangement>
-[[gnu::noinline]] void finish_transform(const double* map, Operand in, Operand out, const kernels::KernelEntry& entry) {
-  finish<Op::transform_points, arrangement>({Op::transform_points, map}, std::array{in, out}.data(), entry, false, 0);
-}
-
-template <Arrangement arrangement>
-[[gnu::always_inline]] inline bool transformed_at_once(const double* map, Operand in, Operand out,
-                                                       const Options& options) {
+// With arguments that all fit in registers, the usual way to the transform need save none for these two.
+[[gnu::noinline]] void transform_with_edges(const double* map, Operand in, Operand out,
+                                            const kernels::KernelEntry& entry) {
   constexpr Op op = Op::transform_points;
-  const auto* const kernel = ready_kernel<op, arrangement>(Layouts<2>{in.layout, out.layout}, options);
-  if (kernel != nullptr && hope<op>({op, map}, std::array{in, out}.data(), *kernel, false) == 0)
-    finish_transform<arrangement>(map, in, out, *kernel);
-  return kernel != nullptr;
+  finish<op, Arrangement::columns>({op, map}, std::array{in, out}.data(), entry, false, 0);
 }
 
-/// With arguments that all fit in registers, the way for columns need save none for this one.
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
-  if (transformed_at_once<Arrangement::packed>(map, in, out, options)) return;
   const Stage stage{Op::transform_points, map};
+  if (ran_on_few_records(stage, in, out, options)) return;
   const std::array<Operand, 2> operands{{{in.layout, in.columns}, {out.layout, out.columns}}};
-  if (!ran_on_few_records(stage, operands, options)) run_by_plan(stage, operands, options);
+  run_at_once<Op::transform_points, Arrangement::packed>(stage, operands, options);
 }
 
 }  // namespace
@@ -206,7 +223,11 @@ Report detail::run(const Stage& stage, std::span<const Operand> operands, const 
 }
 
 void detail::run_transform(const double* map, Operand in, Operand out, const Options& options) {
-  if (!transformed_at_once<Arrangement::columns>(map, in, out, options)) transform_rows(map, in, out, options);
+  constexpr Op op = Op::transform_points;
+  const auto* const kernel = ready_kernel<op, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
+  if (kernel == nullptr) return transform_rows(map, in, out, options);
+  if (kernel->hopeful[0] == nullptr || has_edges(out)) return transform_with_edges(map, in, out, *kernel);
+  hope<op>({op, map}, std::array{in, out}.data(), kernel->hopeful[0], 0, out.layout->size);
 }
 
 }  // namespace torsor

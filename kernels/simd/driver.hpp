@@ -210,8 +210,11 @@ template <Op op, Arrangement arrangement, auto loop, class... Operands>
   const OperandArrays operands[]{each...};
   std::byte *in[width_of(describe(op).inputs)], *out[width_of(describe(op).outputs)];
   math::unrolled<most_operands>([&](auto i) {
-    math::unrolled<places.arrays[i]>(
-        [&](std::size_t k) { (i < places.inputs ? +in : +out)[places.first[i] + k] = operands[i][k]; });
+    const auto copy_to = [&](std::byte** side) {
+      math::unrolled<places.arrays[i]>([&](std::size_t k) { side[places.first[i] + k] = operands[i][k]; });
+    };
+    if constexpr (i < places.inputs) copy_to(in);
+    if constexpr (i >= places.inputs) copy_to(out);
   });
   return loop({in, out, end, given.parameters, given.table, nullptr, given.traffic, false, given.stride}, begin, end);
 }
@@ -276,13 +279,15 @@ constexpr Body make_body() {
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 void map_kernel(const Job& job) {
   static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
-  const bool has_edges = job.count % L::size != 0 || bytes_to_line(job.out[0]) != 0 || job.traffic == Traffic::streamed;
-  has_edges ? run_with_edges<L>(job, body) : run_registers<L>(job, body, job.done, job.count);
+  run_rows<L>(job, body);
 }
 
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr KernelEntry map_entry() {
-  const Body body = make_body<L, op, formula, arrangement, hopes>();
+  Body body = make_body<L, op, formula, arrangement, hopes>();
+  if constexpr (op == Op::transform_points && arrangement == Arrangement::columns)
+    body.hopeful[0] = body.hopeful[1] =
+        hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful, true>>;
   return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
 }
 

@@ -93,20 +93,27 @@ template <class L>
 /// touched and no row is done twice. The spare lanes are NaN, which no formula rejects or slows down for.
 /// A reduction has no output arrays, and keeps its own.
 template <class L>
-[[gnu::noinline]] void run_padded(const Job& job, const Body& body, std::size_t first, std::size_t count) {
+[[gnu::noinline, gnu::flatten]] void run_padded(const Job& job, const Body& body, std::size_t first,
+                                                std::size_t count) {
   using T = typename L::Scalar;
   alignas(L) std::byte buffer[max_columns][sizeof(L)];
   std::byte *in[max_columns], *out[max_columns];
   const bool in_records = job.stride != 0;
   const std::size_t dense_inputs = body.in.arrays - (in_records ? 1 : 0),
                     dense_outputs = in_records ? 0 : body.out.arrays;
+  // Columns get a copy of each loop, in which the sizes are known.
+  const auto for_each = [&](std::size_t arrays, const Widths& widths, auto move) {
+    for (std::size_t i = 0; body.is_columns && i < arrays; ++i) move(i, sizeof(T));
+    for (std::size_t i = 0; !body.is_columns && i < arrays; ++i) move(i, widths[i] * sizeof(T));
+  };
   std::byte* next = buffer[0];
-  for (std::size_t i = 0; i < dense_inputs; ++i) {
-    const std::size_t size = body.in[i] * sizeof(T);
+  for_each(dense_inputs, body.in, [&](std::size_t i, std::size_t size) {
     isa::copy_padded(in[i] = next, size * L::size, job.in[i] + first * size, count * size);
     next += size * L::size;
-  }
-  for (std::size_t i = 0, used = 0; i < dense_outputs; used += body.out[i++]) out[i] = buffer[used];
+  });
+  std::byte* next_out = buffer[0];
+  for_each(dense_outputs, body.out,
+           [&](std::size_t i, std::size_t size) { out[i] = std::exchange(next_out, next_out + size * L::size); });
 
   constexpr std::size_t four = 4 * sizeof(T);
   const auto record = [&](std::size_t row) {
@@ -128,10 +135,8 @@ template <class L>
   if (body.hope(padded, 0, L::size) == 0) run_with_care<L>(padded, body, 0, L::size, first);
 
   for (std::size_t row = 0; in_records && row < count; ++row) std::memcpy(record(row), next + row * four, four);
-  for (std::size_t i = 0; i < dense_outputs; ++i) {
-    const std::size_t size = body.out[i] * sizeof(T);
-    isa::copy_part(job.out[i] + first * size, out[i], count * size);
-  }
+  for_each(dense_outputs, body.out,
+           [&](std::size_t i, std::size_t size) { isa::copy_part(job.out[i] + first * size, out[i], count * size); });
 }
 
 /// A core has only a few buffers for lines on their way out, too few to stream many arrays at once. So rows are
@@ -158,6 +163,9 @@ template <class L>
   }
 }
 
+template <class L>
+constexpr std::size_t worth_aligning = 32 * L::size;
+
 /// Splits a job into a head that ends where the output is aligned, whole registers, and a tail.
 template <class L>
 [[gnu::noinline]] void run_with_edges(const Job& given, const Body& body) {
@@ -166,8 +174,7 @@ template <class L>
   const auto aligns_after = [&](std::size_t rows, std::size_t i) {
     return bytes_to_line(job.out[i] + rows * body.out[i] * sizeof(T)) % sizeof(L) == 0;
   };
-  constexpr std::size_t worth_aligning = 32 * L::size;
-  std::size_t begin = job.count >= worth_aligning && job.stride == 0 ? 0 : L::size;
+  std::size_t begin = job.count >= worth_aligning<L> && job.stride == 0 ? 0 : L::size;
   while (begin < L::size && !aligns_after(begin, 0)) ++begin;
   bool can_stream = begin < L::size;
   begin %= L::size;
@@ -182,6 +189,16 @@ template <class L>
   } else {
     run_registers<L>(job, body, begin, end);
   }
+  if (end != job.count) run_padded<L>(job, body, end, job.count - end);
+}
+
+/// The same, and at once where there is no head.
+template <class L>
+[[gnu::noinline]] void run_rows(const Job& job, const Body& body) {
+  const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
+  if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
+  const std::size_t end = job.count - job.count % L::size;
+  if (job.done != end) run_registers<L>(job, body, job.done, end);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }
 

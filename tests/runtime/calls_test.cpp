@@ -104,6 +104,32 @@ TEST(SameBits, ForSingleValuesOnPackedRows) {
   }
 }
 
+TEST(SameBits, ForSmallCallsOfEverySizeApartAndInPlace) {
+  const auto all = large_batch<QuaternionsXyzw<float>>(Shape::quaternion, 5000);
+  const auto plain = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, 5000, 1, Spread::typical);
+  for (const Backend backend : Backend::usable()) {
+    for (const auto* given : {&all, &plain}) {
+      QuaternionsXyzw<float> expected(given->size());
+      power(*given, 0.3, expected, {.backend = backend});
+      Scalars<float> exponents(given->size());
+      std::ranges::fill(exponents.column(0), 0.3F);
+      for (std::size_t rows = 1; rows < 1100; rows += rows < 70 ? 1 : 103) {
+        for (const std::size_t first : {0U, 3U}) {
+          QuaternionsXyzw<float> apart(first + rows), both(first + rows), part(first + rows);
+          for (std::size_t k = 0; k < 4; ++k) {
+            std::ranges::copy(given->column(k).subspan(first, rows), both.column(k).subspan(first).begin());
+            std::ranges::copy(expected.column(k).subspan(first, rows), part.column(k).subspan(first).begin());
+          }
+          const auto in = both.view().subview(first, rows);
+          power(in, exponents.view().subview(0, rows), apart.view().subview(first, rows), {.backend = backend});
+          power(in, exponents.view().subview(0, rows), in, {.backend = backend});
+          ASSERT_TRUE(identical(apart, part) && identical(both, part)) << backend.name() << ", " << rows << " rows";
+        }
+      }
+    }
+  }
+}
+
 TEST(Transform, TakesFieldsInAnyOrderAndRowsBackwards) {
   std::array<float, 8> records{3, 9, 2, 1, 6, 9, 5, 4};  // z, intensity, y, x
   const auto fields = Vectors<float>::View::fields(&records[4], 2, -16, {12, 8, 0});
