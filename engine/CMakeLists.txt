@@ -19,6 +19,8 @@ target_include_directories(torsor PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/kernels/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(torsor PRIVATE TBB::tbb)
+# Pairs of pointers would go through memory into vector registers, and stall a small call.
+target_compile_options(torsor PRIVATE -fno-tree-slp-vectorize)
 target_compile_definitions(torsor PRIVATE TORSOR_VERSION="${PROJECT_VERSION}")
 
 if(TORSOR_BUILD_IO)

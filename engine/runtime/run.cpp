@@ -86,8 +86,10 @@ template <Op op, Arrangement arrangement, std::size_t count>
 }
 
 /// The kernel's job, but for its rows.
+template <Op op>
 [[gnu::always_inline]] inline kernels::Job job_for(const Stage& stage, Scalar precision) {
-  return {.parameters = stage.parameters, .table = table_in(precision, stage.table)};
+  return {.parameters = stage.parameters,
+          .table = table_in(precision, kernels::describe(op).has_table() ? stage.table : nullptr)};
 }
 
 /// So many rows fill whole registers on every backend. From many of them on, it pays to align the output first.
@@ -108,7 +110,7 @@ template <Op op>
   };
   static constexpr kernels::Job plain;
   if (count_of(operation.parameters) == 0 && !operation.has_table()) return run(plain);
-  return run(job_for(stage, operands[0].layout->scalar));
+  return run(job_for<op>(stage, operands[0].layout->scalar));
 }
 
 /// A small call with edges, or the rest of one that met a rare row at `done`.
@@ -131,7 +133,7 @@ template <Op op, Arrangement arrangement>
   std::array<std::byte*, width_of(in) + 1> all_in;
   std::array<std::byte*, width_of(out) + 1> all_out;
   kernels::FaultLog faults;
-  kernels::Job job = job_for(stage, operands[0].layout->scalar);
+  kernels::Job job = job_for<op>(stage, operands[0].layout->scalar);
   job.in = arrays_of<op, 0, count_of(in), as_columns>(operands, all_in.data());
   job.out = arrays_of<op, count_of(in), count_of(out), as_columns>(operands, all_out.data());
   job.count = rows;
@@ -212,8 +214,7 @@ constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
   const Stage stage{Op::transform_points, map};
   if (ran_on_few_records(stage, in, out, options)) return;
-  const std::array<Operand, 2> operands{{{in.layout, in.columns}, {out.layout, out.columns}}};
-  run_at_once<Op::transform_points, Arrangement::packed>(stage, operands, options);
+  run_at_once<Op::transform_points, Arrangement::packed>(stage, std::array{in, out}, options);
 }
 
 }  // namespace

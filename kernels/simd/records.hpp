@@ -5,6 +5,7 @@
 #include "kernels/math/transform.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
+#include "kernels/times.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -101,9 +102,14 @@ template <class L>
 std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end) {
   using T = typename L::Scalar;
   static constexpr std::size_t n = L::size;
-  T narrowed[n]{};
-  math::unrolled<12>([&](std::size_t k) { narrowed[k] = static_cast<T>(job.parameters[k]); });
-  const L map = L::load(reinterpret_cast<const std::byte*>(narrowed));
+  // The twelve parameters, as the first eight and the last eight.
+  const auto halves = math::generate<2>([&](std::size_t i) {
+    const auto wide =
+        Lanes<std::common_type_t<T, double>>::load(reinterpret_cast<const std::byte*>(job.parameters + 4 * i));
+    return __builtin_convertvector(wide.value.data, typename Several<T, n / 2>::Type);
+  });
+  const L map = typename L::Register(
+      __builtin_shufflevector(halves[0], halves[1], 0, 1, 2, 3, 4, 5, 6, 7, 12, 13, 14, 15, 8, 9, 10, 11));
   const auto rows = math::generate<3>([&](auto r) {
     const auto weights = math::generate<3>([&](auto k) {
       return shuffle<n>(map, map,
