@@ -68,7 +68,7 @@ Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, 
   }
   const auto call = std::make_shared<Call<T>>(work, in, out);
   const detail::Stage stage{operation.op, work.sample.parameters.data(), &call->table};
-  return [=] { detail::run(stage, call->operands, options); };
+  return [call, stage, operands = std::span(call->operands), options] { detail::run(stage, operands, options); };
 }
 
 template <class T>

@@ -15,7 +15,6 @@ using kernels::Shape;
 
 /// The operation, or one that does the same on the very forms that the rotations are in.
 Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
-  if (stage.op == Op::quaternion_from_quaternion) return route(operands[0].layout->form, operands[1].layout->form).last;
   constexpr std::array<std::tuple<Op, Form, Op>, 4> fused{
       {{Op::rotate_by_quaternion, Form::matrix, Op::rotate_by_matrix},
        {Op::rotate_by_quaternion, Form::rotvec, Op::rotate_by_rotvec},
@@ -96,7 +95,10 @@ template <Op op>
 constexpr std::size_t whole_rows = kernels::cache_line / sizeof(float), worth_aligning = 32 * whole_rows;
 
 bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.columns[0]) % kernels::cache_line == 0; }
-bool has_edges(Operand out) { return out.layout->size % whole_rows != 0 || !is_aligned(out); }
+bool has_edges(Operand out) {
+  return (out.layout->size * sizeof(float) | reinterpret_cast<std::uintptr_t>(out.columns[0])) % kernels::cache_line !=
+         0;
+}
 
 /// Runs just a kernel's innermost loop. Returns the row before which all are done.
 template <Op op>
@@ -115,12 +117,13 @@ template <Op op>
 
 /// A small call with edges, or the rest of one that met a rare row at `done`.
 template <Op op, Arrangement arrangement>
-[[gnu::noinline]] Report finish(const Stage& stage, const Operand* operands, const kernels::KernelEntry& entry,
-                                bool assume_valid, std::size_t done) {
+[[gnu::noinline]] Report finish(const Stage& stage, const Operand* operands, const Options& options, std::size_t done) {
   constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
   constexpr bool as_columns = arrangement == Arrangement::columns;
   const std::span inputs(operands, count_of(in)), outputs(operands + count_of(in), count_of(out));
-  const kernels::HopefulLoop loop = entry.hopeful[assume_valid];
+  const kernels::KernelEntry& entry =
+      BackendAccess::kernels_of(options.backend).in(operands[0].layout->scalar).entry(op, arrangement);
+  const kernels::HopefulLoop loop = entry.hopeful[options.assume_valid];
   const std::size_t rows = outputs[0].layout->size, whole = rows - rows % whole_rows;
   if (loop != nullptr && whole != 0 && has_edges(outputs[0]) && (rows < worth_aligning || is_aligned(outputs[0]))) {
     done = hope<op>(stage, operands, loop, 0, whole);
@@ -138,7 +141,7 @@ template <Op op, Arrangement arrangement>
   job.out = arrays_of<op, count_of(in), count_of(out), as_columns>(operands, all_out.data());
   job.count = rows;
   job.faults = &faults;
-  job.assume_valid = assume_valid;
+  job.assume_valid = options.assume_valid;
   job.done = done;
   entry.kernel(job);
   return {faults.count, faults.first, faults.reason};
@@ -174,29 +177,41 @@ template <Op op, Arrangement arrangement>
 template <Op op, Arrangement arrangement>
 [[gnu::noinline, gnu::flatten]] Report run_at_once(const Stage& stage, std::span<const Operand> operands,
                                                    const Options& options) {
-  constexpr bool as_columns = arrangement == Arrangement::columns;
   constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
   constexpr std::make_index_sequence<count_of(in) + count_of(out)> each;
   const kernels::KernelEntry* const kernel = ready_kernel<op, arrangement>(layouts_of(operands.data(), each), options);
-  if (kernel == nullptr)
-    return (as_columns ? run_at_once<op, Arrangement::packed> : run_otherwise)(stage, operands, options);
-
-  // Most small calls have no edges and no rare rows.
+  if (kernel == nullptr) [[unlikely]] {
+    // A column of single numbers goes with packed rows too.
+    if constexpr (arrangement == Arrangement::columns && width_of(in[0]) == 1)
+      return run_at_once<op, Arrangement::packed>(stage, operands, options);
+    return run_otherwise(stage, operands, options);
+  }
   const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
-  const std::size_t rows = operands[0].layout->size;
-  std::size_t done = 0;
-  if (loop != nullptr && !has_edges(operands[count_of(in)])) [[likely]]
-    done = hope<op>(stage, operands.data(), loop, 0, rows);
-  if (done == rows) [[likely]]
-    return {};
-  return finish<op, arrangement>(stage, operands.data(), *kernel, options.assume_valid, done);
+  if (loop == nullptr || has_edges(operands[count_of(in)])) [[unlikely]]
+    return finish<op, arrangement>(stage, operands.data(), options, 0);
+  const std::size_t done = hope<op>(stage, operands.data(), loop, 0, operands[0].layout->size);
+  if (done != operands[0].layout->size) [[unlikely]]
+    return finish<op, arrangement>(stage, operands.data(), options, done);
+  return {};
+}
+
+/// `convert` names the conversion that changes nothing, and the forms choose the true one.
+template <Arrangement arrangement>
+Report run_conversion(const Stage& given, std::span<const Operand> operands, const Options& options) {
+  const Form from = operands[0].layout->form, to = operands[1].layout->form;
+  if (is_hub(from) && is_hub(to))
+    return run_at_once<Op::quaternion_from_quaternion, arrangement>(given, operands, options);
+  return detail::run(route(from, to).last, operands, options);
 }
 
 /// By whether the first operand is dense.
 template <Op op>
 constexpr auto entrances_to() {
+  using enum Arrangement;
+  if constexpr (op == Op::quaternion_from_quaternion)
+    return std::array{&run_conversion<packed>, &run_conversion<columns>};
   if constexpr (kernels::describe(op).has_float())
-    return std::array{&run_at_once<op, Arrangement::packed>, &run_at_once<op, Arrangement::columns>};
+    return std::array{&run_at_once<op, packed>, &run_at_once<op, columns>};
   return std::array{&run_otherwise, &run_otherwise};
 }
 
@@ -205,10 +220,9 @@ constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 #undef TORSOR_ENTRANCE
 
 // With arguments that all fit in registers, the usual way to the transform need save none for these two.
-[[gnu::noinline]] void transform_with_edges(const double* map, Operand in, Operand out,
-                                            const kernels::KernelEntry& entry) {
+[[gnu::noinline]] void transform_with_edges(const double* map, Operand in, Operand out, const Options& options) {
   constexpr Op op = Op::transform_points;
-  finish<op, Arrangement::columns>({op, map}, std::array{in, out}.data(), entry, false, 0);
+  finish<op, Arrangement::columns>({op, map}, std::array{in, out}.data(), options, 0);
 }
 
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
@@ -227,7 +241,7 @@ void detail::run_transform(const double* map, Operand in, Operand out, const Opt
   constexpr Op op = Op::transform_points;
   const auto* const kernel = ready_kernel<op, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
   if (kernel == nullptr) return transform_rows(map, in, out, options);
-  if (kernel->hopeful[0] == nullptr || has_edges(out)) return transform_with_edges(map, in, out, *kernel);
+  if (kernel->hopeful[0] == nullptr || has_edges(out)) return transform_with_edges(map, in, out, options);
   hope<op>({op, map}, std::array{in, out}.data(), kernel->hopeful[0], 0, out.layout->size);
 }
 
