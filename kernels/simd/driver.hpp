@@ -67,16 +67,20 @@ class Evaluator {
 /// The registers of rows that the steps of a formula work on together.
 inline constexpr std::size_t block_registers = 512 / sizeof(Lanes<float>);
 
+enum class Mode : std::uint8_t { careful, hopeful, trusting };
+
 /// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and with
-/// AVX-512's many registers on the way to a matrix. An odd register is left to the careful loop.
+/// AVX-512's many registers on some longer ones. An odd register is left to the careful loop.
 template <class L>
-constexpr bool gains_from_pairs(Op op) {
-  if (op == Op::matrix_from_rotvec || op == Op::matrix_from_axis_angle) return sizeof(L) == 64;
+constexpr bool gains_from_pairs(Op op, Mode mode) {
+  using enum Op;
+  if (op == matrix_from_rotvec || op == matrix_from_axis_angle) return sizeof(L) == 64;
+  if (op == matrix_from_quaternion || op == rotate_by_quaternion || op == apply_pose)
+    return sizeof(L) == 64 && mode == Mode::trusting;
+  if (op == quaternion_from_mrp) return mode == Mode::trusting;
   const Operation& listed = describe(op);
   return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4;
 }
-
-enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
 /// Runs a formula over a job, as a loop for each of its steps over a block of rows.
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
@@ -112,8 +116,8 @@ class MapLoop {
   using Result = decltype(std::declval<Formula&>()(0, std::declval<Verdict<L>&>()));
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);
   static constexpr std::size_t block_bytes = block_registers * sizeof(L);
-  static constexpr bool in_pairs =
-      mode != Mode::careful && arrangement == Arrangement::columns && !is_staged<Result> && gains_from_pairs<L>(op);
+  static constexpr bool in_pairs = mode != Mode::careful && arrangement == Arrangement::columns && !is_staged<Result> &&
+                                   gains_from_pairs<L>(op, mode);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
 
   /// In place, the outputs are mostly the last inputs, and are fetched with those.
