@@ -38,6 +38,8 @@ struct KernelSet {
   /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
   /// rests; no middle may have a rest. By Arrangement; may be null. Returns the rows done.
   std::size_t (*deskew_timed_points[3])(const Job&, double base){};
+  /// The same for `deskew_by_twist` on records that hold their float times too.
+  std::size_t (*deskew_timed_records)(const Job&, const Clock&){};
 
   const KernelEntry& entry(Op op, Arrangement arrangement) const {
     return entries[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];

@@ -19,6 +19,19 @@ template <class T, class Stored, bool keeps_rests>
 using Arithmetic =
     std::conditional_t<std::is_same_v<T, float> && std::is_same_v<Stored, float> && !keeps_rests, float, double>;
 
+/// What the base loses in rounding goes into the offset.
+template <class Real>
+struct RoundedClock {
+  explicit RoundedClock(const Clock& clock)
+      : base(static_cast<Real>(clock.base)),
+        scale(static_cast<Real>(clock.scale)),
+        offset(static_cast<Real>(clock.offset + (base - clock.base) * clock.scale)) {}
+
+  auto seconds(auto ticks) const { return (ticks - base) * scale + offset; }
+
+  Real base, scale, offset;
+};
+
 template <class T, class Stored, bool keeps_rests, std::size_t... lane>
 void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t end, std::index_sequence<lane...>) {
   constexpr std::size_t lanes = sizeof...(lane);
@@ -26,8 +39,7 @@ void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t
   using Real = Arithmetic<T, Stored, keeps_rests>;
   using Wide = typename Several<Real, lanes>::Type;
   using Narrow = typename Several<T, lanes>::Type;
-  const auto base = static_cast<Real>(clock.base), scale = static_cast<Real>(clock.scale);
-  const auto offset = static_cast<Real>(clock.offset + (base - clock.base) * clock.scale);
+  const RoundedClock<Real> rounded_clock(clock);
   const std::ptrdiff_t stride = move.stride;
   std::byte *const times = move.dense[0], *const rests = move.dense[keeps_rests ? 1 : 0];
   [[maybe_unused]] const std::uint64_t origin = move.origin;
@@ -44,7 +56,7 @@ void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t
         const Ticks given = load(from);
         ticks = Wide{static_cast<Real>(given[lane])...};
       }
-      const Wide seconds = (ticks - base) * scale + offset;
+      const Wide seconds = rounded_clock.seconds(ticks);
       const auto rounded = __builtin_convertvector(seconds, Narrow);
       std::memcpy(times + row * sizeof(T), &rounded, sizeof rounded);
       if constexpr (keeps_rests) {

@@ -190,11 +190,20 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
       is_usual && arrangements[0] && Tile::is_direct(times, Scalar::f64)
           ? plan.backend().in(precision).deskew_timed_points[static_cast<std::size_t>(*arrangements[0])]
           : nullptr;
+  // Times that lie among the points also show that these need not be copied first.
+  const bool has_times_in_records =
+      is_twist && vectors.size() == 1 && precision == Scalar::f32 && arrangements[0] == kernels::Arrangement::records &&
+      times.layout->scalar == Scalar::f32 && times.layout->stride == points.stride && !lie_apart(*times.layout, points);
   const auto shortcut = [&](std::size_t first, std::size_t rows) -> std::size_t {
-    if (one_loop == nullptr) return 0;
+    if (one_loop == nullptr && !has_times_in_records) return 0;
     const auto [in, out, is_point] = vectors[0];
     const std::array from{at_row(times, 0, first), at_row(in, 0, first), at_row(in, 1, first), at_row(in, 2, first)};
     const std::array to{at_row(out, 0, first), at_row(out, 1, first), at_row(out, 2, first)};
+    if (has_times_in_records) {
+      return plan.backend().f32.deskew_timed_records(
+          {from.data(), to.data(), rows, twists_[is_point].data(), {}, nullptr, plan.traffic(), false, points.stride},
+          clock);
+    }
     return one_loop({from.data(), to.data(), rows, nullptr, table_in(precision, &segments_[is_point])}, base);
   };
   const auto program = [&](Tile& tile) {

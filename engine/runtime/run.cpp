@@ -2,7 +2,6 @@
 #include "torsor/detail/run.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/programs.hpp"
@@ -27,23 +26,6 @@ Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
     if (fits) return {special};
   }
   return stage;
-}
-
-/// The arrays of some operands, side by side: their columns, or where each begins.
-template <Op op, std::size_t first, std::size_t count, bool as_columns>
-[[gnu::always_inline]] inline std::byte* const* arrays_of(const Operand* operands, std::byte** joined) {
-  if constexpr (count == 1) return operands[first].columns;
-  constexpr auto widths = []<std::size_t... i>(std::index_sequence<i...>) {
-    return std::array<std::size_t, first + count>{width_of(shape_of(op, i))...};
-  }(std::make_index_sequence<first + count>{});
-  std::byte** next = joined;
-#pragma GCC unroll 4
-  for (std::size_t i = first; i < first + count; ++i) {
-    const std::size_t arrays = as_columns ? widths[i] : 1;
-    std::memcpy(static_cast<void*>(next), static_cast<const void*>(operands[i].columns), arrays * sizeof *next);
-    next += arrays;
-  }
-  return joined;
 }
 
 template <std::size_t count>
@@ -84,13 +66,6 @@ template <Op op, Arrangement arrangement, std::size_t count>
   return arrangement == Arrangement::columns || entry.kernel != nullptr ? &entry : nullptr;
 }
 
-/// The kernel's job, but for its rows.
-template <Op op>
-[[gnu::always_inline]] inline kernels::Job job_for(const Stage& stage, Scalar precision) {
-  return {.parameters = stage.parameters,
-          .table = table_in(precision, kernels::describe(op).has_table() ? stage.table : nullptr)};
-}
-
 /// So many rows fill whole registers on every backend. From many of them on, it pays to align the output first.
 constexpr std::size_t whole_rows = kernels::cache_line / sizeof(float), worth_aligning = 32 * whole_rows;
 
@@ -101,50 +76,64 @@ bool has_edges(Operand out) {
 }
 
 /// Runs just a kernel's innermost loop. Returns the row before which all are done.
-template <Op op>
-[[gnu::always_inline]] inline std::size_t hope(const Stage& stage, const Operand* operands, kernels::HopefulLoop loop,
-                                               std::size_t begin, std::size_t end) {
-  constexpr const kernels::Operation& operation = kernels::describe(op);
-  constexpr std::size_t count = count_of(operation.inputs) + count_of(operation.outputs);
-  const auto run = [&](const kernels::Job& job) {
-    const auto arrays = [&](std::size_t i) { return i < count ? operands[i].columns : nullptr; };
-    return loop(job, begin, end, arrays(0), arrays(1), arrays(2), arrays(3));
-  };
-  static constexpr kernels::Job plain;
-  if (count_of(operation.parameters) == 0 && !operation.has_table()) return run(plain);
-  return run(job_for<op>(stage, operands[0].layout->scalar));
+[[gnu::always_inline]] inline std::size_t hope(kernels::HopefulLoop loop, const kernels::Job& job,
+                                               std::span<const Operand> operands, std::size_t begin, std::size_t end) {
+  const auto arrays = [&](std::size_t i) { return i < operands.size() ? operands[i].columns : nullptr; };
+  return loop(job, begin, end, arrays(0), arrays(1), arrays(2), arrays(3));
 }
 
 /// A small call with edges, or the rest of one that met a rare row at `done`.
-template <Op op, Arrangement arrangement>
-[[gnu::noinline]] Report finish(const Stage& stage, const Operand* operands, const Options& options, std::size_t done) {
-  constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
-  constexpr bool as_columns = arrangement == Arrangement::columns;
-  const std::span inputs(operands, count_of(in)), outputs(operands + count_of(in), count_of(out));
+[[gnu::always_inline]] inline Report finish(const Stage& stage, std::span<const Operand> operands,
+                                            std::size_t input_count, Arrangement arrangement, const Options& options,
+                                            std::size_t done) {
+  const auto inputs = operands.first(input_count), outputs = operands.subspan(input_count);
+  const detail::Layout& out = *outputs[0].layout;
   const kernels::KernelEntry& entry =
-      BackendAccess::kernels_of(options.backend).in(operands[0].layout->scalar).entry(op, arrangement);
+      BackendAccess::kernels_of(options.backend).in(out.scalar).entry(stage.op, arrangement);
   const kernels::HopefulLoop loop = entry.hopeful[options.assume_valid];
-  const std::size_t rows = outputs[0].layout->size, whole = rows - rows % whole_rows;
+  const std::size_t rows = out.size, whole = rows - rows % whole_rows;
+  kernels::FaultLog faults;
+  kernels::Job job{inputs[0].columns,
+                   outputs[0].columns,
+                   rows,
+                   stage.parameters,
+                   table_in(out.scalar, stage.table),
+                   &faults,
+                   kernels::Traffic::cached,
+                   options.assume_valid,
+                   0,
+                   done};
   if (loop != nullptr && whole != 0 && has_edges(outputs[0]) && (rows < worth_aligning || is_aligned(outputs[0]))) {
-    done = hope<op>(stage, operands, loop, 0, whole);
+    job.done = hope(loop, job, operands, 0, whole);
     // The last rows fill a register with some that are done, and come out the same again unless they are in place.
     const bool is_apart =
         std::ranges::find_first_of(inputs, outputs, {}, &Operand::layout, &Operand::layout) == inputs.end();
-    if (done == rows || (done == whole && is_apart && hope<op>(stage, operands, loop, rows - whole_rows, rows) == rows))
+    if (job.done == rows ||
+        (job.done == whole && is_apart && hope(loop, job, operands, rows - whole_rows, rows) == rows))
       return {};
   }
-  std::array<std::byte*, width_of(in) + 1> all_in;
-  std::array<std::byte*, width_of(out) + 1> all_out;
-  kernels::FaultLog faults;
-  kernels::Job job = job_for<op>(stage, operands[0].layout->scalar);
-  job.in = arrays_of<op, 0, count_of(in), as_columns>(operands, all_in.data());
-  job.out = arrays_of<op, count_of(in), count_of(out), as_columns>(operands, all_out.data());
-  job.count = rows;
-  job.faults = &faults;
-  job.assume_valid = options.assume_valid;
-  job.done = done;
+  std::array<std::byte*, kernels::max_columns> joined;
+  std::byte** next = joined.data();
+  const auto join = [&](std::span<const Operand> side) {
+    std::byte** const first = next;
+    for (const Operand one : side) {
+      const std::size_t arrays = arrangement == Arrangement::columns ? one.layout->width : 1;
+      for (std::size_t k = 0; k < arrays; ++k) *next++ = one.columns[k];
+    }
+    return first;
+  };
+  if (inputs.size() > 1) job.in = join(inputs);
+  if (outputs.size() > 1) job.out = join(outputs);
   entry.kernel(job);
   return {faults.count, faults.first, faults.reason};
+}
+
+/// One copy for all operations, which keeps the build short.
+[[gnu::noinline]] Report finish_any(const Stage& stage, const Operand* operands, Arrangement arrangement,
+                                    const Options& options, std::size_t done) {
+  const kernels::Operation& operation = kernels::describe(stage.op);
+  const std::size_t inputs = count_of(operation.inputs);
+  return finish(stage, {operands, inputs + count_of(operation.outputs)}, inputs, arrangement, options, done);
 }
 
 /// The record kernel starts quickest, so of packed points it also takes those that fill no register.
@@ -161,7 +150,7 @@ template <Op op, Arrangement arrangement>
   if (rows >= whole_rows && in.layout->packed && out.layout->packed) {
     if (rows >= 2 * worth_aligning && !is_aligned(out)) return false;
     const kernels::HopefulLoop loop = kernels.entry(op, Arrangement::packed).hopeful[0];
-    done = hope<op>(stage, std::array{in, out}.data(), loop, 0, rows - rows % whole_rows);
+    done = hope(loop, {.parameters = stage.parameters}, std::array{in, out}, 0, rows - rows % whole_rows);
   }
   if (done != rows) kernels.transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));
   return true;
@@ -172,6 +161,8 @@ template <Op op, Arrangement arrangement>
   const Stage stage = fitted_to_forms(given, operands);
   return stage.op != given.op ? detail::run(stage, operands, options) : run_by_plan(stage, operands, options);
 }
+
+constexpr kernels::Job plain_job;
 
 /// Planning takes as long as a few hundred rows, so such a call does without.
 template <Op op, Arrangement arrangement>
@@ -188,10 +179,16 @@ template <Op op, Arrangement arrangement>
   }
   const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
   if (loop == nullptr || has_edges(operands[count_of(in)])) [[unlikely]]
-    return finish<op, arrangement>(stage, operands.data(), options, 0);
-  const std::size_t done = hope<op>(stage, operands.data(), loop, 0, operands[0].layout->size);
+    return finish_any(stage, operands.data(), arrangement, options, 0);
+  const auto run = [&](const kernels::Job& job) {
+    return hope(loop, job, operands.first(each.size()), 0, operands[0].layout->size);
+  };
+  constexpr bool has_table = kernels::describe(op).has_table(),
+                 is_plain = !has_table && count_of(kernels::describe(op).parameters) == 0;
+  const kernels::Table table = table_in(operands[0].layout->scalar, has_table ? stage.table : nullptr);
+  const std::size_t done = is_plain ? run(plain_job) : run({.parameters = stage.parameters, .table = table});
   if (done != operands[0].layout->size) [[unlikely]]
-    return finish<op, arrangement>(stage, operands.data(), options, done);
+    return finish_any(stage, operands.data(), arrangement, options, done);
   return {};
 }
 
@@ -221,8 +218,7 @@ constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 
 // With arguments that all fit in registers, the usual way to the transform need save none for these two.
 [[gnu::noinline]] void transform_with_edges(const double* map, Operand in, Operand out, const Options& options) {
-  constexpr Op op = Op::transform_points;
-  finish<op, Arrangement::columns>({op, map}, std::array{in, out}.data(), options, 0);
+  finish({Op::transform_points, map}, std::array{in, out}, 1, Arrangement::columns, options, 0);
 }
 
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
@@ -242,7 +238,7 @@ void detail::run_transform(const double* map, Operand in, Operand out, const Opt
   const auto* const kernel = ready_kernel<op, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
   if (kernel == nullptr) return transform_rows(map, in, out, options);
   if (kernel->hopeful[0] == nullptr || has_edges(out)) return transform_with_edges(map, in, out, options);
-  hope<op>({op, map}, std::array{in, out}.data(), kernel->hopeful[0], 0, out.layout->size);
+  hope(kernel->hopeful[0], {.parameters = map}, std::array{in, out}, 0, out.layout->size);
 }
 
 }  // namespace torsor

@@ -1,7 +1,7 @@
 // The inputs or the outputs of a kernel, in each arrangement.
 #pragma once
 
-#include "kernels/operations.hpp"
+#include "kernels/backend.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
 
@@ -48,6 +48,33 @@ consteval OperandPlaces places_of(const Operation& operation, Arrangement arrang
   }
   return places;
 }
+
+/// The arrays of operands side by side, as a job has them. Once inlined, they never leave the registers.
+template <Op op, Arrangement arrangement>
+struct Joined {
+  static constexpr OperandPlaces places = places_of(describe(op), arrangement);
+  std::byte* in[widths_of(describe(op).inputs, arrangement).arrays];
+  std::byte* out[widths_of(describe(op).outputs, arrangement).arrays];
+
+  Joined(OperandArrays a, OperandArrays b, OperandArrays c, OperandArrays d) {
+    take<0>(a), take<1>(b), take<2>(c), take<3>(d);
+  }
+
+  Job for_rows_of(const Job& job) const {
+    return {in, out, 0, job.parameters, job.table, nullptr, job.traffic, false, job.stride};
+  }
+
+ private:
+  template <std::size_t i>
+  void take([[maybe_unused]] OperandArrays arrays) {
+    if constexpr (places.arrays[i] != 0) {
+      math::unrolled<places.arrays[i]>([&](std::size_t k) {
+        if constexpr (i < places.inputs) in[places.first[i] + k] = arrays[k];
+        if constexpr (i >= places.inputs) out[places.first[i] + k] = arrays[k];
+      });
+    }
+  }
+};
 
 /// A copy of a job's pointers, where stores cannot alias them. An `offset` is the one that a row has in a column.
 template <class L, Widths widths, bool in_records>

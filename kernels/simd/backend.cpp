@@ -12,19 +12,21 @@ namespace {
 /// Each loop beside the careful one is another copy of the formula, so they are kept to where they repay their time to
 /// build: float on processors with FMA, and in double what is most used or gains most.
 template <class T>
-constexpr bool is_tuned(Op op) {
+constexpr bool is_tuned(Op op, Arrangement arrangement = Arrangement::columns) {
   using enum Op;
   const bool is_hot = op == matrix_from_rotvec || op == matrix_from_axis_angle || op == matrix_from_quaternion ||
-                      op == rotvec_from_matrix || op == axis_angle_from_matrix || op == quaternion_from_rotvec ||
-                      op == pose_from_matrix || op == compose_poses;
-  return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation && (is_hot || sizeof(T) == 4);
+                      op == rotvec_from_matrix || op == axis_angle_from_matrix;
+  const bool gains_most =
+      arrangement == Arrangement::columns && (op == quaternion_from_rotvec || op == pose_from_matrix);
+  return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation &&
+         (is_hot || gains_most || sizeof(T) == 4);
 }
 
 template <class T>
 constexpr bool has_kernel(Op op, Arrangement arrangement) {
   switch (arrangement) {
     case Arrangement::columns: return sizeof(T) == 8 || describe(op).has_float();
-    case Arrangement::packed: return is_tuned<T>(op) || op == Op::transform_points;
+    case Arrangement::packed: return is_tuned<T>(op, arrangement) || op == Op::transform_points;
     default: return is_tuned<T>(op) && (op == Op::deskew_by_twist || op == Op::deskew_by_trajectory);
   }
 }
@@ -59,6 +61,7 @@ constexpr KernelSet make_kernel_set() {
   if constexpr (is_tuned<T>(Op::deskew_by_trajectory)) {
     set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
     set.deskew_timed_points[1] = deskew_timed_points<Lanes<T>, packed>;
+    set.deskew_timed_records = deskew_timed_records<Lanes<T>>;
   }
   return set;
 }

@@ -200,27 +200,21 @@ class MapLoop {
 };
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool is_near = false>
-std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end) {
+[[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end,
+                                                     OperandArrays a, OperandArrays b, OperandArrays c,
+                                                     OperandArrays d) {
   LookupFor<L, op> lookup(job.table);
-  return MapLoop<L, op, formula, arrangement, mode>(job, lookup, nullptr, 0)
+  return MapLoop<L, op, formula, arrangement, mode>(Joined<op, arrangement>(a, b, c, d).for_rows_of(job), lookup,
+                                                    nullptr, 0)
       .run(begin, end, is_near ? Traffic::cached : job.traffic);
 }
 
-/// A loop over a job, as a HopefulLoop. The joined arrays never leave the registers.
-template <Op op, Arrangement arrangement, auto loop, class... Operands>
-[[gnu::flatten, gnu::noinline]] std::size_t hopeful_loop(const Job& given, std::size_t begin, std::size_t end,
-                                                         Operands... each) {
-  [[maybe_unused]] static constexpr OperandPlaces places = places_of(describe(op), arrangement);
-  const OperandArrays operands[]{each...};
-  std::byte *in[width_of(describe(op).inputs)], *out[width_of(describe(op).outputs)];
-  math::unrolled<most_operands>([&](auto i) {
-    const auto copy_to = [&](std::byte** side) {
-      math::unrolled<places.arrays[i]>([&](std::size_t k) { side[places.first[i] + k] = operands[i][k]; });
-    };
-    if constexpr (i < places.inputs) copy_to(in);
-    if constexpr (i >= places.inputs) copy_to(out);
-  });
-  return loop({in, out, end, given.parameters, given.table, nullptr, given.traffic, false, given.stride}, begin, end);
+/// A loop over the packed rows of a job, as a HopefulLoop.
+template <Op op, auto loop>
+[[gnu::flatten, gnu::noinline]] std::size_t packed_rows(const Job& job, std::size_t begin, std::size_t end,
+                                                        OperandArrays a, OperandArrays b, OperandArrays c,
+                                                        OperandArrays d) {
+  return loop(Joined<op, Arrangement::packed>(a, b, c, d).for_rows_of(job), begin, end);
 }
 
 template <class L, Op op, auto formula>
@@ -237,10 +231,9 @@ template <class L, auto formula, Arrangement arrangement, class... Operands>
 std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, Operands... each) {
   constexpr Op op = Op::transform_points;
   if (job.traffic == Traffic::cached) [[likely]] {
-    return hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful, true>>(job, begin, end,
-                                                                                                     each...);
+    return map_rows<L, op, formula, arrangement, Mode::hopeful, true>(job, begin, end, each...);
   }
-  return hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>(job, begin, end, each...);
+  return map_rows<L, op, formula, arrangement, Mode::hopeful>(job, begin, end, each...);
 }
 
 /// Whether `assume_valid` spares an operation anything.
@@ -261,21 +254,21 @@ constexpr Body make_body() {
   constexpr bool is_copy = op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion;
   if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
-    body.hopeful[0] = body.hopeful[1] = hopeful_loop<op, arrangement, transform_packed<L>>;
+    body.hopeful[0] = body.hopeful[1] = packed_rows<op, transform_packed<L>>;
   } else if constexpr (op == Op::transform_points) {
     body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
-    body.hopeful[0] = body.hopeful[1] = hopeful_loop<op, arrangement, multiply_packed<L>>;
+    body.hopeful[0] = body.hopeful[1] = packed_rows<op, multiply_packed<L>>;
   } else if constexpr (op == Op::sine_vector_from_quaternion && arrangement == Arrangement::packed) {
-    body.hopeful[0] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>;
-    body.hopeful[1] = hopeful_loop<op, arrangement, scale_packed<L, formula>>;
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[1] = packed_rows<op, scale_packed<L, formula>>;
   } else if constexpr (is_copy && arrangement == Arrangement::packed) {
-    body.hopeful[0] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>;
-    body.hopeful[1] = hopeful_loop<op, arrangement, copy_packed<L, Formula::outputs>>;
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[1] = packed_rows<op, copy_packed<L, Formula::outputs>>;
   } else if constexpr (hopes || !can_be_rare) {
-    body.hopeful[0] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful>>;
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     constexpr Mode vouched = can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful;
-    body.hopeful[1] = hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, vouched>>;
+    body.hopeful[1] = map_rows<L, op, formula, arrangement, vouched>;
   }
   return body;
 }
@@ -290,8 +283,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr KernelEntry map_entry() {
   Body body = make_body<L, op, formula, arrangement, hopes>();
   if constexpr (op == Op::transform_points && arrangement == Arrangement::columns)
-    body.hopeful[0] = body.hopeful[1] =
-        hopeful_loop<op, arrangement, map_rows<L, op, formula, arrangement, Mode::hopeful, true>>;
+    body.hopeful[0] = body.hopeful[1] = map_rows<L, op, formula, arrangement, Mode::hopeful, true>;
   return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
 }
 

@@ -1,8 +1,8 @@
-// The usual deskew, of float points with double seconds, in one loop that reads the times as it goes.
+// The two usual deskews of float points, each in one loop that reads the times as it goes.
 #pragma once
 
 #include "kernels/simd/arrays.hpp"
-#include "kernels/simd/segments.hpp"
+#include "kernels/simd/binding.hpp"
 #include "kernels/times.hpp"
 
 namespace torsor::kernels {
@@ -39,6 +39,36 @@ template <class L, Arrangement arrangement>
     const auto moved = math::along_segments(segments, in.load(offset), verdict, time);
     if (verdict.has_doubt()) return offset / sizeof(float);
     out.store(offset, moved);
+  }
+  return end / sizeof(float);
+}
+
+/// A time is read with the twelve bytes after it, so the last row is left undone.
+template <class L>
+[[gnu::flatten]] std::size_t deskew_timed_records(const Job& job, const Clock& clock) {
+  constexpr std::size_t uniforms = width_of(describe(Op::deskew_by_twist).parameters);
+  const auto parameters = broadcast<L, uniforms>(job.parameters);
+  const RoundedClock<float> rounded_clock(clock);
+  const std::ptrdiff_t stride = job.stride;
+  const bool is_far = job.traffic != Traffic::cached;
+  std::byte* times = job.in[0];
+  Arrays<L, widths_of({Shape::vector3}, Arrangement::records), true> points(job.out, stride);
+  Lookup<L> no_table(job.table);
+  const std::size_t end = (job.count - 1) / L::size * sizeof(L);
+  for (std::size_t offset = 0; offset != end; offset += sizeof(L), times += std::ptrdiff_t{L::size} * stride) {
+    if (is_far) points.prefetch_ahead_of(offset, sizeof(L));
+    const L time =
+        typename L::Register(rounded_clock.seconds(load_rows<L, 4>(StridedRows<L>(times, stride))[0].value.data));
+    const auto point = points.load(offset);
+    std::size_t taken = 0;
+    const auto next = [&] {
+      const std::size_t k = taken++;
+      return k < uniforms ? parameters[k] : (k == uniforms ? time : point[k - uniforms - 1]);
+    };
+    Verdict<L> verdict;
+    const auto moved = call<&math::deskew_by_twist<L>>(&math::deskew_by_twist<L>, next, no_table, verdict);
+    if (verdict.has_doubt()) return offset / sizeof(float);
+    points.store(offset, moved);
   }
   return end / sizeof(float);
 }
