@@ -130,6 +130,26 @@ TEST(CloudView, DeskewDoesTheSameWithTimesOfAnyType) {
   }
 }
 
+TEST(CloudView, ATwistReadsFloatTimesFromTheVeryEndOfItsRecords) {
+  const ConstantTwist twist{{0.3, -0.2, 2.5}, {10, 1, 0.5}};
+  const DeskewSettings settings{.reference = Time{1000.05L}, .ticks_per_second = 1000, .time_origin = 1000};
+  for (const Backend backend : Backend::usable()) {
+    for (const std::size_t rows : {1U, 16U, 17U, 64U, 3000U}) {
+      Guarded memory(rows * 5 * sizeof(float), 0);
+      const std::span numbers(reinterpret_cast<float*>(memory.data()), 5 * rows);
+      // One time is so far off that its row is rare.
+      for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = i == 2504 ? 900.0F : static_cast<float>(i % 97);
+      std::vector<float> expected(numbers.begin(), numbers.end());
+      const auto points = Vectors<float>::View::records(expected.data(), rows, 20);
+      deskew(twist, Scalars<float>::View::records(&expected[4], rows, 20), points, points, settings,
+             {.backend = backend});
+      const CloudView scan(memory.data(), rows, 20, {.time = {{16}}});
+      deskew(twist, scan, scan, settings, {.backend = backend});
+      EXPECT_TRUE(std::ranges::equal(numbers, expected) && memory.guards_hold()) << backend.name() << ", " << rows;
+    }
+  }
+}
+
 TEST(CloudView, AnInfiniteTimeIsABadRowWhereRecordsAreReadOnce) {
   std::array<float, 8> records{1, 2, 3, 0, 4, 5, 6, INFINITY};
   const CloudView scan(records.data(), 2, 16, {.time = {{12}}});
