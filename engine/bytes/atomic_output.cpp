@@ -1,7 +1,9 @@
 #include "engine/bytes/atomic_output.hpp"
 
 #include <fcntl.h>
+#include <linux/limits.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <random>
@@ -75,9 +77,17 @@ void Output::inherit_owner_and_mode() {
   struct stat old{};
   if (stat(target_.c_str(), &old) != 0) return;
   // Only root may give a file away; others can still keep its group.
-  [[maybe_unused]] const bool kept = fchown(file_.descriptor(), old.st_uid, old.st_gid) == 0 ||
-                                     fchown(file_.descriptor(), static_cast<uid_t>(-1), old.st_gid) == 0;
-  fchmod(file_.descriptor(), old.st_mode & ACCESSPERMS);
+  const bool keeps_group = fchown(file_.descriptor(), old.st_uid, old.st_gid) == 0 ||
+                           fchown(file_.descriptor(), static_cast<uid_t>(-1), old.st_gid) == 0;
+  constexpr const char* list_name = "system.posix_acl_access";
+  std::string list(XATTR_SIZE_MAX, '\0');
+  const ssize_t size = getxattr(target_.c_str(), list_name, list.data(), list.size());
+  fremovexattr(file_.descriptor(), list_name);  // The folder may have given it one.
+  const bool keeps_list =
+      size < 0 || fsetxattr(file_.descriptor(), list_name, list.data(), static_cast<std::size_t>(size), 0) == 0;
+  // With a list, the group's bits are the most that anyone on it has. They must not pass to whoever is the group now.
+  const mode_t as_others = (old.st_mode & S_IRWXO) << 3;
+  fchmod(file_.descriptor(), old.st_mode & (keeps_group && keeps_list ? ACCESSPERMS : S_IRWXU | as_others | S_IRWXO));
 }
 
 Output::~Output() {

@@ -70,10 +70,14 @@ void Input::decode_wide_text() {
     copied += utf8.size();
     offset += used;
   }
+  read_instead(std::move(copy), copied);
+  charset_ = charset;
+}
+
+void Input::read_instead(File copy, std::uint64_t size) {
   file_ = std::move(copy);
   start_ = 0;
-  size_ = copied;
-  charset_ = charset;
+  size_ = size;
 }
 
 }  // namespace torsor::io

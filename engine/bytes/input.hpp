@@ -25,6 +25,8 @@ class Input {
 
   /// If the file is UTF-16 or UTF-32 text, reads it as UTF-8 from now on.
   void decode_wide_text();
+  /// From now on, reads a copy that was made of it.
+  void read_instead(File copy, std::uint64_t size);
 
   template <class... Parts>
   [[noreturn]] void fail(const Parts&... parts) const {

@@ -177,8 +177,14 @@ void print_number(std::string& to, Scalar type, const char* stored) {
   });
 }
 
-void print_number(std::string& to, double value) {
-  print_number(to, Scalar::f64, reinterpret_cast<const char*>(&value));
+void print_rounded(std::string& to, double value, unsigned decimals) {
+  if (std::isnan(value)) return append(to, "nan");
+  std::array<char, std::numeric_limits<double>::max_exponent10 + most_decimals + 4> digits;
+  const std::string_view fixed(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value,
+                                                            std::chars_format::fixed, static_cast<int>(decimals))
+                                                  .ptr);
+  const bool is_minus_zero = fixed.starts_with('-') && fixed.find_first_not_of("-0.") == std::string_view::npos;
+  to += fixed.substr(is_minus_zero ? 1 : 0);
 }
 
 }  // namespace torsor::io

@@ -45,6 +45,8 @@ bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to);
 
 /// The shortest text that reads back as the same value.
 void print_number(std::string& to, Scalar type, const char* stored);
-void print_number(std::string& to, double value);
+/// Rounded to so many decimals, up to `most_decimals`.
+void print_rounded(std::string& to, double value, unsigned decimals);
+inline constexpr unsigned most_decimals = 17;
 
 }  // namespace torsor::io

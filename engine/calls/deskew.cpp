@@ -16,15 +16,6 @@ std::uint64_t bits_of(long double whole) {
   return whole < 0 ? static_cast<std::uint64_t>(static_cast<std::int64_t>(whole)) : static_cast<std::uint64_t>(whole);
 }
 
-std::string seconds(Time time) {
-  std::array<char, 64> digits{};
-  const auto [end, error] =
-      std::to_chars(digits.data(), digits.data() + digits.size(), time, std::chars_format::fixed, 9);
-  std::string fixed = error == std::errc() ? std::string(digits.data(), end) : text(time, ".");
-  fixed.erase(fixed.find_last_not_of('0') + 1);
-  return fixed.ends_with('.') ? fixed.substr(0, fixed.size() - 1) : fixed;
-}
-
 /// The arrangement in which a kernel takes these vectors where they are, if there is one.
 std::optional<kernels::Arrangement> arrangement_for(Op op, const Moved& moved, const kernels::Backend& backend,
                                                     Scalar precision) {
@@ -96,14 +87,14 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
     return settings.outside == Outside::error && !(time >= times.front() - slack && time <= times.back() + slack);
   };
   const auto covered = [&] {
-    return text("the trajectory covers ", seconds(times.front()), " to ", seconds(times.back()), " s");
+    return text("the trajectory covers ", seconds_text(times.front()), " to ", seconds_text(times.back()), " s");
   };
   if (is_outside(start) || is_outside(end)) {
-    fail("The points' times run from ", seconds(start), " to ", seconds(end), " s, but ", covered(),
+    fail("The points' times run from ", seconds_text(start), " to ", seconds_text(end), " s, but ", covered(),
          ". Check the unit and origin of the times, or ask to clamp or extrapolate.");
   }
   if (reference && is_outside(*reference))
-    fail("The reference time is ", seconds(*reference), " s, but ", covered(), ".");
+    fail("The reference time is ", seconds_text(*reference), " s, but ", covered(), ".");
 
   const bool clamps = settings.outside == Outside::clamp;
   const auto sensor_at = [&](Time time) {

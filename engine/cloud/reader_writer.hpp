@@ -64,7 +64,11 @@ struct Range {
   bool has_nan = false;
   bool whole = true;
   bool exact_in_float = true;
-  Loss loss_in_own_type;
+  Loss loss_in_own_type{};
+  // Of a coordinate in plain double, as it was before the change:
+  double steps_per_unit = 1;   ///< The power of ten that makes every value whole; past `finest_steps` if none does.
+  bool was_float_text = true;  ///< Each value is a float32, or the digits that one prints as.
+  static constexpr double finest_steps = 1e9;
 
   [[nodiscard]] bool is_whole_within(double low, double high) const {
     return whole && !has_nan && least >= low && most <= high;
@@ -88,6 +92,7 @@ struct WriteRequest {
   std::vector<std::vector<Scalar>> types{};  ///< By table and field: the type to write, where the format has a choice.
   bool moved = false;
   bool mirrored = false;
+  Vector3 stretch{1, 1, 1};  ///< How much longer the cloud gets along each axis of the output.
   std::optional<Viewpoint> viewpoint{};
   /// Set once a hopeful pass has failed or cannot be risked: choose the layout from the survey.
   bool cautious = false;
@@ -98,11 +103,15 @@ struct WriteRequest {
   [[nodiscard]] bool computes(std::size_t table, std::optional<std::size_t> field) const {
     return std::ranges::count(changes[table], field, &Change::field) != 0;
   }
+  [[nodiscard]] std::optional<unsigned> decimals_of(std::size_t table, std::size_t field) const {
+    return computes(table, field) ? options.decimals : std::nullopt;
+  }
   /// The encoding that was asked for, or else `usual`. Throws unless it is one of `possible`.
   Encoding choose_encoding(Encoding usual, std::initializer_list<Encoding> possible) const {
     const Encoding chosen = options.encoding == Encoding::automatic ? usual : options.encoding;
     if (chosen != usual && std::ranges::count(possible, chosen) == 0)
       fail(name, ": the ", to_string(format), " format has no ", to_string(chosen), " encoding.");
+    if (options.decimals && chosen != Encoding::ascii) fail(name, ": --decimals applies only to text.");
     return chosen;
   }
   [[nodiscard]] std::uint64_t point_count() const {
@@ -163,6 +172,12 @@ class Reader {
   [[nodiscard]] const Schema& schema() const { return schema_; }
   [[nodiscard]] virtual double share_read() const {
     return static_cast<double>(position_) / static_cast<double>(std::max<std::uint64_t>(1, input_.size()));
+  }
+
+  /// For the calls that return no notes.
+  void tell_notes(const ReadOptions& options) const {
+    for (std::size_t i = 0; options.note && i < schema_.notes.size(); ++i)
+      options.note(text(input_.name(), ": ", schema_.notes[i]));
   }
 
   /// Goes to the first row.

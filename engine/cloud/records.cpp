@@ -81,6 +81,8 @@ TORSOR_ALSO_AVX2 void read_values(Records records, const Field& field, double* v
     return;
   }
   detail::with_type(field.type, [&]<class T>(T) { take_column<T>(records, field, values); });
+  if (field.no_data)
+    std::replace(values, values + records.rows, *field.no_data, std::numeric_limits<double>::quiet_NaN());
   if (!field.is_scaled()) return;
   const double scale = field.scale, shift = field.shift;
   for (std::size_t row = 0; row < records.rows; ++row) values[row] = values[row] * scale + shift;
@@ -91,6 +93,11 @@ TORSOR_ALSO_AVX2 Loss write_values(Records records, const Field& field, const do
   if (field.is_scaled()) {
     const double steps_per_unit = 1 / field.scale, shift = field.shift;
     for (std::size_t row = 0; row < records.rows; ++row) unscaled[row] = (values[row] - shift) * steps_per_unit;
+    values = unscaled.data();
+  }
+  if (const auto marker = field.no_data) {
+    for (std::size_t row = 0; row < records.rows; ++row)
+      unscaled[row] = std::isnan(values[row]) ? *marker : values[row];
     values = unscaled.data();
   }
   return detail::with_type(field.type, [&]<class T>(T) {
@@ -109,7 +116,7 @@ TORSOR_ALSO_AVX2 Loss write_values(Records records, const Field& field, const do
 
 Loss copy_field(Records from, const Field& source, Records to, const Field& target) {
   const bool same = source.type == target.type && source.scale == target.scale && source.shift == target.shift &&
-                    source.bits == 0 && target.bits == 0;
+                    source.bits == 0 && target.bits == 0 && source.no_data == target.no_data;
   if (!same) {
     std::array<double, slab_rows> values;
     read_values(from, source, values.data());

@@ -59,6 +59,14 @@ Field& Table::add_text(std::string field_name, Scalar type) {
   return field;
 }
 
+void Table::repack() {
+  record_size = 0;
+  for (Field& field : fields) {
+    field.offset = record_size;
+    if (field.use != Use::words) record_size += size_of(field.type);
+  }
+}
+
 std::optional<std::size_t> Table::find(std::string_view field_name) const {
   const std::string lower = lower_case(field_name);
   std::optional<std::size_t> found;

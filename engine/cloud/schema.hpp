@@ -32,11 +32,18 @@ struct Field {
   unsigned bits = 0;
   /// In a table to be written: the field of the input that this one comes from.
   std::optional<std::size_t> source{};
+  /// The stored number that stands for no value. It is read as NaN, and written for it.
+  std::optional<double> no_data{};
+  /// In text to be written: what it is rounded to.
+  std::optional<unsigned> decimals{};
 
   [[nodiscard]] bool is_scaled() const { return scale != 1 || shift != 0; }
   [[nodiscard]] bool is_portable() const { return use == Use::value || use == Use::alias; }
   /// The type that holds its values in a format without scales.
-  [[nodiscard]] Scalar value_type() const { return is_scaled() ? Scalar::f64 : (declared_float ? Scalar::f32 : type); }
+  [[nodiscard]] Scalar value_type() const {
+    if (is_scaled() || (no_data && is_integer(type))) return Scalar::f64;
+    return declared_float ? Scalar::f32 : type;
+  }
 };
 
 /// Rows of one layout: the points, or another element of a PLY file.
@@ -50,6 +57,8 @@ struct Table {
   Field& add(std::string field_name, Scalar type, Use use = Use::value);
   /// Appends a field that the header of a text file declares.
   Field& add_text(std::string field_name, Scalar type);
+  /// Lays the fields end to end again, after their types or their order have changed. There must be no alias.
+  void repack();
   /// By exact name, or else ignoring letter case.
   [[nodiscard]] std::optional<std::size_t> find(std::string_view field_name) const;
   [[nodiscard]] std::string field_names() const;

@@ -20,6 +20,20 @@ Format by_extension(const std::filesystem::path& path) {
   return extension == ".tsv" ? Format::txt : Format::automatic;
 }
 
+/// Formats that would pass for text or for no format at all, and what opens them.
+void refuse_known_others(const Input& input, const std::string& extension) {
+  constexpr std::array<std::array<std::string_view, 2>, 3> others{
+      {{".ptx .fls .rcp .rcs", "CloudCompare or the scanner's software"},
+       {".obj .stl .off .glb .gltf .fbx", "MeshLab or Blender"},
+       {".splat .ksplat .spz .sog", "SuperSplat or splat-transform"}}};
+  for (const auto& [extensions, tools] : others) {
+    if (std::ranges::count(split(extensions), extension) == 0) continue;
+    std::string name = extension.substr(1);
+    for (char& c : name) c = static_cast<char>(c - 'a' + 'A');
+    input.fail("Torsor does not read the ", name, " format. Convert it to PLY first, as with ", tools, ".");
+  }
+}
+
 Format by_first_words(std::string_view head) {
   for (std::string_view rest = head; !rest.empty();) {
     const std::string_view line = take_line(rest, newline_of(head.substr(0, head.find_first_of("\r\n") + 3)));
@@ -63,6 +77,7 @@ std::unique_ptr<Reader> open_cloud(const std::filesystem::path& path, const Read
     case Format::bin: return open_bin(std::move(input), options);
     case Format::npy: return open_npy(std::move(input), options);
     case Format::automatic:
+      refuse_known_others(input, extension_of(path));
       input.fail("neither its content nor its extension tells the format. Name it with --input-format.");
     default: return open_text(std::move(input), format, options);
   }
@@ -71,6 +86,8 @@ std::unique_ptr<Reader> open_cloud(const std::filesystem::path& path, const Read
 std::unique_ptr<Writer> create_writer(const Reader& reader, const WriteRequest& request) {
   if (request.options.las_scale && request.format != Format::las)
     fail(request.name, ": --las-scale applies only to LAS output.");
+  if (request.options.decimals > most_decimals)
+    fail(request.name, ": there can be at most ", most_decimals, " decimals.");
   if (request.format == reader.schema().format) return reader.rewriter(request);
   switch (request.format) {
     case Format::ply: return create_ply(request);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/cloud/reader_writer.hpp"
+#include "engine/support/function_ref.hpp"
 
 namespace torsor::io {
 
@@ -11,6 +12,12 @@ std::unique_ptr<Reader> open_las(Input input);
 std::unique_ptr<Reader> open_text(Input input, Format format, const ReadOptions& options);
 std::unique_ptr<Reader> open_bin(Input input, const ReadOptions& options);
 std::unique_ptr<Reader> open_npy(Input input, const ReadOptions& options);
+
+// For tables that are no clouds.
+std::unique_ptr<Reader> open_text_table(Input input, const std::vector<std::string>& columns, std::size_t usual_width,
+                                        FunctionRef<bool(const Table&)> is_understood);
+/// A plain array, whose last `axes_in_row` axes are a row.
+std::unique_ptr<Reader> open_npy_rows(Input input, std::size_t axes_in_row);
 
 // For a cloud that comes from another format. Within a format, the reader's `rewriter` keeps more.
 std::unique_ptr<Writer> create_ply(const WriteRequest& request);

@@ -17,6 +17,25 @@ Summary write_edited(Reader& reader, const Edit& edit, const std::filesystem::pa
       options);
 }
 
+/// For each field, the meaning that a transform or a deskew goes by.
+std::vector<std::string_view> meanings_in(const Table& table) {
+  std::vector<std::string_view> meanings(table.fields.size());
+  bool has_position = false;
+  for (const Group& group : groups_in(table)) {
+    const auto is_taken = [&](std::size_t k) { return !meanings[k].empty(); };
+    if ((group.is_qualified && group.meaning != Meaning::time) || std::ranges::any_of(group.fields, is_taken)) continue;
+    if (group.meaning == Meaning::offset && !stated_ticks_per_second(table.fields[group.fields[0]].name)) continue;
+    const bool is_second = group.meaning == Meaning::position && std::exchange(has_position, true);
+    for (const std::size_t k : group.fields) meanings[k] = is_second ? "another position" : to_string(group.meaning);
+  }
+  if (!holds_splats(table)) return meanings;
+  const std::vector<bool> unknown = unknown_to_splats(table);
+  for (std::size_t k = 0; k < meanings.size(); ++k) {
+    if (meanings[k].empty() && !unknown[k]) meanings[k] = "part of a splat";
+  }
+  return meanings;
+}
+
 }  // namespace
 
 Summary transform_file(const Affine& map, const std::filesystem::path& input, const std::filesystem::path& output,
@@ -41,9 +60,13 @@ FileInfo inspect_file(const std::filesystem::path& file, const ReadOptions& opti
                 .height = schema.height,
                 .bounds = bounds,
                 .notes = schema.notes};
-  for (const Field& field : schema.point_table().fields) {
-    if (field.use == Use::words) info.fields.push_back({field.name, std::nullopt});
-    if (field.is_portable()) info.fields.push_back({field.name, field.declared_float ? Scalar::f32 : field.type});
+  const std::vector<Field>& fields = schema.point_table().fields;
+  const std::vector<std::string_view> meanings = meanings_in(schema.point_table());
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    if (fields[k].use == Use::words) info.fields.push_back({fields[k].name, std::nullopt});
+    if (fields[k].is_portable())
+      info.fields.push_back(
+          {fields[k].name, fields[k].declared_float ? Scalar::f32 : fields[k].type, std::string(meanings[k])});
   }
   for (const Table& table : schema.tables) {
     if (&table != &schema.point_table()) info.elements.emplace_back(table.name, table.rows.value_or(0));
@@ -68,6 +91,7 @@ Vectors<double> read_points(const std::filesystem::path& file, const ReadOptions
     done = needed;
   });
   if (done != points.size()) resize(done);
+  reader->tell_notes(options);
   return points;
 }
 

@@ -1,5 +1,6 @@
 // Matrices as people type, save and paste them.
 #include "engine/bytes/number_table.hpp"
+#include "engine/support/printable.hpp"
 #include "torsor/io.hpp"
 
 namespace torsor::io {
@@ -73,8 +74,30 @@ Affine parse_rows(std::string& content, std::string_view file) {
   }
 }
 
+/// In a file of settings such as "axisAlignment = 1 0 0 …", the numbers of the one that is a matrix.
+std::optional<std::string_view> labelled_matrix(std::string_view content, std::string_view file) {
+  std::vector<std::string> labels;
+  std::optional<std::string_view> found;
+  const char newline = newline_of(content);
+  for (std::string_view rest = content; !rest.empty();) {
+    const std::string_view line = take_line(rest, newline);
+    const std::size_t mark = line.find_first_of("=:");
+    if (!holds_data(line)) continue;
+    if (mark == std::string_view::npos) return std::nullopt;
+    const auto words = split(line.substr(mark + 1));
+    if (words.size() < 9 ||
+        !std::ranges::all_of(words, [](std::string_view word) { return parse_wide_number(word).has_value(); }))
+      continue;
+    labels.push_back(printable(trimmed(line.substr(0, mark))));
+    if (words.size() != 9) found = line.substr(mark + 1);  // A rotation's translation would be on another line.
+  }
+  if (labels.size() > 1)
+    fail(file, ": there are several matrices (", join(labels), "). Give --matrix the numbers of one.");
+  return found;
+}
+
 Affine parse(std::string_view pasted, std::string_view file) {
-  std::string content = without_brackets(pasted);
+  std::string content = without_brackets(labelled_matrix(pasted, file).value_or(pasted));
   // On one line, semicolons part either the rows, or numbers with decimal commas.
   const auto parts = split(trimmed(content), ';');
   const bool is_one_line = trimmed(content).find_first_of("\r\n") == std::string_view::npos;

@@ -133,6 +133,7 @@ std::vector<std::string> write_preview(std::span<const std::filesystem::path> cl
     Reader& reader = *readers.emplace_back(open_cloud(cloud, read_options));
     if (reader.input().is_same_file(png)) reader.input().fail("the picture would replace this cloud.");
     const auto [count, box] = measure_points(reader, options);
+    reader.tell_notes(read_options);
     counts.push_back(count);
     all.extend(box);
   }

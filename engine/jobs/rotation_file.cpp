@@ -1,132 +1,164 @@
-#include <cmath>
+// Converts a table of rotations a chunk at a time, and carries its other columns through.
 #include <numbers>
+#include <set>
 
-#include "engine/bytes/atomic_output.hpp"
-#include "engine/bytes/number_table.hpp"
+#include "engine/cloud/passes/stream.hpp"
+#include "engine/formats/common/text_rows.hpp"
 #include "engine/formats/npy/header.hpp"
-#include "torsor/io.hpp"
+#include "engine/jobs/rotation_table.hpp"
 
 namespace torsor::io {
 namespace {
 
-struct RotationTable {
-  std::vector<double> numbers;
-  std::vector<std::uint64_t> lines;  ///< Of each row, for text.
-  bool is_float = false;
-};
-
-RotationTable read_array(const Input& input, Form form) {
-  const npy::Header header = npy::parse_header(input);
-  const auto& shape = header.shape;
-  const auto ends_with = [&](std::initializer_list<std::uint64_t> last) {
-    return shape.size() >= last.size() && std::ranges::equal(std::span(shape).last(last.size()), last);
-  };
-  if (!ends_with({width_of(form)}) && !(width_of(form) >= 9 && ends_with({width_of(form) / 3, 3}))) {
-    input.fail("the array has the shape ", npy::shape_text(shape), ", but each row of ", to_string(form), " has ",
-               width_of(form), " numbers.");
-  }
-  return {npy::read_numbers(input, header), {}, header.members[0].type == Scalar::f32};
-}
-
-void write_array(Output& output, std::span<const double> numbers, Form form, bool as_float) {
-  npy::Header header{.members = {npy::plain_member(as_float ? Scalar::f32 : Scalar::f64)},
-                     .shape = {numbers.size() / width_of(form), width_of(form)}};
-  if (form == Form::matrix) header.shape = {header.shape[0], 3, 3};
-  output.write(npy::print_header(header));
-  const std::vector<float> narrow(numbers.begin(), as_float ? numbers.end() : numbers.begin());
-  const auto bytes = as_float ? std::as_bytes(std::span(narrow)) : std::as_bytes(numbers);
-  output.write({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-}
-
-/// Column names such as qw, qx, qy, qz that contradict the form would otherwise give wrong rotations in silence.
-void check_column_order(std::string_view header, Form form, const Input& input) {
-  if (is_euler(form) || width_of(form) > 4) return;
-  std::string names = lower_case(header), order;
-  std::ranges::replace_if(
-      names, [](char c) { return std::string_view(",;|#%\"").find(c) != std::string_view::npos; }, ' ');
-  for (const std::string_view name : split(names)) order += name.back();
-  const std::string_view expected = form == Form::quat_wxyz ? "wxyz" : (form == Form::quat_xyzw ? "xyzw" : "xyz");
-  if (order != expected && std::ranges::is_permutation(order, expected)) {
-    input.fail("the header has the columns in the order ", order, ", but ", to_string(form), " is ", expected, ".");
-  }
-}
-
-RotationTable read_rows(Input& input, Form form) {
-  RotationTable table;
-  const std::string content = read_text(input);
-  const auto preamble = for_each_row(content, 1, input.name(), [&](const NumberRow& row) {
-    if (row.numbers.size() != width_of(form)) {
-      input.fail_at(row.line, "there are ", row.numbers.size(), " numbers, but each row of ", to_string(form), " has ",
-                    width_of(form), ".");
+class Conversion {
+ public:
+  Conversion(const RotationTable& table, Form from, Form to, const std::string& extension,
+             const RotationFileOptions& options)
+      : reader_(*table.reader),
+        given_(reader_.schema().point_table()),
+        fields_(table.fields),
+        from_(from),
+        to_(to),
+        options_(options),
+        is_text_(reader_.schema().encoding == Encoding::ascii),
+        writes_text_(extension != ".npy"),
+        delimiter_(extension == ".csv" ? ',' : ' '),
+        wanted_(given_.fields.size(), !writes_text_ || !is_text_) {
+    const bool is_float = given_.fields[fields_[0]].type == Scalar::f32;
+    for (const std::size_t k : fields_) wanted_[k] = true;
+    for (std::size_t k = 0; k < given_.fields.size(); ++k) {
+      if (std::ranges::count(fields_, k) == 0) carry(k);
+      if (k != std::ranges::min(fields_)) continue;
+      first_result_ = written_.fields.size();
+      for (const std::string& name : names_for(to))
+        written_.add(name, is_float && !writes_text_ ? Scalar::f32 : Scalar::f64);
     }
-    table.numbers.insert(table.numbers.end(), row.numbers.begin(), row.numbers.end());
-    table.lines.push_back(row.line);
-  });
-  if (table.lines.empty() && !preamble.empty()) input.fail("no line is a row of numbers.");
-  if (!preamble.empty()) check_column_order(preamble.back(), form, input);
-  return table;
-}
-
-void write_rows(Output& output, std::span<const double> numbers, std::size_t width, char delimiter) {
-  constexpr std::size_t bytes_per_write = std::size_t{1} << 16;
-  std::string lines;
-  for (std::size_t i = 0; i < numbers.size(); ++i) {
-    print_number(lines, numbers[i] + 0.0);  // No −0.
-    lines += (i + 1) % width == 0 ? '\n' : delimiter;
-    if (lines.size() >= bytes_per_write) output.write(std::exchange(lines, {}));
+    std::set<std::string> names;
+    for (Field& field : written_.fields) {
+      if (!writes_text_) field.name = npy::safe_name(field.name);
+      if (!names.insert(field.name).second)
+        reader_.input().fail("two columns would be named ", printable(field.name), ". Rename one with --columns.");
+    }
+    if (!reader_.schema().extras.empty())
+      reader_.input().fail("these are not numbers, and cannot be carried along: ", join(reader_.schema().extras), ".");
   }
-  output.write(lines);
-}
 
-bool is_angle(Form form, std::size_t column) {
-  return is_euler(form) || form == Form::rotvec || (form == Form::axis_angle && column == 3);
-}
+  [[nodiscard]] bool writes_text() const { return writes_text_; }
 
-void scale_angles(std::span<double> numbers, Form form, double multiplier, double divisor) {
-  for (std::size_t i = 0; i < numbers.size(); ++i) {
-    if (is_angle(form, i % width_of(form))) numbers[i] = numbers[i] / divisor * multiplier;
+  /// Only a table with other columns gets names.
+  [[nodiscard]] std::string header(std::uint64_t rows) const {
+    const bool has_names = written_.fields.size() != width_of(to_);
+    std::vector<std::string> names;
+    npy::Header array{.members = {}, .structured = has_names, .shape = {rows}};
+    for (const Field& field : written_.fields) {
+      names.push_back(as_cell(field.name, delimiter_));
+      array.members.push_back(npy::plain_member(field.type));
+      array.members.back().name = field.name;
+    }
+    if (writes_text_) return has_names ? text(join(names, {&delimiter_, 1}), "\n") : "";
+    if (!has_names)
+      array.shape = to_ == Form::matrix ? std::vector<std::uint64_t>{rows, 3, 3}
+                                        : std::vector<std::uint64_t>{rows, width_of(to_)};
+    return npy::print_header(array);
   }
-}
 
-/// A single value says more than a report does, such as the determinant.
-std::string cause_of(const Report& report, Form form, std::span<const double> row) {
-  try {
-    (void)Rotation::from(form, row);
-  } catch (const Error& error) {
-    return error.what();
+  void work_on(Chunk& chunk) const {
+    chunk.bytes = {};
+    if (chunk.table == Chunk::no_table) return;
+    reader_.decode(chunk, wanted_);
+    chunk.target = chunk.records_in(chunk.converted, written_);
+    AnyRotations<double> in(slab_rows, from_), out(slab_rows, to_);
+    for (std::size_t first = 0; first < chunk.rows; first += slab_rows) {
+      const Records source = chunk.source.slab(first), target = chunk.target.slab(first);
+      for (std::size_t k = 0; k < fields_.size(); ++k)
+        read_values(source, given_.fields[fields_[k]], in.column(k).data());
+      scale_angles(in, from_, std::numbers::pi, 180);
+      const Report report = convert(in.view().subview(0, source.rows), out.view().subview(0, source.rows),
+                                    {1, options_.compute.backend, options_.compute.assume_valid});
+      if (!report.ok()) refuse(chunk, first, in, report);
+      scale_angles(out, to_, 180, std::numbers::pi);
+      for (std::size_t k = 0; k < out.width(); ++k) {
+        if (writes_text_) std::ranges::for_each(out.column(k), [](double& number) { number += 0.0; });  // No −0.
+        write_values(target, written_.fields[first_result_ + k], out.column(k).data());
+      }
+      for (const Field& field : written_.fields) {
+        if (field.source && field.use != Use::words) copy_field(source, given_.fields[*field.source], target, field);
+      }
+    }
+    chunk.bytes = chunk.converted;
+    if (writes_text_) print_text(chunk, written_, delimiter_, given_.fields);
   }
-  return std::string(to_string(report.reason));
-}
+
+ private:
+  void carry(std::size_t k) {
+    const Field& field = given_.fields[k];
+    if (field.use == Use::internal) return;
+    if (field.use == Use::words && !writes_text_)
+      reader_.input().fail(printable(field.name), " holds words, which an array of numbers cannot. Write text.");
+    written_.add(field.name, field.type, is_text_ && writes_text_ ? Use::words : Use::value).source = k;
+  }
+
+  void scale_angles(AnyRotations<double>& rotations, Form form, double multiplier, double divisor) const {
+    for (std::size_t k = 0; options_.degrees && k < rotations.width(); ++k) {
+      if (!is_angle(form, k)) continue;
+      for (double& angle : rotations.column(k)) angle = angle / divisor * multiplier;
+    }
+  }
+
+  [[noreturn]] void refuse(const Chunk& chunk, std::size_t first, const AnyRotations<double>& slab,
+                           const Report& report) const {
+    std::vector<double> numbers(slab.width());
+    for (std::size_t k = 0; k < numbers.size(); ++k) numbers[k] = slab.column(k)[report.first_bad_row];
+    std::string cause(to_string(report.reason));
+    try {  // A single value says more than a report does, such as the determinant.
+      (void)Rotation::from(from_, numbers);
+    } catch (const Error& error) {
+      cause = error.what();
+    }
+    const std::size_t row = first + report.first_bad_row;
+    if (!is_text_) fail(reader_.input().name(), ", row ", chunk.first_row + row, ": ", cause, ".");
+    const std::string_view before(chunk.raw.data(), chunk.cells[row * given_.fields.size()].data());
+    const auto lines = static_cast<std::uint64_t>(std::ranges::count(before, newline_of(chunk.raw)));
+    reader_.input().fail_at(chunk.first_line + lines, cause, ".");
+  }
+
+  const Reader& reader_;
+  const Table& given_;
+  const std::vector<std::size_t>& fields_;
+  Form from_, to_;
+  const RotationFileOptions& options_;
+  bool is_text_, writes_text_;
+  char delimiter_;
+  std::vector<bool> wanted_;
+  Table written_;
+  std::size_t first_result_ = 0;
+};
 
 }  // namespace
 
 std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input_path,
                                   const std::filesystem::path& output_path, const RotationFileOptions& options) {
-  Input input(input_path);
-  RotationTable table =
-      input.bytes(0, npy::magic.size()) == npy::magic ? read_array(input, from) : read_rows(input, from);
-  const std::size_t rows = table.numbers.size() / width_of(from);
-  std::vector<double> converted(rows * width_of(to));
-
-  if (options.degrees) scale_angles(table.numbers, from, std::numbers::pi, 180);
-  const Report report = convert(AnyRotations<double>::ConstView::packed(table.numbers.data(), rows, from),
-                                AnyRotations<double>::View::packed(converted.data(), rows, to), options.compute);
-  if (!report.ok()) {
-    const std::size_t row = report.first_bad_row;
-    fail(input.name(), table.lines.empty() ? text(", row ", row) : text(", line ", table.lines[row]), ": ",
-         cause_of(report, from, std::span(table.numbers).subspan(row * width_of(from), width_of(from))),
-         report.bad_rows > 1 ? text(". It is the first of ", report.bad_rows, " bad rows.") : ".");
-  }
-  if (options.degrees) scale_angles(converted, to, 180, std::numbers::pi);
+  (void)Rotation().as(to);  // Throws for a form that can only be read, even if there is no row.
+  const RotationTable table = open_rotations(input_path, from, options);
+  Reader& reader = *table.reader;
+  const Conversion conversion(table, from, to, lower_case(output_path.extension().string()), options);
+  const FileOptions streaming{.compute = options.compute};
+  std::uint64_t rows = reader.schema().point_table().rows.value_or(0);
+  if (!reader.schema().point_table().rows && !conversion.writes_text())
+    stream(reader, streaming, [](Chunk&) {}, [&](Chunk& chunk) { rows += chunk.rows; });
 
   Output output(output_path);
-  const std::string extension = lower_case(output_path.extension().string());
-  if (extension == ".npy") {
-    write_array(output, converted, to, table.is_float);
-  } else {
-    write_rows(output, converted, width_of(to), extension == ".csv" ? ',' : ' ');
-  }
-  output.commit(input.is_same_file(output_path));
+  // The header waits for the first rows, so that a small table with a bad row sends nothing down a pipe.
+  std::string header = conversion.header(std::exchange(rows, 0));
+  stream(
+      reader, streaming, [&](Chunk& chunk) { conversion.work_on(chunk); },
+      [&](Chunk& chunk) {
+        output.write(std::exchange(header, {}));
+        output.write(chunk.bytes);
+        rows += chunk.rows;
+      });
+  output.write(header);
+  output.commit(reader.input().is_same_file(output_path));
   return rows;
 }
 

@@ -1,91 +1,147 @@
-// Pose files of the TUM, EuRoC and KITTI data sets.
+// Files of timed poses.
+#include <cmath>
+#include <numbers>
+
 #include "engine/bytes/number_table.hpp"
-#include "engine/bytes/text_dialect.hpp"
-#include "engine/support/printable.hpp"
-#include "torsor/io.hpp"
+#include "engine/jobs/pose_layout.hpp"
 
 namespace torsor::io {
 namespace {
 
-constexpr std::size_t stamped_columns = 8, kitti_columns = 12, euroc_columns = 17;
-/// As seconds, this is three million years; as nanoseconds, a day.
-constexpr long double only_nanoseconds_from = 1e14;
+/// A line's numbers, in the order of the layout. The time keeps digits that a double cannot hold.
+struct PoseRow {
+  std::uint64_t line = 0;
+  std::array<long double, 2> stamp{};
+  Vector3 position{};
+  Matrix3 rotation{};
+};
 
-/// From its digits, which a double cannot hold.
-Time time_in(const NumberRow& row, bool in_nanoseconds) {
-  const long double stamp = parse_wide_number(row.cells[0]).value_or(row.numbers[0]);
-  return in_nanoseconds || stamp >= only_nanoseconds_from ? stamp / 1e9L : stamp;
+double ticks_by_magnitude(long double stamp) {
+  constexpr long double only_nanoseconds_from = 1e14;  // As seconds, this is three million years.
+  return epoch_ticks_per_second(stamp).value_or(stamp >= only_nanoseconds_from ? 1e9 : 1);
 }
 
-TrajectoryFormat recognise(const NumberRow& row, std::span<const std::string_view> preamble, const Input& input) {
-  const std::size_t columns = row.numbers.size();
-  if (columns == kitti_columns) return TrajectoryFormat::kitti;
-  std::string header = lower_case(preamble.empty() ? "" : preamble.back());
-  std::erase_if(header, [](char c) { return c == '_' || c == '.'; });
-  for (const std::string_view prefix : {"qrs", "q"}) {
-    const std::size_t w = header.find(text(prefix, "w")), x = header.find(text(prefix, "x"));
-    if (w == std::string::npos || x == std::string::npos) continue;
-    const bool in_nanoseconds = row.numbers[0] >= only_nanoseconds_from || prefix == "qrs";
-    if (w < x && !in_nanoseconds)
-      input.fail("the quaternion has w first, as in EuRoC, but the times are not nanoseconds. Put w last, as in TUM.");
-    return w < x ? TrajectoryFormat::euroc : TrajectoryFormat::tum;
+std::vector<PoseRow> read_pose_rows(const Input& input, std::string_view content, const TextShape& shape,
+                                    const PoseLayout& layout) {
+  std::vector<PoseRow> rows;
+  std::size_t columns = 0;
+  for_each_line(content, shape, [&](std::uint64_t line, std::span<const std::string_view> cells) {
+    if (!rows.empty() && cells.size() != columns)
+      input.fail_at(line, "there are ", cells.size(), " numbers, but the line before has ", columns, ".");
+    columns = cells.size();
+    const auto number = [&](std::size_t k) {
+      if (k >= cells.size())
+        input.fail_at(line, "there are ", cells.size(), " numbers, but a pose needs ", k + 1, " or more.");
+      return number_in(cells, k, shape.dialect, input.name(), line);
+    };
+    PoseRow& row = rows.emplace_back(PoseRow{line});
+    std::ranges::transform(layout.position.fields, row.position.begin(), number);
+    std::ranges::transform(layout.rotation.fields, row.rotation.begin(), number);
+    std::ranges::transform(layout.time, row.stamp.begin(), [&](std::size_t k) {
+      const double rounded = number(k);
+      return parse_wide_number(cells[k]).value_or(rounded);
+    });
+  });
+  return rows;
+}
+
+/// What takes roll, pitch and yaw to radians.
+Vector3 angle_factors(const Input& input, const PoseLayout& layout, std::span<const PoseRow> rows,
+                      std::optional<bool> degrees) {
+  double largest = 0;
+  for (const PoseRow& row : rows) {
+    for (const double angle : std::span(row.rotation).first(3)) largest = std::fmax(largest, std::abs(angle));
   }
-  if (columns == euroc_columns) return TrajectoryFormat::euroc;
-  if (columns == stamped_columns && row.numbers[0] < only_nanoseconds_from) return TrajectoryFormat::tum;
-  input.fail_at(row.line, "with ", columns,
-                " numbers and no telling header, the format is unclear. Give --trajectory-format tum (w last), euroc "
-                "(w first) or kitti.");
+  const auto stated = [&](std::size_t k) { return stated_as_degrees(layout.names.fields[k].name); };
+  std::optional<bool> usual = largest > 2.001 * std::numbers::pi || largest == 0 ? std::optional(true) : std::nullopt;
+  for (const std::size_t k : layout.rotation.fields) usual = stated(k) ? stated(k) : usual;
+  if (!degrees && !usual) {
+    input.fail("no angle is above ", roughly(largest), ", so roll, pitch and yaw may be radians or degrees. Say which ",
+               "with --angle-unit rad or deg.");
+  }
+  Vector3 factors{};
+  std::ranges::transform(layout.rotation.fields, factors.begin(), [&](std::size_t k) {
+    return degrees.value_or(stated(k).value_or(usual.value_or(false))) ? std::numbers::pi / 180 : 1;
+  });
+  return factors;
 }
 
-Rigid pose_in(std::span<const double> n, TrajectoryFormat format) {
-  const std::size_t needed = format == TrajectoryFormat::kitti ? kitti_columns : stamped_columns;
-  if (n.size() < needed) fail("there are ", n.size(), " numbers, but a pose needs ", needed);
-  if (format == TrajectoryFormat::kitti)
-    return Rigid::from_matrix({n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], 0, 0, 0, 1});
-  return {Rotation::from(format == TrajectoryFormat::tum ? Form::quat_xyzw : Form::quat_wxyz, n.subspan(4, 4)),
-          {n[1], n[2], n[3]}};
+Rotation rotation_in(const PoseRow& row, const PoseLayout& layout, const Vector3& to_radians) {
+  const Matrix3& n = row.rotation;
+  if (layout.rotation.meaning == Meaning::matrix) return Rotation::from_matrix(n);
+  if (layout.rotation.meaning == Meaning::angles)
+    return Rotation::from_euler(Form::intrinsic_zyx,
+                                {n[2] * to_radians[2], n[1] * to_radians[1], n[0] * to_radians[0]});
+  const Rotation rotation = Rotation::from(Form::quat_xyzw, std::span(n).first(4));
+  constexpr double rounding_at_most = 0.02;
+  const double length = std::hypot(std::hypot(n[0], n[1]), std::hypot(n[2], n[3]));
+  if (!layout.is_users_own && std::abs(length - 1) > rounding_at_most) {
+    fail("the quaternion has the length ", roughly(length), ", so these numbers are hardly a pose. Say what they are ",
+         "with --trajectory-columns or --trajectory-format.");
+  }
+  return rotation;
 }
 
-void add_time(std::vector<Time>& times, Time time, const Input& input, std::uint64_t line) {
-  if (!times.empty() && !(time > times.back()))
-    input.fail_at(line, "times must increase, but ", time, " follows ", times.back(), ".");
-  times.push_back(time);
+std::vector<Time> times_in(std::span<const PoseRow> rows, const PoseLayout& layout) {
+  double ticks = 1;
+  if (layout.time.size() == 1) {
+    ticks = stated_ticks_per_second(layout.names.fields[layout.time[0]].name)
+                .value_or(layout.counts_nanoseconds ? 1e9 : ticks_by_magnitude(rows.back().stamp[0]));
+  }
+  std::vector<Time> times;
+  for (const PoseRow& row : rows) times.push_back(row.stamp[0] / ticks + row.stamp[1] / 1e9L);
+  return times;
 }
 
 std::vector<Time> read_times(const std::filesystem::path& file) {
   Input input(file);
   std::vector<Time> times;
-  for_each_lone_number(input, [&](const NumberRow& row) { add_time(times, time_in(row, false), input, row.line); });
+  for_each_lone_number(
+      input, [&](const NumberRow& row) { times.push_back(parse_wide_number(row.cells[0]).value_or(row.numbers[0])); });
+  const double ticks = times.empty() ? 1 : ticks_by_magnitude(times.back());
+  for (Time& time : times) time /= ticks;
   return times;
 }
 
 }  // namespace
 
 Trajectory read_trajectory(const std::filesystem::path& file, const std::filesystem::path& times_file,
-                           TrajectoryFormat format) {
+                           TrajectoryFormat format, const TrajectoryColumns& columns) {
   Input input(file);
   const std::string content = read_text(input);
+  const TextShape shape = sniff(content, 2, input.name());
+  if (shape.rows.empty()) input.fail("no line is a row of numbers, but a trajectory needs at least two poses.");
+  const PoseLayout layout = find_pose_layout(input, shape, format, columns.names);
+  const std::vector<PoseRow> rows = read_pose_rows(input, content, shape, layout);
+  if (times_file.empty() == layout.time.empty()) {
+    input.fail(times_file.empty() ? "the poses have no column of times. Give their file with --times, or name the "
+                                    "column t with --trajectory-columns."
+                                  : "these poses have their own times, so --times does not apply.");
+  }
+  const std::vector<Time> stamps = times_file.empty() ? times_in(rows, layout) : read_times(times_file);
+  if (stamps.size() != rows.size()) input.fail("there are ", rows.size(), " poses, but ", stamps.size(), " times.");
+  const Vector3 to_radians =
+      layout.rotation.meaning == Meaning::angles ? angle_factors(input, layout, rows, columns.degrees) : Vector3{};
+
   std::vector<Time> times;
   std::vector<Rigid> poses;
-  std::size_t columns = 0;
-  for_each_row(content, 2, input.name(), [&](const NumberRow& row) {
-    if (format == TrajectoryFormat::automatic) format = recognise(row, sniff(content, 2, input.name()).preamble, input);
-    if (!poses.empty() && row.numbers.size() != columns)
-      input.fail_at(row.line, "there are ", row.numbers.size(), " numbers, but the line before has ", columns, ".");
-    columns = row.numbers.size();
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const PoseRow& row = rows[i];
+    const bool is_repeat = i != 0 && stamps[i] == stamps[i - 1] && row.position == rows[i - 1].position &&
+                           row.rotation == rows[i - 1].rotation;
+    if (is_repeat && rows.size() > 2) continue;
+    if (i != 0 && !(stamps[i] > stamps[i - 1])) {
+      input.fail_at(row.line, "times must increase, but ", seconds_text(stamps[i]), " follows ",
+                    seconds_text(stamps[i - 1]),
+                    times_file.empty() ? "." : text(" in ", printable(times_file.string(), SIZE_MAX), "."));
+    }
     try {
-      poses.push_back(pose_in(row.numbers, format));
+      poses.emplace_back(rotation_in(row, layout, to_radians), row.position);
     } catch (const Error& error) {
       input.fail_at(row.line, error.what());
     }
-    if (format != TrajectoryFormat::kitti)
-      add_time(times, time_in(row, format == TrajectoryFormat::euroc), input, row.line);
-  });
-  if (!poses.empty() && times_file.empty() == (format == TrajectoryFormat::kitti)) {
-    input.fail(times_file.empty() ? "KITTI poses have no times. Give their file with --times."
-                                  : "these poses have their own times, so --times does not apply.");
+    times.push_back(stamps[i]);
   }
-  if (!times_file.empty()) times = read_times(times_file);
   try {
     return {std::move(times), poses};
   } catch (const Error& error) {

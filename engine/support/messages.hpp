@@ -35,6 +35,16 @@ inline std::string roughly(double value, int digits = 3) {
   return {begin, std::to_chars(begin, begin + buffer.size(), value, std::chars_format::general, digits).ptr};
 }
 
+/// To the nanosecond, with no exponent.
+inline std::string seconds_text(long double time) {
+  std::array<char, 64> digits{};
+  const auto [end, error] =
+      std::to_chars(digits.data(), digits.data() + digits.size(), time, std::chars_format::fixed, 9);
+  std::string fixed = error == std::errc() ? std::string(digits.data(), end) : text(time, ".");
+  fixed.erase(fixed.find_last_not_of('0') + 1);
+  return fixed.ends_with('.') ? fixed.substr(0, fixed.size() - 1) : fixed;
+}
+
 template <class Range>
 std::string join(const Range& parts, std::string_view separator = ", ") {
   std::string joined;

@@ -116,3 +116,17 @@ def test_rows_that_the_header_forgot_are_kept_and_noted(cli, tmp_path):
     path.write_bytes(path.read_bytes() + b"twelve bytes")
     assert "last 12 bytes" in cli("transform", "in.ply", "out.ply", *STEPS).stderr
     assert (tmp_path / "out.ply").read_bytes().endswith(b"twelve bytes")
+
+
+def test_a_replaced_file_keeps_its_access_control_list(cli, tmp_path):
+    """Its mode shows the list's mask as the group's bits, though the group itself may do nothing."""
+    name, path, anyone = "system.posix_acl_access", tmp_path / "scan.xyz", 0xFFFFFFFF
+    entries = [(1, 6, anyone), (2, 6, 12345), (4, 0, anyone), (16, 6, anyone), (32, 0, anyone)]
+    given = struct.pack("<I", 2) + b"".join(struct.pack("<HHI", *entry) for entry in entries)
+    path.write_text("1 2 3\n")
+    try:
+        os.setxattr(path, name, given)
+    except OSError:
+        pytest.skip("this file system has no access control lists")
+    cli("transform", path, path, "--translate", "1,0,0")
+    assert os.getxattr(path, name) == given

@@ -28,6 +28,8 @@ void fuzz_cloud(const std::string& file, io::Format format, std::size_t choice) 
   options.output_format = static_cast<io::Format>(choice % 10);
   if (choice % 10 <= 2) options.encoding = static_cast<io::Encoding>(choice / 10 % 5);
   attempt([&] { io::transform_file(torsor::Rotation::about_x(1), file, "/dev/null", options); });
+  if (choice % 7 != 0) return;
+  attempt([&] { io::deskew_file(torsor::ConstantTwist{{0, 0, 1}, {1, 0, 0}}, file, "/dev/null", {}, options); });
 }
 
 }  // namespace

@@ -77,3 +77,37 @@ def test_a_header_that_contradicts_the_form_is_refused(cli):
 def test_unknown_and_read_only_forms_are_bad_usage(cli):
     assert "quat-xyzw" in cli("rotations", "--from", "quat", "--to", "matrix", status=2).stderr
     cli("rotations", "--from", "matrix", "--to", "vector-pairs", status=2)
+
+
+def test_other_columns_are_carried_around_a_named_rotation(cli, tmp_path):
+    (tmp_path / "in.csv").write_text("id,qw,name,qx,qy,qz,t_ns\n007,0,=a b,0,0,1,1700000000000000001\n")
+    convert = ["rotations", "--from", "quat-xyzw", "--to", "intrinsic-zyx", "--degrees"]
+    cli(*convert, "in.csv", "out.csv")
+    assert (tmp_path / "out.csv").read_text() == "id,yaw,pitch,roll,name,t_ns\n007,180,0,0,'=a b,1700000000000000001\n"
+    assert "name holds words" in cli(*convert, "in.csv", "out.npy", status=1).stderr
+    stamped = b"1700000000000000001 0 0 1 0\n"
+    assert "--columns" in cli(*convert, stdin=stamped, status=1).stderr
+    cli(*convert, "--columns", "t,qx,qy,qz,qw", "-", "out.npy", stdin=stamped)
+    assert np.load(tmp_path / "out.npy").tolist() == [(1700000000000000001, 180, 0, 0)]
+    back = cli("rotations", "--from", "intrinsic-zyx", "--to", "axis-angle", "--degrees", "out.npy")
+    assert back.stdout.startswith(b"t axis_x axis_y axis_z angle\n1700000000000000001 0 0 1 180")
+
+
+def test_angles_are_found_by_their_names_and_units(cli):
+    convert, table = ["rotations", "--from", "intrinsic-zyx", "--to", "rotvec"], b"roll_deg,pitch_deg,yaw_deg\n0,0,30\n"
+    assert "give --degrees" in cli(*convert, stdin=table, status=1).stderr
+    np.testing.assert_allclose(np.loadtxt(cli(*convert, "--degrees", stdin=table).stdout.splitlines()), [0, 0, 30])
+
+
+@pytest.mark.parametrize(("shape", "order"), [((60000,), "C"), ((60000,), "F"), ((30, 20), "F")])
+def test_long_tables_keep_their_order_and_name_a_late_bad_row(cli, tmp_path, shape, order):
+    rotations = Rotation.random(np.prod(shape), rng=3)
+    matrices = rotations.as_matrix()
+    np.save(tmp_path / "in.npy", np.asarray(matrices.reshape(*shape, 3, 3), order=order))
+    cli("rotations", "--from", "matrix", "--to", "rotvec", "in.npy", "out.npy")
+    np.testing.assert_allclose(np.load(tmp_path / "out.npy"), rotations.as_rotvec(), atol=1e-13)
+    matrices[-2] *= -1
+    np.savetxt(tmp_path / "in.txt", matrices.reshape(-1, 9), header="two\nlines")
+    done = cli("rotations", "--from", "matrix", "--to", "rotvec", "in.txt", "out.npy", status=1)
+    assert f"line {len(matrices) + 1}:" in done.stderr
+    assert len(np.load(tmp_path / "out.npy")) == len(matrices)

@@ -35,6 +35,20 @@ def read_ply(path, element="vertex"):
     return PlyData.read(path, mmap=False)[element].data
 
 
+def write_pcd(path, records):
+    types = [records.dtype[name] for name in records.dtype.names]
+    path.write_bytes(
+        f"VERSION 0.7\nFIELDS {' '.join(records.dtype.names)}\nSIZE {' '.join(str(t.itemsize) for t in types)}\n"
+        f"TYPE {' '.join(t.kind.upper() for t in types)}\nWIDTH {len(records)}\nDATA binary\n".encode()
+        + records.tobytes()
+    )
+    return path
+
+
+def read_csv(path):
+    return np.genfromtxt(path, delimiter=",", names=True, ndmin=1)
+
+
 def assert_rounded_once(actual, expected, dtype):
     """Each value is the expected double, rounded to dtype."""
     noise = 8 * np.finfo(float).eps * np.nanmax(np.abs(expected), initial=1)

@@ -52,7 +52,7 @@ void rewrite_one(const fs::path& input, const fs::path& output, io::FileOptions 
     return rewrite(input, output, options);
   }();
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-  for (const std::string& note : summary.notes) std::cerr << "note: " << note << '\n';
+  std::ranges::for_each(summary.notes, print_note);
   std::cerr << text(shown(input), " -> ", shown(output), ": ", summary.points, " points in ", roughly(taken.count(), 2),
                     " s on ", Backend().name(), "\n");
   if (summary.largest_difference)
@@ -78,6 +78,8 @@ void rewrite_all(const FileArguments& files, const Rewrite& rewrite) {
 
 }  // namespace
 
+void print_note(const std::string& note) { std::cerr << "note: " << note << '\n'; }
+
 void run_transform(const FileArguments& files, std::span<const Step> steps, bool dry_run) {
   const Affine map = fold(steps);
   if (dry_run) return print_matrix(map);
@@ -91,7 +93,8 @@ void run_deskew(const DeskewArguments& arguments) {
   io::DeskewFileSettings settings = arguments.settings;
   if (!arguments.mount.empty()) settings.body_from_sensor = Rigid::from_matrix(matrix_from(arguments.mount).matrix());
   std::optional<Trajectory> trajectory;
-  if (!arguments.twist) trajectory = io::read_trajectory(arguments.trajectory, arguments.times, arguments.format);
+  if (!arguments.twist)
+    trajectory = io::read_trajectory(arguments.trajectory, arguments.times, arguments.format, arguments.columns);
   const Motion motion = trajectory ? Motion(*trajectory) : Motion(arguments.twist.value());
   rewrite_all(arguments.files, [&](const fs::path& input, const fs::path& output, const io::FileOptions& options) {
     return io::deskew_file(motion, input, output, settings, options);

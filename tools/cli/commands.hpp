@@ -16,6 +16,7 @@ struct DeskewArguments {
   FileArguments files;
   std::string trajectory, times, mount;
   io::TrajectoryFormat format = io::TrajectoryFormat::automatic;
+  io::TrajectoryColumns columns;
   std::optional<ConstantTwist> twist;
   io::DeskewFileSettings settings;
 };
@@ -26,6 +27,8 @@ struct FitArguments {
   io::ReadOptions input;
   Options compute;
 };
+
+void print_note(const std::string& note);
 
 void run_deskew(const DeskewArguments& arguments);
 void run_fit(const FitArguments& arguments);

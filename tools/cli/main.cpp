@@ -42,17 +42,20 @@ void add_threads(CLI::App& command, Options& options) {
 }
 
 void add_read_options(CLI::App& command, io::ReadOptions& options) {
+  options.note = print_note;
   add_value(command, "--input-format", "FORMAT", "ply, pcd, las, xyz, csv, txt, pts, bin or npy",
             [&options](const std::string& v) { options.format = io::format_named(v); });
   add_value(command, "--columns", "NAMES", "Names for the columns of text, .bin and .npy, as in id,x,y,z",
             [&options](const std::string& v) { options.columns = split_at_commas(v); });
-  add_value(command, "--floats-per-point", "N", "For .bin files; 4 if left out",
+  add_value(command, "--floats-per-point", "N", "For .bin files; if left out, 4, or 5 for .pcd.bin",
             [&options](const std::string& v) { options.floats_per_point = positive(v); });
 }
 
-void add_fields(CLI::App& command, const char* option, const char* help, std::vector<io::FieldNames>& fields) {
-  add_value(command, option, "X,Y,Z", help, [&fields](const std::string& v) {
-    const auto names = split_at_commas(v);
+void add_fields(CLI::App& command, const char* option, const char* help, std::vector<io::FieldNames>& fields,
+                bool may_be_flat = false) {
+  add_value(command, option, may_be_flat ? "X,Y[,Z]" : "X,Y,Z", help, [&fields, may_be_flat](const std::string& v) {
+    auto names = split_at_commas(v);
+    if (may_be_flat && names.size() == 2) names.emplace_back();
     if (names.size() != 3) fail("needs three field names with commas between them");
     fields.push_back({names[0], names[1], names[2]});
   })->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
@@ -76,9 +79,14 @@ void add_file_options(CLI::App& command, FileArguments& files) {
     if (std::ranges::min(s) <= 0) fail("must be above zero");
     options.las_scale = Vector3{s.front(), s[s.size() / 2], s.back()};
   });
+  add_value(command, "--decimals", "N", "Round the numbers that are computed, in text",
+            [&options](const std::string& v) { options.decimals = v == "0" ? 0 : static_cast<unsigned>(positive(v)); });
+  command.add_flag("--keep-colour-depth", options.keep_colour_depth,
+                   "Across formats, leave colours in their own range");
+  command.add_flag("--sync", options.sync, "Put each output on the disk before it gets its name");
   add_fields(command, "--point-fields", "More fields that are a point", options.point_fields);
   add_fields(command, "--direction-fields", "More fields that turn and scale, but do not shift",
-             options.direction_fields);
+             options.direction_fields, true);
   add_fields(command, "--normal-fields", "More fields that are a normal", options.normal_fields);
   command.add_flag("--keep-zero-points", options.keep_zero_points, "Leave (0,0,0) \"no return\" points where they are");
   add_threads(command, options.compute);
@@ -137,6 +145,8 @@ void add_rotations(CLI::App& app) {
   command.add_option("IN", given.input, "Text or .npy; standard input if left out")->type_name("");
   command.add_option("OUT", given.output, "Text or .npy; standard output if left out")->type_name("");
   command.add_flag("--degrees", given.options.degrees, "Angles, and the lengths of rotation vectors, are in degrees");
+  add_value(command, "--columns", "NAMES", "Names for the columns, as in id,qx,qy,qz,qw",
+            [&given](const std::string& v) { given.options.columns = split_at_commas(v); });
   add_threads(command, given.options.compute);
   command.footer(R"(Forms: matrix, axis-angle, rotvec, quat-xyzw, quat-wxyz, cayley, mrp, sine-vector,
   vector-pairs (u v a b; input only), and intrinsic- or extrinsic- with any of
@@ -150,7 +160,7 @@ void add_deskew(CLI::App& app) {
   CLI::App& command = *app.add_subcommand("deskew", "Move each point by the sensor's pose at its own time");
   auto& given = arguments_for<DeskewArguments>(command, run_deskew);
   io::DeskewFileSettings& settings = given.settings;
-  command.add_option("--trajectory", given.trajectory, "Poses, world from body: TUM, EuRoC or KITTI")
+  command.add_option("--trajectory", given.trajectory, "Poses, world from body: named columns, TUM, EuRoC or KITTI")
       ->type_name("FILE");
   command.add_option("--times", given.times, "The times of KITTI poses")->type_name("FILE");
   add_value(command, "--trajectory-format", "NAME", "tum, euroc or kitti, where the file does not tell",
@@ -158,6 +168,11 @@ void add_deskew(CLI::App& app) {
               using enum io::TrajectoryFormat;
               given.format = choose<io::TrajectoryFormat>(v, {{"tum", tum}, {"euroc", euroc}, {"kitti", kitti}});
             });
+  add_value(command, "--trajectory-columns", "NAMES", "Names for its columns, as in t_ms,x,y,z,qw,qx,qy,qz",
+            [&given](const std::string& v) { given.columns.names = split_at_commas(v); });
+  add_value(command, "--angle-unit", "rad|deg", "Of its roll, pitch and yaw", [&given](const std::string& v) {
+    given.columns.degrees = choose<bool>(v, {{"rad", false}, {"deg", true}});
+  });
   add_value(command, "--twist", "WX,WY,WZ,VX,VY,VZ",
             "In place of a trajectory: steady velocities of the body, per second", [&given](const std::string& v) {
               const auto n = parse_numbers(v, {6});
@@ -176,7 +191,7 @@ void add_deskew(CLI::App& app) {
       ->required();
   command.add_option("--mount", given.mount, "The rigid transform body from sensor")->type_name("FILE|NUMBERS");
   command.add_option("--time-field", settings.time_field, "If it has no usual name")->type_name("NAME");
-  add_value(command, "--time-unit", "s|ms|us|ns", "If left out, ns for integers and s otherwise",
+  add_value(command, "--time-unit", "s|ms|us|ns", "If left out, by the name, the magnitude or the type",
             [&settings](const std::string& v) {
               settings.ticks_per_second = choose<double>(v, {{"s", 1}, {"ms", 1e3}, {"us", 1e6}, {"ns", 1e9}});
             });

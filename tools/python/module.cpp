@@ -82,10 +82,13 @@ void add_motion(nb::module_& module) {
       });
   module.def(
       "read_trajectory",
-      [](const std::filesystem::path& file, const std::optional<std::filesystem::path>& times, int format) {
-        return io::read_trajectory(file, times.value_or(""), static_cast<io::TrajectoryFormat>(format));
+      [](const std::filesystem::path& file, const std::optional<std::filesystem::path>& times, int format,
+         const std::vector<std::string>& columns, std::optional<bool> degrees) {
+        return io::read_trajectory(file, times.value_or(""), static_cast<io::TrajectoryFormat>(format),
+                                   {columns, degrees});
       },
-      Unlocked(), nb::arg("file"), nb::arg("times").none(), nb::arg("format"));
+      Unlocked(), nb::arg("file"), nb::arg("times").none(), nb::arg("format"), nb::arg("columns"),
+      nb::arg("degrees").none());
 
   nb::class_<ConstantTwist>(module, "Twist")
       .def("__init__", [](ConstantTwist* self, const Vector3& angular, const Vector3& linear) {
@@ -147,7 +150,10 @@ io::FileOptions file_options(const nb::dict& given) {
           .normal_fields = fields("normal_fields"),
           .keep_zero_points = nb::cast<bool>(given["keep_zero_points"]),
           .compute = {nb::cast<unsigned>(given["threads"])},
-          .progress = signal_checker()};
+          .progress = signal_checker(),
+          .decimals = nb::cast<std::optional<unsigned>>(given["decimals"]),
+          .keep_colour_depth = nb::cast<bool>(given["keep_colour_depth"]),
+          .sync = nb::cast<bool>(given["sync"])};
 }
 
 void add_files(nb::module_& module) {

@@ -13,6 +13,7 @@ class AffineEdit : public Edit {
   void apply(const Slab& slab, const Options& options) const override;
 
   Affine map_;
+  std::size_t first_flat_ = 0, end_of_flat_ = 0;  ///< The changes that are x and y of directions with no z.
   std::optional<SplatEdit> splats_;
 };
 

@@ -1,23 +1,11 @@
 #include "engine/cloud/edits/deskew_edit.hpp"
 
+#include <numbers>
+
 #include "engine/cloud/edits/splat_edit.hpp"
 #include "engine/cloud/passes/survey.hpp"
 
 namespace torsor::io {
-namespace {
-
-std::size_t find_time(const Table& table, const std::string& given, const Input& input) {
-  const auto suits = [&](std::optional<std::size_t> field) { return field && table.fields[*field].bits == 0; };
-  if (const auto named = table.find(given); !given.empty() && suits(named)) return named.value();
-  for (const char* usual : {"t", "time", "timestamp", "gpstime", "offsettime", "timeoffset", "pointtime", "stamp",
-                            "times", "timestamps", "ts"}) {
-    if (const auto found = find_plain(table, usual); given.empty() && suits(found)) return found.value();
-  }
-  input.fail("there is no ", given.empty() ? "time" : text("\"", printable(given), "\""), " among the fields (",
-             table.field_names(), "). Name it with --time-field.");
-}
-
-}  // namespace
 
 DeskewEdit::DeskewEdit(Motion motion, const DeskewFileSettings& given, Reader& reader, const FileOptions& options)
     : Edit(reader, options) {
@@ -29,42 +17,67 @@ DeskewEdit::DeskewEdit(Motion motion, const DeskewFileSettings& given, Reader& r
           text("The element \"", printable(schema_.tables[table].name), "\" has no times, so it is not moved."));
     }
   }
-  also_reads_ = find_time(points, given.time_field, reader.input());
-  time_ = &points.fields[*also_reads_];
-  const double ticks_per_second = given.ticks_per_second.value_or(is_integer(time_->value_type()) ? 1e9 : 1);
-  if (!given.ticks_per_second) {
-    notes_.push_back(text("Times come from ", printable(time_->name), ", taken as ",
-                          ticks_per_second == 1 ? "seconds" : "nanoseconds", "; --time-unit overrules that."));
-  }
+  if (!find_flat_directions(points, options, reader.input().name()).empty())
+    reader.input().fail("a deskew moves only directions that have three fields.");
+  std::vector<TimeSurvey> candidates = time_candidates(reader, given.time_field);
+  std::ranges::transform(candidates, std::back_inserter(also_reads_), &TimeSurvey::field);
+  survey_times(reader, options, candidates);
+  const TimeSurvey& times = choose_time(reader, candidates);
+  also_reads_ = {times.field()};
+  time_ = &points.fields[times.field()];
+  const auto [ticks_per_second, unit] = unit_of(reader, times, given.ticks_per_second);
   const DeskewSettings settings{given.reference, given.body_from_sensor, ticks_per_second / time_->scale,
                                 given.time_origin + time_->shift / ticks_per_second, given.outside};
-  const detail::TickRange range = range_of_times(reader, options);
   try {
-    deskewer_.emplace(motion, settings, range);
+    deskewer_.emplace(motion, settings, times.range());
   } catch (const Error& error) {
     reader.input().fail(error.what(), " The options are --time-unit, --time-origin and --outside.");
   }
   traits_ = {.moves = true, .translates = true};
   if (given.reference == decltype(given.reference)(Frame::world)) move_viewpoint(deskewer_->earliest_pose());
-  note_unusual_fields();
+  report(motion, settings, times, given.ticks_per_second ? unit : unit + " (--time-unit overrules that)");
+  note_unusual_fields(looks_like_geometry(points));
+}
+
+void DeskewEdit::report(Motion motion, DeskewSettings settings, const TimeSurvey& times, const std::string& unit) {
+  const auto [least, most] = times.range();
+  if (least > most) return;
+  const auto seconds = [&](long double ticks) {
+    return roughly(static_cast<double>(ticks / settings.ticks_per_second));
+  };
+  settings.reference = settings.time_origin + least / settings.ticks_per_second;
+  const Rigid travel = detail::Deskewer(motion, settings, {most, most}).earliest_pose();
+  const auto length = [](const Vector3& v) { return std::hypot(v[0], v[1], v[2]); };
+  notes_.push_back(text("Times come from ", printable(time_->name), ", in ", unit, ". They span ",
+                        seconds(most - least), " s, in which the sensor moves ", roughly(length(travel.translation())),
+                        " and turns ", roughly(length(travel.rotation().rotvec()) * 180 / std::numbers::pi),
+                        " degrees."));
+  if (!times.varies())
+    notes_.emplace_back(
+        "All times are equal, so there is no skew to take out. If another field has them, name it with --time-field.");
+  if (const auto usual = times.span_without_strays()) {
+    notes_.push_back(text("A few stray times lie far from the others, which span only ", seconds(*usual),
+                          " s. They count for the start and the end; --reference TIME does not depend on them."));
+  }
 }
 
 /// Points with no return often have no time either, so they do not count.
-detail::TickRange DeskewEdit::range_of_times(Reader& reader, const FileOptions& options) const {
-  detail::TickRange range;
-  std::uint64_t point = 0;
+void DeskewEdit::survey_times(Reader& reader, const FileOptions& options, std::span<TimeSurvey> candidates) const {
+  std::uint64_t first = 0;
   for_each_slab_of_points(reader, *this, options, [&](const Slab& slab) {
-    detail::with_type(time_->type, [&]<class T>(T) {
-      for (std::size_t row = 0; row < slab.records.rows; ++row, ++point) {
-        const double x = slab.columns[0][row], y = slab.columns[1][row], z = slab.columns[2][row];
-        if (std::isnan(x + y + z) || (options.keep_zero_points && x == 0 && y == 0 && z == 0)) continue;
-        const auto time = static_cast<long double>(load<T>(slab.records.at(row, *time_)));
-        if (!std::isfinite(time)) reader.input().fail("point ", point, " has a position, but its time is ", time, ".");
-        range = {std::min(range.least, time), std::max(range.most, time)};
-      }
-    });
+    for (TimeSurvey& times : candidates) {
+      const Field& field = schema_.point_table().fields[times.field()];
+      detail::with_type(field.type, [&]<class T>(T) {
+        for (std::size_t row = 0; row < slab.records.rows; ++row) {
+          const double x = slab.columns[0][row], y = slab.columns[1][row], z = slab.columns[2][row];
+          if (std::isnan(x + y + z) || (options.keep_zero_points && x == 0 && y == 0 && z == 0)) continue;
+          const auto ticks = static_cast<long double>(load<T>(slab.records.at(row, field)));
+          times.add(ticks == field.no_data ? NAN : ticks, first + row);
+        }
+      });
+    }
+    first += slab.records.rows;
   });
-  return range;
 }
 
 void DeskewEdit::apply(const Slab& slab, const Options& options) const {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/calls/deskewer.hpp"
 #include "engine/cloud/edits/edit.hpp"
+#include "engine/cloud/edits/point_times.hpp"
 
 namespace torsor::io {
 
@@ -11,7 +11,8 @@ class DeskewEdit : public Edit {
   DeskewEdit(Motion motion, const DeskewFileSettings& settings, Reader& reader, const FileOptions& options);
 
  private:
-  [[nodiscard]] detail::TickRange range_of_times(Reader& reader, const FileOptions& options) const;
+  void survey_times(Reader& reader, const FileOptions& options, std::span<TimeSurvey> candidates) const;
+  void report(Motion motion, DeskewSettings settings, const TimeSurvey& times, const std::string& unit);
   void apply(const Slab& slab, const Options& options) const override;
 
   const Field* time_ = nullptr;

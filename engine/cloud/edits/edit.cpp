@@ -17,7 +17,8 @@ Edit::Edit(const Reader& reader, const FileOptions& options)
 std::vector<bool> Edit::fields_read(std::size_t table) const {
   std::vector<bool> read(schema_.tables[table].fields.size());
   for (const Change& change : changes_[table]) read[change.field] = true;
-  if (table == schema_.points && also_reads_) read[*also_reads_] = true;
+  if (table != schema_.points) return read;
+  for (const std::size_t field : also_reads_) read[field] = true;
   return read;
 }
 
@@ -35,13 +36,21 @@ void Edit::move_viewpoint(const Affine& map) {
   viewpoint_ = {position[0], position[1], position[2], q[0], q[1], q[2], q[3]};
 }
 
-void Edit::note_unusual_fields() {
-  std::vector<std::string> names;
+void Edit::note_unusual_fields(std::vector<bool> suspects) {
+  if (!traits_.moves) return;
+  std::vector<std::string> names, stay;
   for (const Change& change : std::span(changes_[schema_.points]).subspan(3)) {
     if (change.role == Role::point || change.role == Role::direction)
       names.push_back(printable(schema_.point_table().fields[change.field].name));
   }
-  if (traits_.moves && !names.empty()) notes_.push_back(text("These fields move with the points: ", join(names), "."));
+  if (!names.empty()) notes_.push_back(text("These fields move with the points: ", join(names), "."));
+  for (const Change& change : changes_[schema_.points]) suspects[change.field] = false;
+  for (std::size_t k = 0; k < suspects.size(); ++k) {
+    if (suspects[k]) stay.push_back(printable(schema_.point_table().fields[k].name));
+  }
+  if (stay.empty()) return;
+  notes_.push_back(text("These fields may be geometry, but did not move: ", join(stay),
+                        ". --point-fields, --direction-fields and --normal-fields move more."));
 }
 
 void Edit::run(const Chunk& chunk, Backend backend, FunctionRef<void(const Slab&, std::size_t)> use) const {

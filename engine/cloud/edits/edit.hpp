@@ -24,6 +24,7 @@ class Edit {
     bool moves = false;
     bool translates = false;
     bool mirrors = false;
+    Vector3 stretch{1, 1, 1};  ///< Along each axis of the result.
   };
 
   /// Finds the geometry of every table, and changes none of it.
@@ -45,14 +46,14 @@ class Edit {
 
  protected:
   void move_viewpoint(const Affine& map);
-  /// Tells of fields that are found by name and move, other than the position and the normal.
-  void note_unusual_fields();
+  /// Tells of fields that move, other than the position and the normal, and of those among `suspects` that do not.
+  void note_unusual_fields(std::vector<bool> suspects);
   virtual void apply(const Slab&, const Options&) const {}
 
   const Schema& schema_;
   Traits traits_;
   std::vector<std::vector<Change>> changes_;
-  std::optional<std::size_t> also_reads_;  ///< A field of the points.
+  std::vector<std::size_t> also_reads_;  ///< Fields of the points.
   std::optional<Viewpoint> viewpoint_;
   std::vector<std::string> notes_;
 

@@ -2,6 +2,7 @@
 
 #include <cfloat>
 #include <cmath>
+#include <map>
 #include <numbers>
 
 namespace torsor::io {
@@ -44,13 +45,29 @@ std::vector<double> harmonics_matrix(std::size_t degree, const Affine& orthogona
 /// prefix0, prefix1, and so on, for as long as there are any.
 std::vector<std::size_t> numbered(const Table& table, std::string_view prefix) {
   std::vector<std::size_t> fields;
-  while (const auto field = table.find(text(prefix, fields.size()))) fields.push_back(*field);
+  std::map<std::string, std::size_t> by_name;
+  for (std::size_t k = 0; k < table.fields.size(); ++k) {
+    if (table.fields[k].is_portable()) by_name.emplace(plain_name(table.fields[k].name), k);
+  }
+  while (by_name.contains(text(prefix, fields.size()))) fields.push_back(by_name[text(prefix, fields.size())]);
   return fields;
 }
 
 }  // namespace
 
-bool holds_splats(const Table& table) { return table.find("rot_0") && table.find("rot_3") && table.find("scale_0"); }
+bool holds_splats(const Table& table) { return numbered(table, "rot").size() >= 4 && find_plain(table, "scale0"); }
+
+std::vector<bool> unknown_to_splats(const Table& table) {
+  std::vector<bool> unknown(table.fields.size(), true);
+  for (const char* prefix : {"rot", "scale", "frest"}) {
+    for (const std::size_t field : numbered(table, prefix)) unknown[field] = false;
+  }
+  for (const Group& group : groups_in(table)) {
+    const bool is_no_geometry = group.fields.size() == 1 || group.meaning == Meaning::colour;
+    for (const std::size_t field : group.fields) unknown[field] = unknown[field] && !is_no_geometry;
+  }
+  return unknown;
+}
 
 SplatEdit::SplatEdit(const Affine& map, const Table& table, std::vector<Change>& changes, const Input& input) {
   const double signed_scale = std::cbrt(map.determinant()), scale = std::abs(signed_scale);
@@ -77,11 +94,13 @@ SplatEdit::SplatEdit(const Affine& map, const Table& table, std::vector<Change>&
 
   if (std::abs(scale - 1) > 4 * DBL_EPSILON) {
     log_factor_ = std::log(scale);
-    for (const std::size_t field : numbered(table, "scale_")) log_scales_.push_back(add({&field, 1}));
+    for (const std::size_t field : numbered(table, "scale")) log_scales_.push_back(add({&field, 1}));
+    factor_ = scale;
+    if (const auto length = find_group(table, Meaning::splat_length)) length_ = add(length->fields);
   }
   if (rotation.matrix() == Rotation().matrix() && signed_scale > 0) return;
 
-  const auto quaternion = numbered(table, "rot_"), rest = numbered(table, "f_rest_");
+  const auto quaternion = numbered(table, "rot"), rest = numbered(table, "frest");
   const std::size_t per_channel = rest.size() / colour_channels,
                     degrees = static_cast<std::size_t>(std::sqrt(per_channel + 1)) - 1;
   if (quaternion.size() != 4 || degrees > highest_degree || rest.size() != colour_channels * degrees * (degrees + 2)) {
@@ -107,7 +126,8 @@ void SplatEdit::apply(const Slab& slab, const Options& options) const {
   for (const std::size_t column : log_scales_) {
     for (double& log_scale : std::span(slab.columns[column], slab.records.rows)) log_scale += log_factor_;
   }
-  for (const Group& group : groups_) {
+  for (std::size_t row = 0; length_ && row < slab.records.rows; ++row) slab.columns[*length_][row] *= factor_;
+  for (const Product& group : groups_) {
     const auto vectors = VectorsN<double>::View::columns(slab.columns.subspan(group.first, group.matrix.rows),
                                                          slab.records.rows, group.matrix.rows);
     detail::run({detail::Op::transform_columns, nullptr, &group.matrix}, {operand(vectors), operand(vectors)}, options);

@@ -6,6 +6,8 @@
 namespace torsor::io {
 
 bool holds_splats(const Table& table);
+/// The fields that are no part of a usual splat.
+std::vector<bool> unknown_to_splats(const Table& table);
 
 class SplatEdit {
  public:
@@ -16,14 +18,15 @@ class SplatEdit {
 
  private:
   /// Columns that are multiplied by a matrix.
-  struct Group {
+  struct Product {
     std::size_t first;
     detail::LookupTable matrix;
   };
 
-  std::vector<Group> groups_;
+  std::vector<Product> groups_;
   std::vector<std::size_t> log_scales_;
-  double log_factor_ = 0;
+  std::optional<std::size_t> length_;
+  double factor_ = 1, log_factor_ = 0;
 };
 
 }  // namespace torsor::io

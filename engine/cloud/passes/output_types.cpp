@@ -1,6 +1,31 @@
 #include "engine/cloud/passes/output_types.hpp"
 
+#include <cmath>
+
 namespace torsor::io {
+namespace {
+
+/// Whether float32 holds a coordinate of the points at the input's own resolution.
+bool survives_in_float(const WriteRequest& request, const Change& change) {
+  const Field& field = request.source.point_table().fields[change.field];
+  const Range& range = request.range_of(change.field);
+  if (range.exact_in_float && !request.moved) return true;
+  const double reach = std::max(-range.least, range.most);
+  if (!(reach < float_reach)) return false;
+  if (field.type == Scalar::f64 && !field.is_scaled() && range.was_float_text) return true;
+  const double step = std::abs(field.scale) / range.steps_per_unit * std::min(1.0, std::ranges::min(request.stretch));
+  const auto largest = static_cast<float>(reach);
+  return range.steps_per_unit <= Range::finest_steps && std::nextafter(largest, HUGE_VALF) - largest <= step;
+}
+
+/// PCL reads no coordinates but float32, so a conversion to its formats aims for that.
+bool aims_for_float(const WriteRequest& request, std::size_t table, const Change& first) {
+  return request.options.precision == Precision::automatic && request.format != request.source.format &&
+         (request.format == Format::pcd || request.format == Format::ply) && table == request.source.points &&
+         first.role == Role::point && request.types[table][first.field] != Scalar::f32;
+}
+
+}  // namespace
 
 bool calls_for_widening(Loss loss, const Change& change, const Field& source, const Edit& edit, Precision precision) {
   if (precision != Precision::automatic) return false;
@@ -22,6 +47,17 @@ void choose_types(WriteRequest& request, const Edit& edit) {
     for (std::size_t first = 0; first < changes.size() && changes[first].role != Role::other; first += 3) {
       const auto triple = std::span(changes).subspan(first, 3);
       const bool is_point = triple[0].role == Role::point;
+      if (aims_for_float(request, table, triple[0])) {
+        if (std::ranges::all_of(triple, [&](const Change& change) { return survives_in_float(request, change); })) {
+          for (const Change& change : triple) types[change.field] = Scalar::f32;
+          continue;
+        }
+        if (first == 0) {
+          request.notes.emplace_back(
+              "Coordinates are not narrowed to float32, which would lose some of their digits. PCL "
+              "cannot read float64 coordinates; --precision float32 overrides this.");
+        }
+      }
       const bool narrows = is_point && precision == Precision::float32;
       const bool widens =
           (is_point && precision == Precision::float64) || std::ranges::any_of(triple, [&](const Change& change) {

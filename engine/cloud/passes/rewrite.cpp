@@ -150,6 +150,7 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
   const Schema& schema = reader.schema();
   const bool same_encoding = options.encoding == Encoding::automatic || options.encoding == schema.encoding;
   const bool only_copies = !edit.traits().moves && format == schema.format && same_encoding && !options.las_scale &&
+                           !options.decimals &&
                            (options.precision == Precision::automatic || options.precision == Precision::keep);
   std::optional<Survey> survey;
   WriteRequest request{.source = schema,
@@ -159,11 +160,13 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
                        .changes = only_copies ? decltype(request.changes)(schema.tables.size()) : edit.changes(),
                        .moved = edit.traits().moves,
                        .mirrored = edit.traits().mirrors,
+                       .stretch = edit.traits().stretch,
                        .viewpoint = edit.viewpoint(),
                        .cautious = Output::is_stream(path)};
   request.survey = [&]() -> const Survey& {
-    if (!survey)
-      survey = take_survey(reader, edit, options, format != schema.format || schema.encoding != Encoding::ascii);
+    // Text that keeps its cells need not have numbers in them. XYZ may yet get other columns, by its extension.
+    const bool keeps_cells = format == schema.format && schema.encoding == Encoding::ascii && format != Format::xyz;
+    if (!survey) survey = take_survey(reader, edit, options, !keeps_cells);
     return *survey;
   };
   const auto attempt = [&] {
@@ -173,7 +176,7 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
     if (options.progress) options.progress(0);
     Output output(path, writer->patches());
     Summary summary = Pass(reader, edit, request, *writer).run(output);
-    output.commit(reader.input().is_same_file(path));
+    output.commit(options.sync || reader.input().is_same_file(path));
     return summary;
   };
   try {

@@ -1,8 +1,10 @@
 #include "engine/cloud/passes/survey.hpp"
 
+#include <cfloat>
 #include <cmath>
 #include <mutex>
 
+#include "engine/bytes/text_cells.hpp"
 #include "engine/cloud/passes/stream.hpp"
 
 namespace torsor::io {
@@ -24,12 +26,34 @@ void widen(Range& range, std::span<const double> values, const Field& field) {
       write_values({trial.data(), sizeof(double), values.size()}, {"", field.value_type()}, values.data());
 }
 
+/// With the shortest digits, or with the nine that always suffice.
+bool is_float_text(double value) {
+  const auto narrow = static_cast<float>(value);
+  return narrow == value || parse_number(text(narrow)) == value || parse_number(roughly(narrow, 9)) == value;
+}
+
+void find_resolution(Range& range, std::span<const double> given) {
+  for (const double value : given) {
+    if (!std::isfinite(value)) continue;
+    const auto is_whole = [](double steps) {
+      return std::abs(steps - std::rint(steps)) <= 2 * DBL_EPSILON * std::abs(steps);
+    };
+    while (range.steps_per_unit <= Range::finest_steps && !is_whole(value * range.steps_per_unit))
+      range.steps_per_unit *= 10;
+    const bool is_coarse =
+        range.steps_per_unit <= Range::finest_steps && std::abs(value) * FLT_EPSILON * range.steps_per_unit <= 1;
+    range.was_float_text = range.was_float_text && (is_coarse || is_float_text(value));
+  }
+}
+
 void merge(Range& into, const Range& other) {
   into.least = std::min(into.least, other.least);
   into.most = std::max(into.most, other.most);
   into.has_nan |= other.has_nan;
   into.whole &= other.whole;
   into.exact_in_float &= other.exact_in_float;
+  into.steps_per_unit = std::max(into.steps_per_unit, other.steps_per_unit);
+  into.was_float_text &= other.was_float_text;
   into.loss_in_own_type |= other.loss_in_own_type;
 }
 
@@ -54,7 +78,10 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
         const auto change = std::ranges::find(changes, field, &Change::field);
         const bool is_changed = change != changes.end();
         if (!is_changed && !(all && fields[field].is_portable())) continue;
-        if (!is_changed) read_values(slab.records, fields[field], unchanged.data());
+        const bool may_narrow = all && is_changed && change->role == Role::point && fields[field].type == Scalar::f64 &&
+                                !fields[field].is_scaled() && !fields[field].declared_float;
+        if (!is_changed || may_narrow) read_values(slab.records, fields[field], unchanged.data());
+        if (may_narrow) find_resolution(ranges[field], {unchanged.data(), slab.records.rows});
         const double* values =
             is_changed ? slab.columns[static_cast<std::size_t>(change - changes.begin())] : unchanged.data();
         widen(ranges[field], {values, slab.records.rows}, fields[field]);

@@ -7,7 +7,11 @@
 namespace torsor::io {
 namespace {
 
-std::size_t floats_per_point(const ReadOptions& options) {
+/// nuScenes names its sweeps so, and gives each point a ring number too.
+bool is_named_for_five(std::string_view file) { return lower_case(file).ends_with(".pcd.bin"); }
+
+std::size_t floats_per_point(const ReadOptions& options, std::string_view file) {
+  if (options.floats_per_point == 0) return is_named_for_five(file) ? 5 : 4;
   if (options.floats_per_point < 3 || options.floats_per_point > most_fields)
     fail("A .bin file has 3 to ", most_fields, " floats for each point, not ", options.floats_per_point, ".");
   return options.floats_per_point;
@@ -34,21 +38,25 @@ class BinWriter : public Writer {
       fail(request.name, ": a .bin file holds only float32, which would lose millimetres at these coordinates. ",
            "Write PLY, PCD or LAS, or accept the loss with --precision float32.");
     }
-    targets_[request.source.points] =
-        request.source.format == Format::bin ? same_fields(request, 0, false) : Target{chosen_fields()};
+    const bool keeps_fields =
+        request.source.format == Format::bin &&
+        (!is_named_for_five(request.name) ||
+         request.source.point_table().fields.size() == floats_per_point(request.options.input, request.name));
+    targets_[request.source.points] = keeps_fields ? same_fields(request, 0, false) : Target{chosen_fields()};
   }
 
  private:
   /// x, y, z, the intensity, and as many others as there is room for. Places that are left over hold zero.
   [[nodiscard]] Table chosen_fields() const {
-    const Triple position = require_position(request_.source.point_table(), request_.name);
+    const Group position = require_position(request_.source.point_table(), request_.name);
     Table all = portable_fields(request_, [&](std::size_t field) {
       return std::ranges::count(position.fields, field) != 0 || suits_float(request_, field)
                  ? std::optional(Scalar::f32)
                  : std::nullopt;
     });
-    const std::size_t floats = floats_per_point(request_.options.input);
-    const auto intensity = find_plain(all, "intensity") ? find_plain(all, "intensity") : find_plain(all, "reflectance");
+    const std::size_t floats = floats_per_point(request_.options.input, request_.name);
+    auto intensity = find_field(all, Meaning::intensity);
+    if (!intensity) intensity = find_field(all, Meaning::reflectance);
     if (intensity) std::rotate(&all.fields[3], &all.fields[*intensity], &all.fields[*intensity] + 1);
     if (!intensity && floats == 4) all.fields.resize(3);  // Readers take the fourth for an intensity.
     all.fields.resize(floats, {"zero"});
@@ -63,7 +71,12 @@ class BinWriter : public Writer {
 class BinReader : public RowReader {
  public:
   BinReader(Input input, const ReadOptions& options) : RowReader(std::move(input)) {
-    const std::size_t floats = floats_per_point(options);
+    std::size_t floats = floats_per_point(options, input_.name());
+    if (options.floats_per_point == 0 && is_named_for_five(input_.name())) {
+      if (input_.size() % (5 * sizeof(float)) != 0 && input_.size() % (4 * sizeof(float)) == 0) floats = 4;
+      schema_.notes.push_back(text("By its name and size, this file has ", floats,
+                                   " floats to a point; --floats-per-point overrules that."));
+    }
     schema_.format = Format::bin;
     schema_.description = text("raw float32, ", floats, " to a point");
     Table& table = schema_.tables.emplace_back(Table{.name = "points"});

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "engine/cloud/field_roles.hpp"
-
 namespace torsor::io {
 namespace {
 
@@ -70,8 +68,12 @@ void guess_names(Schema& schema, const SampleColumns& sample, bool fourth_is_int
     name_first({"red", "green", "blue"}, [](Three three) { return !three[0].empty() && are_bytes(three); });
     if (fields.size() == 4 && is_free(3)) fields[3].name = "intensity";
   }
-  for (std::size_t k = 0; k < fields.size(); ++k) {
-    if (fields[k].name.empty()) fields[k].name = text("column_", k + 1);
+  number_the_unnamed(table);
+}
+
+void number_the_unnamed(Table& table) {
+  for (std::size_t k = 0; k < table.fields.size(); ++k) {
+    if (table.fields[k].name.empty()) table.fields[k].name = text("column_", k + 1);
   }
 }
 

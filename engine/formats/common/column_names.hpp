@@ -15,5 +15,6 @@ void apply_given_names(Table& table, const ReadOptions& options, const Input& in
 /// Names the unnamed: x, y and z first; then three columns of unit length are normals, three of bytes are a colour,
 /// and in formats that have one, the fourth is the intensity. Guesses that move data are noted.
 void guess_names(Schema& schema, const SampleColumns& sample, bool fourth_is_intensity);
+void number_the_unnamed(Table& table);
 
 }  // namespace torsor::io

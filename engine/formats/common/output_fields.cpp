@@ -12,9 +12,11 @@ Target same_fields(const WriteRequest& request, std::size_t table, bool spliced)
     const Field& field = source.fields[k];
     const Scalar type = request.types[table][k];
     target.table.fields[k].source = k;
+    target.table.fields[k].decimals = request.decimals_of(table, k);
     if (field.use == Use::alias) continue;
     target.in_place &= type == field.type;
     Field& moved = repacked.add(field.name, type, field.use);
+    moved.decimals = request.decimals_of(table, k);
     if (!spliced || request.computes(table, k)) moved.source = k;
   }
   const bool is_parsed_whole = request.source.encoding != Encoding::ascii || spliced;
@@ -23,11 +25,15 @@ Target same_fields(const WriteRequest& request, std::size_t table, bool spliced)
 
 Table portable_fields(const WriteRequest& request, FunctionRef<std::optional<Scalar>(std::size_t)> type_for) {
   const Table& source = request.source.point_table();
-  const Triple position = require_position(source, request.name);
+  const Group position = require_position(source, request.name);
   Table table{.name = "vertex"};
   const auto add = [&](std::size_t field, const std::string& name) {
     const bool are_words = source.fields[field].use == Use::words;
-    if (const auto type = type_for(field)) table.add(name, *type, are_words ? Use::words : Use::value).source = field;
+    const auto type = type_for(field);
+    if (!type) return;
+    Field& added = table.add(name, *type, are_words ? Use::words : Use::value);
+    added.source = field;
+    added.decimals = request.decimals_of(request.source.points, field);
   };
   for (std::size_t axis = 0; axis < 3; ++axis) add(position.fields[axis], {"xyz"[axis]});
   const bool holds_words =
@@ -44,9 +50,14 @@ Scalar natural_type(const WriteRequest& request, std::size_t field) {
   const Schema& source = request.source;
   const Scalar requested = request.types[source.points][field];
   if (!source.types_are_guessed || requested != Scalar::f64 || request.computes(source.points, field)) return requested;
-  const auto normal = find_normal(source.point_table());
-  if (normal && std::ranges::count(normal->fields, field) != 0) return requested;
+  const std::string& name = source.point_table().fields[field].name;
   const Range& range = request.range_of(field);
+  // Integer times count nanoseconds, and those that span less than a millisecond are sooner seconds.
+  if (can_mean(name, Meaning::time, 0) && !stated_ticks_per_second(name) && range.most - range.least < 1e6)
+    return requested;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (can_mean(name, Meaning::normal, axis)) return requested;
+  }
   if (range.is_whole_within(0, UINT8_MAX)) return Scalar::u8;
   if (range.is_whole_within(0, UINT16_MAX)) return Scalar::u16;
   if (range.is_whole_within(INT32_MIN, INT32_MAX)) return Scalar::i32;
@@ -59,8 +70,32 @@ bool is_exact_in_double(const WriteRequest& request, std::size_t field) {
   return request.range_of(field).is_whole_within(1 - 0x1p53, 0x1p53 - 1);
 }
 
-void rename(Table& table, const std::optional<Triple>& triple, const std::array<std::string_view, 3>& names) {
-  for (std::size_t axis = 0; triple && axis < 3; ++axis) table.fields[triple->fields[axis]].name = names[axis];
+void narrow_for_pcl(Table& table, const WriteRequest& request) {
+  if (request.options.precision == Precision::keep) return;
+  const bool is_narrow = table.fields[0].type == Scalar::f32;
+  std::vector<std::string> rounded;
+  for (const Meaning meaning : {Meaning::normal, Meaning::intensity}) {
+    const auto group = find_group(table, meaning);
+    for (std::size_t i = 0; group && i < group->fields.size(); ++i) {
+      Field& field = table.fields[group->fields[i]];
+      if (field.type == Scalar::f32 || (field.type == Scalar::u8 && request.format == Format::ply)) continue;
+      const auto range = [&]() -> const Range& { return request.range_of(field.source.value_or(0)); };
+      const bool is_exact = size_of(field.type) <= 2 || range().exact_in_float;
+      if (!is_exact && (!is_narrow || is_integer(field.type) || std::max(-range().least, range().most) >= float_reach))
+        continue;
+      if (!is_exact) rounded.push_back(printable(field.name));
+      if (is_narrow || meaning == Meaning::intensity) field.type = Scalar::f32;
+    }
+  }
+  table.repack();
+  if (!rounded.empty())
+    request.notes.push_back(
+        text("Rounded to float32, as PCL expects: ", join(rounded), ". --precision keep overrides this."));
+}
+
+void rename(Table& table, Meaning meaning, std::initializer_list<std::string_view> names) {
+  const auto group = find_group(table, meaning);
+  for (std::size_t i = 0; group && i < names.size(); ++i) table.fields[group->fields[i]].name = std::data(names)[i];
 }
 
 void make_names_safe(Table& table, const WriteRequest& request, std::size_t longest) {

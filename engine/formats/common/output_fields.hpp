@@ -16,7 +16,11 @@ Table portable_fields(const WriteRequest& request, FunctionRef<std::optional<Sca
 Scalar natural_type(const WriteRequest& request, std::size_t field);
 bool is_exact_in_double(const WriteRequest& request, std::size_t field);
 
-void rename(Table& table, const std::optional<Triple>& triple, const std::array<std::string_view, 3>& names);
+/// Gives the normal and the intensity the float32 that PCL reads them in, unless the user keeps the precision.
+void narrow_for_pcl(Table& table, const WriteRequest& request);
+
+/// Gives the fields of a meaning, if there are any, the names that a format has for them.
+void rename(Table& table, Meaning meaning, std::initializer_list<std::string_view> names);
 /// Makes every name a single word of plain characters, and no two alike, so that it is safe in a header.
 void make_names_safe(Table& table, const WriteRequest& request, std::size_t longest = SIZE_MAX);
 /// Warns of all in the input that `written` has no place for.

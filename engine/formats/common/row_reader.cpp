@@ -108,9 +108,9 @@ void RowReader::decode_line(Chunk& chunk, std::size_t row, std::uint64_t line, s
   const std::vector<Field>& fields = schema_.tables[chunk.table].fields;
   std::size_t columns = fields.size();
   while (fields[columns - 1].use == Use::alias) --columns;
-  while (cells.size() > columns && cells.back().empty()) cells = cells.first(cells.size() - 1);
+  while (cells.size() > columns && (rows_have_tails_ || cells.back().empty())) cells = cells.first(cells.size() - 1);
   if (cells.size() != columns)
-    input_.fail_at(line, "there are ", cells.size(), " values, but each row needs ", columns, ".");
+    input_.fail_at(line, "there are ", cells.size(), " ", name_of_cells_, ", but each row needs ", columns, ".");
   for (std::size_t k = 0; k < columns; ++k) {
     chunk.cells.push_back(cells[k]);
     if (wanted[k] && fields[k].use != Use::words)

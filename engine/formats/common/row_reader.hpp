@@ -39,6 +39,8 @@ class RowReader : public Reader {
   Dialect dialect_;
   bool empty_cells_are_nan_ = false;
   bool has_count_lines_ = false;  ///< A line of one whole number is then no row.
+  bool rows_have_tails_ = false;  ///< Cells after the last field are then kept, but not read.
+  const char* name_of_cells_ = "values";
   bool expects_trailing_bytes_ = false;
 
  private:

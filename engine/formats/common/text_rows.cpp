@@ -3,6 +3,16 @@
 #include <cmath>
 
 namespace torsor::io {
+namespace {
+
+void copy_cell(std::string& out, std::string_view cell, bool is_numeric, char delimiter) {
+  std::string words = unquoted(cell);
+  if (is_numeric && words.empty()) words = "nan";
+  if (is_numeric && parse_number(words, true)) std::ranges::replace(words, ',', '.');
+  out += as_cell(std::move(words), delimiter);
+}
+
+}  // namespace
 
 void splice_text(Chunk& chunk, const Target& target, std::span<const Change> changes, const Dialect& dialect) {
   chunk.bytes = chunk.raw;
@@ -25,7 +35,7 @@ void splice_text(Chunk& chunk, const Target& target, std::span<const Change> cha
       const bool quoted = cell.starts_with('"') || (dialect.decimal_comma && dialect.delimiter == ',');
       if (quoted) out += '"';
       const auto start = static_cast<std::ptrdiff_t>(out.size());
-      print_number(out, field.type, stored);
+      print_field(out, field, stored);
       if (dialect.decimal_comma) std::replace(out.begin() + start, out.end(), '.', ',');
       if (quoted) out += '"';
     }
@@ -34,17 +44,38 @@ void splice_text(Chunk& chunk, const Target& target, std::span<const Change> cha
   chunk.bytes = out;
 }
 
-void print_text(Chunk& chunk, const Table& table) {
-  chunk.encoded.clear();
+void print_text(Chunk& chunk, const Table& table, char delimiter, std::span<const Field> given) {
+  std::string& out = chunk.encoded;
+  out.clear();
   for (std::size_t row = 0; row < chunk.rows; ++row) {
     for (const Field& field : table.fields) {
       if (field.use == Use::alias) continue;
-      print_number(chunk.encoded, field.type, chunk.target.at(row, field));
-      chunk.encoded += ' ';
+      if (field.use == Use::words) {
+        const std::size_t k = field.source.value_or(0);
+        copy_cell(out, chunk.cells[row * given.size() + k], given[k].use != Use::words, delimiter);
+      } else {
+        print_field(out, field, chunk.target.at(row, field));
+      }
+      out += delimiter;
     }
-    chunk.encoded.back() = '\n';
+    out.back() = '\n';
   }
-  chunk.bytes = chunk.encoded;
+  chunk.bytes = out;
+}
+
+void print_field(std::string& to, const Field& field, const char* stored) {
+  if (!field.decimals || is_integer(field.type)) return print_number(to, field.type, stored);
+  print_rounded(to, load_as_double(stored, field.type), *field.decimals);
+}
+
+std::string as_cell(std::string words, char delimiter) {
+  std::ranges::replace_if(words, [](unsigned char c) { return c < ' '; }, ' ');
+  const bool could_run = delimiter != ' ' && trimmed(words).find_first_of("=+-@") == 0 && !parse_number(words);
+  if (could_run) words.insert(0, "'");
+  if (!words.empty() && words.find_first_of(text(delimiter, "\"#;")) == std::string::npos) return words;
+  std::string quoted = "\"";
+  for (const char c : words) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
 }
 
 }  // namespace torsor::io

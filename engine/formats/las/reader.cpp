@@ -61,6 +61,17 @@ namespace {
 
 std::string_view up_to_nul(std::string_view padded) { return padded.substr(0, padded.find('\0')); }
 
+/// A descriptor holds a number in the widest type of its kind. Empty if that is no value of the field's own type, or
+/// if a double could not tell it from its neighbours.
+std::optional<double> marker_at(const char* stored, Scalar type) {
+  if (is_integer(type) && size_of(type) == 8) return std::nullopt;
+  const double marker = is_integer(type) ? static_cast<double>(load<std::int64_t>(stored)) : load<double>(stored);
+  std::array<char, sizeof(double)> trial{};
+  if (std::isnan(marker) || write_values({trial.data(), trial.size(), 1}, {"", type}, &marker).out_of_range)
+    return std::nullopt;
+  return load_as_double(trial.data(), type);
+}
+
 class LasReader : public RowReader {
  public:
   explicit LasReader(Input input) : RowReader(std::move(input)) {
@@ -72,13 +83,12 @@ class LasReader : public RowReader {
       input_.fail("its points are ", point_size_, " bytes, but their format needs ", table.record_size, ".");
     for (std::size_t axis = 0; axis < 3; ++axis)
       set_scale(table.fields[axis], number<double>(at::scale + 8 * axis), number<double>(at::offset + 8 * axis));
-    const std::uint64_t points = is_1_4_ ? number<std::uint64_t>(at::points) : 0;
-    table.rows = points != 0 ? points : number<std::uint32_t>(at::legacy_points);
+    table.rows = count_points();
     const std::size_t standard_size = std::exchange(table.record_size, point_size_);
     require_room_for(table, data_start_);
     table.record_size = standard_size;
     read_records();
-    if (is_1_4_) read_extended_records(data_start_ + *table.rows * point_size_);
+    if (has_full_counts_) read_extended_records(data_start_ + *table.rows * point_size_);
     for (std::size_t k = 0; table.record_size < point_size_; ++k) table.add(text("extra_byte_", k), Scalar::u8);
   }
 
@@ -104,13 +114,14 @@ class LasReader : public RowReader {
           "this is a LAZ file, which this program does not read. Decompress it first (laszip -i in.laz -o in.las), ",
           "or use torsor.transform_file in Python, with the extra torsor[laz].");
     }
-    if (major != 1 || minor > 4) input_.fail("LAS ", major, ".", minor, " is not supported; versions 1.0 to 1.4 are.");
+    if (major != 1 || minor > 5) input_.fail("LAS ", major, ".", minor, " is not supported; versions 1.0 to 1.5 are.");
     if (format > last_point_format) input_.fail("point format ", format, " is not one of LAS's 0 to 10.");
     schema_.description = text("LAS 1.", minor, ", point format ", format);
-    is_1_4_ = minor == 4;
+    has_full_counts_ = minor >= 4;
     const std::size_t header_size = number<std::uint16_t>(at::header_size);
     data_start_ = number<std::uint32_t>(at::first_point);
-    if (header_size < (is_1_4_ ? header_of_1_4 : shortest_header) || data_start_ < header_size) {
+    if (header_size < (minor == 5 ? header_of_1_5 : (has_full_counts_ ? header_of_1_4 : shortest_header)) ||
+        data_start_ < header_size) {
       input_.fail("a header of ", header_size, " bytes, with points from byte ", data_start_,
                   ", is too short for LAS 1.", minor, ".");
     }
@@ -123,6 +134,27 @@ class LasReader : public RowReader {
       expects_trailing_bytes_ = true;
       schema_.extras.emplace_back("the waveform data");
     }
+    if (minor >= 3 && (number<std::uint16_t>(at::global_encoding) & external_waveforms) != 0)
+      schema_.notes.emplace_back(
+          "The waveforms are in a .wdp file beside this one, which is not copied. Put it beside a LAS output, under "
+          "that one's name.");
+  }
+
+  /// Where the two counts differ, the specification has the legacy one win. A larger one that the file has room for
+  /// is believed all the same, so that no point stays behind.
+  std::uint64_t count_points() {
+    const std::uint64_t legacy = number<std::uint32_t>(at::legacy_points);
+    const std::uint64_t full = has_full_counts_ ? number<std::uint64_t>(at::points) : 0;
+    if (legacy == 0 || full == 0 || legacy == full) return std::max(legacy, full);
+    const std::uint64_t end =
+        number<std::uint32_t>(at::extended_record_count) != 0
+            ? std::clamp(number<std::uint64_t>(at::first_extended_record), data_start_, input_.size())
+            : input_.size();
+    const std::uint64_t count = full > legacy && full <= (end - data_start_) / point_size_ ? full : legacy;
+    schema_.notes.push_back(text("The header counts both ", legacy, " and ", full, " points; ", count, " are read."));
+    store(&header_.bytes[at::points], count);
+    store(&header_.bytes[at::legacy_points], static_cast<std::uint32_t>(count <= UINT32_MAX ? count : 0));
+    return count;
   }
 
   void set_scale(Field& field, double scale, double shift) const {
@@ -190,6 +222,8 @@ class LasReader : public RowReader {
       if (code == 0) continue;
       set_scale(field, (options & descriptor::has_scale) != 0 ? load<double>(&entry[descriptor::scale + 8 * k]) : 1,
                 (options & descriptor::has_offset) != 0 ? load<double>(&entry[descriptor::offset + 8 * k]) : 0);
+      if ((options & descriptor::has_no_data) != 0)
+        field.no_data = marker_at(&entry[descriptor::no_data + 8 * k], type);
       if (place < data_start_) header_.descriptors.emplace_back(table.fields.size() - 1, place);
     }
     return true;
@@ -197,7 +231,7 @@ class LasReader : public RowReader {
 
   Header header_;
   std::size_t point_size_ = 0;
-  bool is_1_4_ = false;
+  bool has_full_counts_ = false;
 };
 
 }  // namespace

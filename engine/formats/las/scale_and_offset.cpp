@@ -34,6 +34,24 @@ bool recentre(Field& field, const Range& range) {
   return false;
 }
 
+/// By powers of ten, so that points that were a step apart stay apart.
+void follow_shrinking(const WriteRequest& request, std::span<Field> axes) {
+  constexpr double hardly_shrinks = 0.9, rounding = 1e-9;
+  bool has_changed = false;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const double stretch = request.stretch[axis];
+    if (stretch >= hardly_shrinks || !std::isnormal(stretch)) continue;
+    const double finer = axes[axis].scale / std::pow(10, std::ceil(-std::log10(stretch) - rounding));
+    if (!std::isnormal(finer)) continue;
+    axes[axis].scale = finer;
+    axes[axis].shift = 0;  // The old one lies among the old points.
+    has_changed = true;
+  }
+  if (!has_changed) return;
+  request.notes.push_back(text("The LAS step shrinks with the points, to ", roughly(axes[0].scale), ", ",
+                               roughly(axes[1].scale), ", ", roughly(axes[2].scale), "; --las-scale chooses another."));
+}
+
 }  // namespace
 
 void choose_grid(const WriteRequest& request, Table& table, bool keep) {
@@ -44,6 +62,7 @@ void choose_grid(const WriteRequest& request, Table& table, bool keep) {
     if (!std::isnormal(axes[axis].scale) || axes[axis].scale < 0)
       fail("The LAS scale must be a positive number, not ", axes[axis].scale, ".");
   }
+  if (keep && !asked) follow_shrinking(request, axes);
   if (keep && !request.cautious) return;
 
   const auto range_of = [&](const Field& field) -> const Range& { return request.range_of(field.source.value_or(0)); };

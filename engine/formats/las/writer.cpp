@@ -1,6 +1,8 @@
 #include <cmath>
+#include <ctime>
 #include <mutex>
 
+#include "engine/formats/common/brightness.hpp"
 #include "engine/formats/common/output_fields.hpp"
 #include "engine/formats/las/layout.hpp"
 #include "engine/formats/las/scale_and_offset.hpp"
@@ -33,22 +35,26 @@ class LasWriter : public Writer {
   explicit LasWriter(const WriteRequest& request) : Writer(request) {
     Table given =
         portable_fields(request, [&](std::size_t field) { return std::optional(natural_type(request, field)); });
-    const auto colour = find_colour(given);
-    rename(given, colour, {"red", "green", "blue"});
-    const auto fits_16_bits = [&](std::optional<std::size_t> k) {
-      return k && fits(given.fields[*k], {"", Scalar::u16});
+    const auto colour = find_group(given, Meaning::colour), infrared = find_group(given, Meaning::infrared);
+    const auto is_light = [&](const std::optional<Group>& group) {
+      return group && full_brightness(request, given, group->fields);
     };
-    const bool has_colour = colour && std::ranges::all_of(colour->fields, fits_16_bits);
-    const std::uint8_t format = has_colour ? (fits_16_bits(find_plain(given, "nir")) ? 8 : 7) : 6;
+    const std::uint8_t format = is_light(colour) ? (is_light(infrared) ? 8 : 7) : 6;
 
     Table table = standard_fields(format);
+    if (format >= 7) fill_light(table, given, colour.value());
+    if (format >= 8) fill_light(table, given, infrared.value());
+    fill_scan_angle(table, given);
     fill_standard_fields(table, given);
     const std::size_t standard_count = table.fields.size();
     add_extra_fields(table, given);
     make_names_safe(table, request, descriptor::name_size);
     note_what_is_dropped(request, table);
     write_new_header(format, table, std::span(table.fields).subspan(standard_count));
-    single_returns_ = !table.fields[4].source && !table.fields[5].source;
+    completes_returns_ = !table.fields[4].source || !table.fields[5].source;
+    if (table.fields[4].source && completes_returns_)
+      request.notes.emplace_back(
+          "The input has no number of returns, so each point is written as the last of its pulse.");
     set_target({std::move(table)});
   }
 
@@ -85,7 +91,10 @@ class LasWriter : public Writer {
     tally.most = {most[0], most[1], most[2]};
     for (std::size_t row = 0; !keeps_other_bytes_ && row < points.rows; ++row) {
       char& returns = points.data[row * points.record_size + returns_byte];
-      if (single_returns_) returns = 0x11;
+      if (completes_returns_) {  // 1 ≤ return ≤ number of returns.
+        const unsigned given = static_cast<unsigned char>(returns), number = std::max(1U, given & 15U);
+        returns = static_cast<char>(number | std::max(number, given >> 4) << 4);
+      }
       ++tally.by_return[static_cast<unsigned char>(returns) & most_returns];
     }
     Writer::encode(chunk);
@@ -118,21 +127,62 @@ class LasWriter : public Writer {
     return request_.range_of(source).is_whole_within(lowest, lowest + limit - 1);
   }
 
-  /// Takes from `given` each field that finds its place.
+  static void take(Field& standard, Field& given) {
+    standard.source = given.source;
+    given.use = Use::internal;
+  }
+
+  /// LAS has colour and near infrared in 16 bits, and asks for 8-bit values to be multiplied by 256.
+  void fill_light(Table& table, Table& given, const Group& light) const {
+    const double full = full_brightness(request_, given, light.fields).value();
+    const bool scales = full != UINT16_MAX && (!request_.options.keep_colour_depth || full == 1);
+    const double factor = !scales ? 1 : (full == 1 ? UINT16_MAX : 256);
+    const Group standard = find_group(table, light.meaning).value();
+    for (std::size_t i = 0; i < light.fields.size(); ++i) {
+      take(table.fields[standard.fields[i]], given.fields[light.fields[i]]);
+      table.fields[standard.fields[i]].scale = 1 / factor;
+    }
+    if (scales)
+      request_.notes.push_back(text("The ", to_string(light.meaning), " is multiplied by ", factor, ", as LAS asks."));
+  }
+
+  /// Whole numbers under the name of LAS's own field are its steps already. Any others are degrees.
+  void fill_scan_angle(Table& table, Table& given) const {
+    constexpr double degrees_in_step = 0.006;
+    const auto own = find_plain(given, "scanangle"), found = own ? own : find_plain(given, "scananglerank");
+    if (!found) return;
+    const Range& range = request_.range_of(given.fields[*found].source.value_or(0));
+    const bool are_steps = own && range.whole && !stated_as_degrees(given.fields[*own].name).value_or(false);
+    if (are_steps || range.has_nan || range.least < -180 || range.most > 180 ||
+        stated_as_degrees(given.fields[*found].name) == false)
+      return;
+    Field& standard = table.fields[table.find("scan_angle").value()];
+    take(standard, given.fields[*found]);
+    standard.scale = degrees_in_step;
+  }
+
+  /// Takes from `given` each other field that finds its place.
   void fill_standard_fields(Table& table, Table& given) const {
     for (std::size_t k = 0; k < table.fields.size(); ++k) {
+      if (table.fields[k].source) continue;
       const auto match = k < 3 ? k : find_plain(given, plain_name(table.fields[k].name));
-      if (!match || (k >= 3 && !fits(given.fields[*match], table.fields[k]))) continue;
-      table.fields[k].source = given.fields[*match].source;
-      given.fields[*match].use = Use::internal;
+      if (match && (k < 3 || fits(given.fields[*match], table.fields[k]))) take(table.fields[k], given.fields[*match]);
     }
-    const auto colour = find_colour(table);
-    const auto is_8_bit = [&](std::size_t k) {
-      return request_.range_of(table.fields[k].source.value_or(0)).most <= UINT8_MAX;
-    };
-    if (!colour || !std::ranges::all_of(colour->fields, is_8_bit)) return;
-    for (const std::size_t k : colour->fields) table.fields[k].scale = 1.0 / 256;
-    request_.notes.emplace_back("8-bit colours are multiplied by 256, as LAS asks.");
+  }
+
+  /// Times within the GPS week have no other range.
+  [[nodiscard]] bool has_week_times(const Table& table) const {
+    constexpr double week = 604800;
+    const auto source = table.fields[table.find("gps_time").value()].source;
+    return !source || (request_.range_of(*source).least >= 0 && request_.range_of(*source).most <= week);
+  }
+
+  void write_date() {
+    const std::time_t now = std::time(nullptr);
+    std::tm today{};
+    gmtime_r(&now, &today);
+    store(&header_[at::day], static_cast<std::uint16_t>(today.tm_yday + 1));
+    store(&header_[at::year], static_cast<std::uint16_t>(today.tm_year + 1900));
   }
 
   static void add_extra_fields(Table& table, const Table& given) {
@@ -144,14 +194,16 @@ class LasWriter : public Writer {
   }
 
   void write_new_header(std::uint8_t format, const Table& table, std::span<const Field> extras) {
-    constexpr std::uint16_t crs_is_wkt = 16;  // Point formats from 6 on require it.
     header_.assign(header_of_1_4 + (extras.empty() ? 0 : record::size + extras.size() * descriptor::size), '\0');
     const auto put_text = [&](std::size_t place, std::string_view words) { words.copy(&header_[place], words.size()); };
     put_text(0, "LASF");
     put_text(at::version, "\1\4");
     put_text(at::system, "TRANSFORMATION");
     put_text(at::software, text("Torsor ", version()));
-    store(&header_[at::global_encoding], crs_is_wkt);
+    write_date();
+    // Point formats from 6 on require WKT.
+    store(&header_[at::global_encoding],
+          static_cast<std::uint16_t>(crs_is_wkt | (has_week_times(table) ? 0 : standard_gps_time)));
     store(&header_[at::header_size], static_cast<std::uint16_t>(header_of_1_4));
     store(&header_[at::first_point], static_cast<std::uint32_t>(header_.size()));
     store(&header_[at::point_format], format);
@@ -183,7 +235,7 @@ class LasWriter : public Writer {
     targets_[request_.source.points] = std::move(target);
   }
 
-  bool single_returns_ = false;
+  bool completes_returns_ = false;
   mutable std::mutex tally_mutex_;
   mutable Tally tally_;
 };

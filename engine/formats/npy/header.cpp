@@ -178,23 +178,10 @@ std::string print_header(const Header& header) {
   return start + literal;
 }
 
-std::vector<double> read_numbers(const Input& input, const Header& header) {
-  const Member& member = header.members[0];
-  if (header.structured || !member.type)
-    input.fail("the array must hold plain integers, float32 or float64, not \"", printable(member.descriptor), "\".");
-  std::vector<double> numbers(count_of(header.shape));
-  std::string bytes = input.bytes(header.data_start, numbers.size() * member.size);
-  for (std::size_t stored = 0; stored < numbers.size(); ++stored) {
-    char* const item = &bytes[stored * member.size];
-    if (member.is_big_endian()) std::reverse(item, item + member.size);
-    std::size_t place = header.fortran_order ? 0 : stored;
-    for (std::size_t axis = 0, rest = stored; header.fortran_order && axis < header.shape.size();
-         rest /= header.shape[axis++]) {
-      place = place * header.shape[axis] + rest % header.shape[axis];
-    }
-    numbers[place] = load_as_double(item, *member.type);
-  }
-  return numbers;
+std::string safe_name(std::string name) {
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c < ' ' || c > '~' || c == '\'' || c == '"' || c == '\\'; }, '_');
+  return name;
 }
 
 }  // namespace torsor::io::npy

@@ -37,7 +37,10 @@ std::uint64_t count_of(std::span<const std::uint64_t> shape);
 /// Such as "(5, 3)".
 std::string shape_text(std::span<const std::uint64_t> shape);
 
-/// A plain array of any type and order, as doubles in C order.
-std::vector<double> read_numbers(const Input& input, const Header& header);
+/// Users' text as the name of a member, with nothing that would end or escape the quotes.
+std::string safe_name(std::string name);
+
+/// If the array holds float16, makes the input read as the same with float32, and returns true.
+bool widen_half_floats(Input& input);
 
 }  // namespace torsor::io::npy

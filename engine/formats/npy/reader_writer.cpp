@@ -108,7 +108,9 @@ class NpyWriter : public Writer {
 
 class NpyReader : public RowReader {
  public:
-  NpyReader(Input input, const ReadOptions& options) : RowReader(std::move(input)), header_(parse_header(input_)) {
+  NpyReader(Input input, const ReadOptions& options) : RowReader(std::move(input)) {
+    if (widen_half_floats(input_)) schema_.notes.emplace_back("float16 is read as float32, and written so.");
+    header_ = parse_header(input_);
     schema_.format = Format::npy;
     schema_.description =
         text("NumPy array of shape ", shape_text(header_.shape), header_.structured ? ", structured" : "");
@@ -126,7 +128,7 @@ class NpyReader : public RowReader {
       input_.fail("a grid in Fortran order is not supported; save numpy.ascontiguousarray of it.");
     if (leading.size() > 1) schema_.height = leading[0];
     Table& table = schema_.tables.emplace_back(Table{.name = "points", .rows = count_of(leading)});
-    header_.structured ? add_members(table) : add_columns(table);
+    header_.structured ? add_members(table) : add_columns(table, !options.columns.empty());
     require_room_for(table, data_start_);
     apply_given_names(table, options, input_);
     guess_names(schema_, first_rows(), false);
@@ -137,16 +139,18 @@ class NpyReader : public RowReader {
   }
 
  private:
-  void add_columns(Table& table) const {
+  void add_columns(Table& table, bool is_named) const {
     const auto& shape = header_.shape;
     const Member& member = header_.members[0];
     if (!member.type)
-      input_.fail("the array must hold integers, float32 or float64, not \"", printable(member.descriptor), "\".");
+      input_.fail("the array must hold integers or floats, not \"", printable(member.descriptor), "\".");
     constexpr std::size_t plausible_columns = 16;
-    const bool looks_transposed = shape.size() == 2 && (shape[0] == 3 || shape[0] == 4) && shape[1] > plausible_columns;
+    const bool looks_transposed =
+        !is_named && shape.size() == 2 && (shape[0] == 3 || shape[0] == 4) && shape[1] > plausible_columns;
     if (shape.size() < 2 || shape.back() < 3 || shape.back() > most_fields || looks_transposed) {
       input_.fail("the array has the shape ", shape_text(shape), ", but a cloud has a row for each point, of 3 to ",
-                  most_fields, " columns.", looks_transposed ? " It looks transposed." : "");
+                  most_fields, " columns.",
+                  looks_transposed ? " It looks transposed; if its rows are points, say so with --columns x,y,z." : "");
     }
     for (std::size_t k = 0; k < shape.back(); ++k) table.add("", *member.type);
   }

@@ -1,5 +1,6 @@
 #include <lzf.h>
 
+#include "engine/formats/common/brightness.hpp"
 #include "engine/formats/common/output_fields.hpp"
 #include "engine/formats/common/text_rows.hpp"
 #include "engine/formats/pcd/header.hpp"
@@ -31,8 +32,10 @@ class PcdWriter : public Writer {
       : Writer(request), encoding_(request.choose_encoding(Encoding::binary, encodings)) {
     Table table =
         portable_fields(request, [&](std::size_t field) { return std::optional(natural_type(request, field)); });
-    rename(table, find_normal(table), {"normal_x", "normal_y", "normal_z"});
-    if (const auto intensity = find_plain(table, "intensity")) table.fields[*intensity].name = "intensity";
+    rename(table, Meaning::normal, {"normal_x", "normal_y", "normal_z"});
+    rename(table, Meaning::intensity, {"intensity"});
+    narrow_for_pcl(table, request);
+    store_colour_as_bytes(table, request);
     table = with_packed_colour(table);
     make_names_safe(table, request);
     note_what_is_dropped(request, table, true);
@@ -84,25 +87,24 @@ class PcdWriter : public Writer {
  private:
   /// Red, green, blue and any alpha of one byte each, as the one field that PCL knows.
   static Table with_packed_colour(const Table& table) {
-    const auto colour = find_colour(table);
+    const auto colour = find_group(table, Meaning::colour);
     const auto is_byte = [&](std::size_t k) { return table.fields[k].type == Scalar::u8; };
     if (!colour || !std::ranges::all_of(colour->fields, is_byte)) return table;
     std::vector<std::size_t> channels{colour->fields[2], colour->fields[1], colour->fields[0]};
-    if (const auto alpha = find_plain(table, "alpha"); alpha && is_byte(*alpha)) channels.push_back(*alpha);
+    if (const auto alpha = find_field(table, Meaning::alpha); alpha && is_byte(*alpha)) channels.push_back(*alpha);
     Table packed{.name = table.name};
     std::size_t offset = 0;
     for (std::size_t k = 0; k < table.fields.size(); ++k) {
       if (k == colour->fields[0])
         offset = packed.add(channels.size() == 4 ? "rgba" : "rgb", Scalar::u32, Use::internal).offset;
-      if (std::ranges::count(channels, k) == 0)
-        packed.add(table.fields[k].name, table.fields[k].type).source = table.fields[k].source;
+      if (std::ranges::count(channels, k) != 0) continue;
+      Field& kept = packed.add(table.fields[k].name, table.fields[k].type);
+      std::tie(kept.source, kept.decimals) = std::pair(table.fields[k].source, table.fields[k].decimals);
     }
     for (const std::size_t k : channels) {
-      packed.fields.push_back({.name = table.fields[k].name,
-                               .type = Scalar::u8,
-                               .offset = offset++,
-                               .use = Use::alias,
-                               .source = table.fields[k].source});
+      Field& channel = packed.fields.emplace_back(table.fields[k]);
+      channel.offset = offset++;
+      channel.use = Use::alias;
     }
     return packed;
   }

@@ -1,3 +1,4 @@
+#include "engine/formats/common/brightness.hpp"
 #include "engine/formats/common/output_fields.hpp"
 #include "engine/formats/common/text_rows.hpp"
 #include "engine/formats/ply/header.hpp"
@@ -17,10 +18,17 @@ class PlyWriter : public Writer {
     Table table = portable_fields(request, [&](std::size_t field) -> std::optional<Scalar> {
       const Scalar type = natural_type(request, field);
       if (!is_integer(type) || size_of(type) < 8) return type;
+      // A time stays an integer if it can, as its unit goes with that.
+      const bool is_time = can_mean(request.source.point_table().fields[field].name, Meaning::time, 0);
+      if (is_time && request.range_of(field).is_whole_within(0, UINT32_MAX)) return Scalar::u32;
       return is_exact_in_double(request, field) ? std::optional(Scalar::f64) : std::nullopt;
     });
-    rename(table, find_normal(table), {"nx", "ny", "nz"});
-    rename(table, find_colour(table), {"red", "green", "blue"});
+    rename(table, Meaning::normal, {"nx", "ny", "nz"});
+    rename(table, Meaning::colour, {"red", "green", "blue"});
+    rename(table, Meaning::intensity, {"intensity"});
+    narrow_for_pcl(table, request);
+    store_colour_as_bytes(table, request);
+    name_lost_units(table);
     make_names_safe(table, request);
     note_what_is_dropped(request, table);
     header_ = text("ply\nformat ", format_name(encoding_), " 1.0\nelement vertex ", request.point_count(), "\n");
@@ -74,9 +82,25 @@ class PlyWriter : public Writer {
     bool spliced = false;
   };
 
-  void put(std::string& out, Scalar type, const char* stored) const {
+  /// Integer times count nanoseconds, unless their name or magnitude says otherwise. A double does not say that.
+  void name_lost_units(Table& table) const {
+    for (Field& field : table.fields) {
+      const std::size_t source = field.source.value_or(0);
+      const bool was_integer = is_integer(request_.source.point_table().fields[source].value_type());
+      if (!was_integer || is_integer(field.type) || !can_mean(field.name, Meaning::time, 0)) continue;
+      if (stated_ticks_per_second(field.name)) continue;
+      const Range& range = request_.range_of(source);
+      if (epoch_ticks_per_second(range.least, range.most - range.least)) continue;
+      request_.notes.push_back(text("PLY has no 64-bit integers, so ", printable(field.name),
+                                    " is written as a double, with _ns after its name."));
+      field.name += "_ns";
+    }
+  }
+
+  void put(std::string& out, const Field& field, const char* stored) const {
+    const Scalar type = field.type;
     if (encoding_ == Encoding::ascii) {
-      print_number(out, type, stored);
+      print_field(out, field, stored);
       out += ' ';
       return;
     }
@@ -93,7 +117,7 @@ class PlyWriter : public Writer {
       for (const Property& property : element.properties) {
         if (!property.count_type) {
           const Field& field = table.fields[property.field];
-          put(out, field.type, chunk.target.at(row, field));
+          put(out, field, chunk.target.at(row, field));
           continue;
         }
         // Little-endian, so its first bytes are the count in any narrower type that holds it.
@@ -103,9 +127,10 @@ class PlyWriter : public Writer {
           fail(request_.name, ": a mirrored triangle strip needs ", count, " items, too many for its ",
                type_name(*property.count_type), " count.");
         }
-        put(out, *property.count_type, count_bytes);
+        put(out, {"", *property.count_type}, count_bytes);
         list += sizeof(std::uint32_t);
-        for (std::uint64_t i = 0; i < count; ++i, list += size_of(property.type)) put(out, property.type, list);
+        const Field item{"", property.type};
+        for (std::uint64_t i = 0; i < count; ++i, list += size_of(item.type)) put(out, item, list);
       }
       if (encoding_ == Encoding::ascii) out.replace(out.size() - 1, 1, line_end_);
     }

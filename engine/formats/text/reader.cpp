@@ -1,12 +1,13 @@
 // XYZ, CSV, TXT and PTS. They differ only in how they are written from another format.
 #include <cmath>
 
-#include "engine/bytes/text_dialect.hpp"
 #include "engine/formats/common/column_names.hpp"
 #include "engine/formats/common/output_fields.hpp"
 #include "engine/formats/common/row_reader.hpp"
+#include "engine/formats/common/text_header.hpp"
 #include "engine/formats/common/text_rows.hpp"
 #include "engine/formats/registry.hpp"
+#include "engine/formats/text/extensions.hpp"
 
 namespace torsor::io {
 namespace {
@@ -27,34 +28,14 @@ class TextRewriter : public Writer {
   Dialect dialect_;
 };
 
-/// The column names that a line above the data might be.
-Table names_in(std::string_view line, char delimiter) {
-  line = trimmed(line);
-  line.remove_prefix(std::min(line.find_first_not_of("#%/"), line.size()));
-  if (line.find(delimiter) == std::string_view::npos) delimiter = line.find(',') != std::string_view::npos ? ',' : ' ';
-  auto cells = split(line, delimiter);
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  if (delimiter == ' ')
-    std::erase_if(cells, [](std::string_view word) {
-      return word.starts_with('[') || word.starts_with('(') || word.ends_with(':');
-    });
-  Table table;
-  for (const std::string_view cell : cells) table.add(std::string(trimmed(unquoted(cell))), Scalar::f64);
-  return table;
-}
-
 class TextReader : public RowReader {
  public:
+  /// A cloud.
   TextReader(Input input, Format format, const ReadOptions& options) : RowReader(std::move(input)) {
     schema_.format = format;
-    schema_.encoding = Encoding::ascii;
-    schema_.types_are_guessed = empty_cells_are_nan_ = true;
-    schema_.tables.push_back({.name = "points"});
+    empty_cells_are_nan_ = true;
     std::string sample;
     const TextShape shape = find_data(sample);
-    dialect_ = shape.dialect;
-    data_start_ = shape.data_start;
-    data_line_ = shape.data_line;
     schema_.description =
         text("text, separated by ",
              dialect_.delimiter == ' ' ? "spaces"
@@ -64,17 +45,38 @@ class TextReader : public RowReader {
     has_count_lines_ = format == Format::pts;
     first_count_ = has_count_lines_ ? count.value_or(0) : 0;
 
-    const Table header = find_header(shape);
-    if (shape.rows.empty() && header.fields.empty() && count != 0 && !std::ranges::all_of(shape.preamble, is_comment)) {
+    const TextHeader header =
+        find_header(shape, [](const Table& names) { return find_group(names, Meaning::position).has_value(); });
+    const bool has_header = !header.names.fields.empty();
+    if (shape.rows.empty() && !has_header && count != 0 && !std::ranges::all_of(shape.preamble, is_comment))
       input_.fail("no line is a row of three or more numbers.");
-    }
-    const SampleColumns values = add_columns(shape, header);
+    const SampleColumns values = add_columns(shape, header, 3);
     Table& table = schema_.tables[0];
-    if (options.columns.empty()) apply_header(header);
+    if (table.fields.size() < 3)
+      input_.fail_at(data_line_, "there are ", table.fields.size(), " values, but a point needs x, y and z.");
+    if (options.columns.empty()) has_header ? follow(header) : name_by_extension();
     apply_given_names(table, options, input_);
     guess_names(schema_, values, format == Format::pts && table.fields.size() != 6);
-    if (shape.preamble.size() > (header.fields.empty() && !count ? 0U : 1U))
+    if (shape.preamble.size() > (!has_header && !count ? 0U : 1U))
       schema_.extras.emplace_back("the lines above the data");
+  }
+
+  /// Any other table. A header that is not understood only names its columns, if it fits them.
+  TextReader(Input input, const std::vector<std::string>& columns, std::size_t usual_width,
+             FunctionRef<bool(const Table&)> is_understood)
+      : RowReader(std::move(input)) {
+    name_of_cells_ = "numbers";
+    std::string sample;
+    const TextShape shape = find_data(sample);
+    if (shape.rows.empty() && !shape.preamble.empty()) input_.fail("no line is a row of numbers.");
+    const TextHeader header = find_header(shape, is_understood);
+    add_columns(shape, header, usual_width);
+    Table& table = schema_.tables[0];
+    if (columns.empty() &&
+        (header.names.fields.size() == table.fields.size() || (!header.is_comment && is_understood(header.names))))
+      apply_header(header.names);
+    apply_given_names(table, {.columns = columns}, input_);
+    number_the_unnamed(table);
   }
 
   void rewind() override {
@@ -83,11 +85,16 @@ class TextReader : public RowReader {
   }
 
   [[nodiscard]] std::unique_ptr<Writer> rewriter(const WriteRequest& request) const override {
+    const NamedColumns* const named = request.format == Format::xyz ? columns_named_by(request.name) : nullptr;
+    if (named != nullptr && named != columns_named_by(input_.name())) return create_text(request);
     return std::make_unique<TextRewriter>(request, input_.bytes(0, data_start_), dialect_, input_.charset());
   }
 
  private:
-  TextShape find_data(std::string& sample) const {
+  TextShape find_data(std::string& sample) {
+    schema_.encoding = Encoding::ascii;
+    schema_.types_are_guessed = true;
+    schema_.tables.push_back({.name = "points"});
     for (std::size_t size = chunk_bytes; size <= most_header_bytes; size *= 8) {
       sample = input_.bytes(0, size);
       if (sample.find('\0') != std::string::npos)
@@ -95,40 +102,31 @@ class TextReader : public RowReader {
       const bool is_whole = sample.size() == input_.size();
       if (!is_whole) sample.resize(sample.rfind(newline_of(sample)) + 1);
       TextShape shape = sniff(sample, 3, input_.name());
+      dialect_ = shape.dialect;
+      data_start_ = shape.data_start;
+      data_line_ = shape.data_line;
       if (is_whole || !shape.rows.empty()) return shape;
     }
     input_.fail("no row of numbers is within the limit of the first ", most_header_bytes >> 20, " MiB.");
   }
 
-  /// The last line that names x, y and z; or else the line just above the data, if it has a cell for each column.
-  static Table find_header(const TextShape& shape) {
-    const std::size_t columns = shape.rows.empty() ? 0 : shape.rows[0].size();
-    for (auto line = shape.preamble.rbegin(); line != shape.preamble.rend(); ++line) {
-      for (const char delimiter : shape.rows.empty() ? std::string(";\t,") : std::string{shape.dialect.delimiter}) {
-        Table names = names_in(*line, delimiter);
-        const auto position = find_position(names);
-        const bool is_prose = columns != 0 && names.fields.size() != columns &&
-                              (is_comment(*line) || (delimiter == ' ' && names.fields.size() > columns));
-        if (position && !is_prose) return names;
-      }
+  SampleColumns add_columns(const TextShape& shape, const TextHeader& found, std::size_t columns_if_empty) {
+    const Table& header = found.names;
+    std::size_t columns = shape.rows.empty() ? std::max(columns_if_empty, header.fields.size()) : shape.rows[0].size();
+    rows_have_tails_ = found.has_tail;
+    if (found.has_tail) {
+      columns = std::min(columns, header.fields.size());
+      schema_.extras.emplace_back("the list at the end of each row");
     }
-    if (shape.preamble.empty() || is_comment(shape.preamble.back()) || columns <= 3) return {};
-    Table names = names_in(shape.preamble.back(), shape.dialect.delimiter);
-    return names.fields.size() == columns ? names : Table();
-  }
-
-  SampleColumns add_columns(const TextShape& shape, const Table& header) {
-    std::size_t columns = shape.rows.empty() ? std::max<std::size_t>(3, header.fields.size()) : shape.rows[0].size();
     const auto is_unused = [&](std::size_t k) {
       return k >= header.fields.size() && !shape.rows.empty() &&
              std::ranges::all_of(shape.rows, [&](const auto& row) { return k >= row.size() || row[k].empty(); });
     };
     if (columns > most_fields) input_.fail("the rows pass the limit of ", most_fields, " columns.");
     while (columns > 0 && is_unused(columns - 1)) --columns;
-    if (columns < 3) input_.fail_at(data_line_, "there are ", columns, " values, but a point needs x, y and z.");
 
     SampleColumns values(columns);
-    const auto position = find_position(header);
+    const auto position = find_group(header, Meaning::position);
     for (std::size_t k = 0; k < columns; ++k) {
       std::size_t words = 0, numbers = 0, integers = 0;
       bool needs_64_bits = false;
@@ -146,6 +144,32 @@ class TextReader : public RowReader {
       schema_.tables[0].add("", type, words > numbers && !is_position ? Use::words : Use::value);
     }
     return values;
+  }
+
+  void follow(const TextHeader& header) {
+    const Table& names = header.names;
+    const std::size_t columns = schema_.tables[0].fields.size();
+    const auto position = find_group(names, Meaning::position);
+    const auto fits_its_axis = [&](std::size_t axis) {
+      return !is_known(names.fields[axis].name) || can_mean(names.fields[axis].name, Meaning::position, axis);
+    };
+    if (position) {
+      // A comment such as "# x y z" need not go on to the last column.
+      const bool says_the_usual = header.is_comment && position->fields == std::vector<std::size_t>{0, 1, 2};
+      says_the_usual&& names.fields.size() != columns ? name_by_extension() : apply_header(names);
+    } else if (columns == 3 && names.fields.size() == 3 && std::ranges::all_of(std::array{0U, 1U, 2U}, fits_its_axis)) {
+      schema_.notes.push_back(text("The only three columns (", names.field_names(),
+                                   ") are taken as x, y and z; --columns overrules that."));
+    } else {
+      require_position(names, input_.name());
+    }
+  }
+
+  void name_by_extension() {
+    const NamedColumns* const named = columns_named_by(input_.name());
+    const auto names = split(named != nullptr ? named->names : "");
+    std::vector<Field>& fields = schema_.tables[0].fields;
+    for (std::size_t k = 0; names.size() == fields.size() && k < names.size(); ++k) fields[k].name = names[k];
   }
 
   void apply_header(const Table& header) {
@@ -175,6 +199,11 @@ class TextReader : public RowReader {
 
 std::unique_ptr<Reader> open_text(Input input, Format format, const ReadOptions& options) {
   return std::make_unique<TextReader>(std::move(input), format, options);
+}
+
+std::unique_ptr<Reader> open_text_table(Input input, const std::vector<std::string>& columns, std::size_t usual_width,
+                                        FunctionRef<bool(const Table&)> is_understood) {
+  return std::make_unique<TextReader>(std::move(input), columns, usual_width, is_understood);
 }
 
 }  // namespace torsor::io

@@ -30,12 +30,15 @@ TORSOR_API Precision precision_named(std::string_view name);
 
 struct ReadOptions {
   Format format = Format::automatic;
-  /// For .bin files, which do not say.
-  std::size_t floats_per_point = 4;
+  /// For .bin files, which do not say. Zero means 5 for a name that ends in .pcd.bin, and otherwise 4.
+  std::size_t floats_per_point = 0;
   /// Names for the columns of text, .bin and plain .npy files, from the first on.
   std::vector<std::string> columns{};
+  /// Gets the notes of `read_points` and `write_preview`, which return none.
+  std::function<void(const std::string&)> note{};
 };
 
+/// A direction in the x-y plane leaves the last one empty.
 using FieldNames = std::array<std::string, 3>;
 
 struct FileOptions {
@@ -55,6 +58,12 @@ struct FileOptions {
   Options compute{};
   /// Called with the share done, from any thread but one at a time. To cancel, throw from it.
   std::function<void(double)> progress{};
+  /// For text: rounds the numbers that are computed, in place of the shortest digits that read back the same.
+  std::optional<unsigned> decimals{};
+  /// Across formats, leaves colours in the input's range and type, whatever the target's usual readers expect.
+  bool keep_colour_depth = false;
+  /// Puts the output on the disk before it gets its name, so that not even a crash leaves a part of it there.
+  bool sync = false;
 };
 
 struct Summary {
@@ -77,7 +86,7 @@ struct DeskewFileSettings {
   Rigid body_from_sensor{};
   /// If empty, it is found by its usual names.
   std::string time_field{};
-  /// If empty, a field of integers counts nanoseconds, and any other seconds.
+  /// If empty, it is found from the field's name, its magnitude or its type.
   std::optional<double> ticks_per_second{};
   Time time_origin = 0;
   Outside outside = Outside::error;
@@ -89,13 +98,21 @@ TORSOR_API Summary deskew_file(Motion motion, const std::filesystem::path& input
 
 enum class TrajectoryFormat : std::uint8_t { automatic, tum, euroc, kitti };
 
-/// KITTI poses need `times_file`, with one time on each line.
+/// For a pose file whose header does not tell.
+struct TrajectoryColumns {
+  std::vector<std::string> names{};  ///< From the first column on, as in t, x, y, z, qw, qx, qy, qz.
+  std::optional<bool> degrees{};     ///< Of roll, pitch and yaw.
+};
+
+/// Poses with no column of times, such as KITTI's, need `times_file`, with one time on each line.
 TORSOR_API Trajectory read_trajectory(const std::filesystem::path& file, const std::filesystem::path& times_file = {},
-                                      TrajectoryFormat format = TrajectoryFormat::automatic);
+                                      TrajectoryFormat format = TrajectoryFormat::automatic,
+                                      const TrajectoryColumns& columns = {});
 
 struct FieldInfo {
   std::string name;
   std::optional<Scalar> type;  ///< Empty for a column of words.
+  std::string meaning{};       ///< Such as "position"; empty if its name is not understood.
 };
 
 struct FileInfo {
@@ -130,9 +147,12 @@ struct RotationFileOptions {
   /// Angles, and the length of a rotation vector, are in degrees in both files.
   bool degrees = false;
   Options compute{};
+  /// Names for the columns, from the first on.
+  std::vector<std::string> columns{};
 };
 
-/// Converts a table with a rotation in each row, as text or .npy. Returns the rows. A bad row is an Error.
+/// Converts a table with a rotation in each row, as text or .npy, and carries its other columns through. Returns the
+/// rows. A bad row is an Error.
 TORSOR_API std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input,
                                              const std::filesystem::path& output,
                                              const RotationFileOptions& options = {});

@@ -28,6 +28,9 @@ class FileOptions(TypedDict, total=False):
     direction_fields: Sequence[Sequence[str]]
     normal_fields: Sequence[Sequence[str]]
     keep_zero_points: bool
+    decimals: int | None
+    keep_colour_depth: bool
+    sync: bool
     threads: int | None
 
 
@@ -43,7 +46,14 @@ def complete(options: FileOptions) -> dict[str, Any]:
     if unknown := set(options) - set(FileOptions.__annotations__):
         raise TypeError(f"unknown options: {', '.join(sorted(unknown))}")
     full: dict[str, Any] = dict.fromkeys(("input_format", "output_format", "encoding", "precision"), "automatic")
-    full |= {"floats_per_point": 4, "columns": (), "keep_zero_points": False, **options}
+    full |= dict.fromkeys(("keep_zero_points", "keep_colour_depth", "sync"), False)
+    full |= {"floats_per_point": 0, "columns": (), "decimals": None, **options}
+    if full["decimals"] is not None and full["decimals"] < 0:
+        raise _core.Error("decimals must not be negative")
+    full["direction_fields"] = [
+        (*names, "") if len(names) == 2 and not isinstance(names, str) else names
+        for names in full.get("direction_fields", ())
+    ]
     for name in ("point_fields", "direction_fields", "normal_fields"):
         if any(isinstance(names, str) or len(names) != 3 for names in full.setdefault(name, ())):
             raise _core.Error(f"{name} must be a list of triples of names")

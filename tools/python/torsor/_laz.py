@@ -118,6 +118,21 @@ def codec(path: Path) -> Iterator[Any]:
         raise Error(f"{path}: {error}") from error
 
 
+def inherit_rights(old: Path, new: Path) -> None:
+    """With an access control list, the group's bits of the mode are the most that anyone on it has."""
+    name = "system.posix_acl_access"
+    with contextlib.suppress(OSError):
+        os.removexattr(new, name)  # The folder may have given it one.
+    with contextlib.suppress(PermissionError):
+        os.chown(new, -1, old.stat().st_gid)
+    shutil.copymode(old, new)
+    try:
+        entries = os.getxattr(old, name)
+    except OSError:
+        return
+    os.setxattr(new, name, entries)
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete and on the disk."""
@@ -128,7 +143,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     try:
         with temporary.open("x+b") as file:
             if path.exists():
-                shutil.copymode(path, temporary)
+                inherit_rights(path, temporary)
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -64,11 +64,16 @@ class Trajectory:
         times: str | PathLike[str] | None = None,
         *,
         format: Literal["automatic", "tum", "euroc", "kitti"] = "automatic",
+        columns: Sequence[str] = (),
+        degrees: bool | None = None,
     ) -> "Trajectory":
-        """Reads a TUM, EuRoC or KITTI pose file. The last needs the file of its `times`."""
+        """Reads a pose file by its header or the names in `columns`, or else as TUM, EuRoC or KITTI.
+
+        Poses with no times need the file of their `times`. `degrees` is for roll, pitch and yaw.
+        """
         read = cls.__new__(cls)
         read._native = _core.read_trajectory(
-            path, times, place_in("format", format, ("automatic", "tum", "euroc", "kitti"))
+            path, times, place_in("format", format, ("automatic", "tum", "euroc", "kitti")), list(columns), degrees
         )
         stamps, matrices = zip(*read._native.samples(), strict=True)
         read.times, read.matrices = np.array(stamps, np.longdouble).sum(axis=1), np.reshape(matrices, (-1, 4, 4))

@@ -119,6 +119,7 @@ def transform_files(
     """
     checked = np.reshape(as_matrix(matrix), (4, 4))
     options.setdefault("threads", 1)
+    options.setdefault("sync", True)  # After a crash, a later run takes whatever has its name for finished.
     output_format = complete(options)["output_format"]
     sources: dict[Path, Path] = {}
     for source in (Path(tile).absolute() for tile in tiles):

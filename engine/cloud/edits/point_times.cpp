@@ -1,0 +1,121 @@
+#include "engine/cloud/edits/point_times.hpp"
+
+namespace torsor::io {
+namespace {
+
+struct UnitNames {
+  double ticks_per_second;
+  const char *option, *word;
+};
+
+constexpr std::array unit_names{UnitNames{1, "s", "seconds"}, UnitNames{1e3, "ms", "milliseconds"},
+                                UnitNames{1e6, "us", "microseconds"}, UnitNames{1e9, "ns", "nanoseconds"}};
+constexpr double hour = 3600;
+
+std::string unit_word(double ticks_per_second) {
+  const auto* const found = std::ranges::find(unit_names, ticks_per_second, &UnitNames::ticks_per_second);
+  return found != unit_names.end() ? found->word : text("steps of 1/", ticks_per_second, " s");
+}
+
+void keep_if_extreme(std::array<long double, 4>& extremes, long double value) {
+  if (value >= extremes.back()) return;
+  auto* const place = std::ranges::lower_bound(extremes, value);
+  if (*place == value) return;
+  std::shift_right(place, extremes.end(), 1);
+  *place = value;
+}
+
+}  // namespace
+
+void TimeSurvey::add(long double ticks, std::uint64_t point) {
+  if (!std::isfinite(ticks)) {
+    if (!first_bad_) first_bad_ = {point, ticks};
+    return;
+  }
+  keep_if_extreme(lowest_, ticks);
+  keep_if_extreme(highest_, -ticks);
+  is_whole_ = is_whole_ && ticks == std::rint(ticks);
+}
+
+std::optional<long double> TimeSurvey::span_without_strays() const {
+  constexpr long double far = 10;
+  for (const auto& [near, other] : {std::pair{&lowest_, &highest_}, {&highest_, &lowest_}}) {
+    // Three different times must be left, to show what is usual.
+    for (std::size_t k = 1; k < near->size() && (*near)[k] <= -(*other)[2]; ++k) {
+      const long double rest = -(*other)[0] - (*near)[k];
+      if ((*near)[k] - (*near)[k - 1] > far * rest) return rest;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<TimeSurvey> time_candidates(const Reader& reader, const std::string& named) {
+  const Table& table = reader.schema().point_table();
+  constexpr std::size_t most_candidates = 8;
+  std::vector<TimeSurvey> candidates;
+  const auto add = [&](std::size_t field) {
+    const bool is_new = std::ranges::count(candidates, field, &TimeSurvey::field) == 0;
+    if (is_new && table.fields[field].bits == 0 && candidates.size() < most_candidates) candidates.emplace_back(field);
+  };
+  if (const auto field = table.find(named); field && !named.empty()) add(*field);
+  std::vector<Group> groups = named.empty() ? groups_in(table) : std::vector<Group>();
+  std::vector<Group> qualified;
+  std::ranges::copy_if(groups, std::back_inserter(qualified), &Group::is_qualified);
+  std::erase_if(groups, std::mem_fn(&Group::is_qualified));
+  groups.insert(groups.end(), qualified.begin(), qualified.end());
+  for (const Group& group : groups) {
+    const std::size_t field = group.fields[0];
+    if (group.meaning == Meaning::split_time) {
+      reader.input().fail("the times are in two fields, ", printable(table.fields[field].name), " and ",
+                          printable(table.fields[group.fields[1]].name),
+                          ". If one of them is enough, name it with --time-field.");
+    }
+    if (group.meaning == Meaning::time ||
+        (group.meaning == Meaning::offset && stated_ticks_per_second(table.fields[field].name)))
+      add(field);
+  }
+  if (candidates.empty()) {
+    reader.input().fail("there is no ", named.empty() ? "time" : text("\"", printable(named), "\""),
+                        " among the fields (", table.field_names(), "). Name it with --time-field.");
+  }
+  return candidates;
+}
+
+const TimeSurvey& choose_time(const Reader& reader, std::span<const TimeSurvey> candidates) {
+  const auto varying = std::ranges::find_if(candidates, &TimeSurvey::varies);
+  const TimeSurvey& chosen = varying != candidates.end() ? *varying : candidates[0];
+  if (const auto& bad = chosen.first_bad())
+    reader.input().fail("point ", bad->first, " has a position, but its time is ", bad->second, ".");
+  return chosen;
+}
+
+TimeUnit unit_of(const Reader& reader, const TimeSurvey& times, std::optional<double> given) {
+  const Field& field = reader.schema().point_table().fields[times.field()];
+  const auto found = [](double ticks, const char* how) { return TimeUnit{ticks, text(unit_word(ticks), how)}; };
+  if (given) return found(*given, "");
+  if (const auto stated = stated_ticks_per_second(field.name)) return found(*stated, " by its name");
+
+  const auto [least, most] = times.range();
+  const double span = times.varies() ? static_cast<double>(most - least) * std::abs(field.scale) : 0;
+  const auto epoch = epoch_ticks_per_second(least * field.scale + field.shift, span);
+  if (epoch) return found(*epoch, " by its magnitude");
+  // Text has no types. Whole numbers there were integers, if that gives a sweep a likely length and seconds do not.
+  constexpr double nanoseconds_in_millisecond = 1e6;
+  const bool is_integral = is_integer(field.value_type()) || (reader.schema().types_are_guessed && times.is_whole() &&
+                                                              span >= nanoseconds_in_millisecond);
+  const double ticks = is_integral ? 1e9 : 1;
+  // A flight's GPS times are seconds by the LAS specification, however long it took.
+  if (span / ticks <= longest_guessed_sweep || (!is_integral && plain_name(field.name) == "gpstime"))
+    return found(ticks, " by its type");
+
+  constexpr double longest_sweep = 2;
+  const auto* fitting = unit_names.begin();
+  while (fitting + 1 != unit_names.end() && span / fitting->ticks_per_second > longest_sweep) ++fitting;
+  reader.input().fail("in ", unit_word(ticks), ", the times in ", printable(field.name), " would make the sweep last ",
+                      roughly(span / ticks / hour), " hours",
+                      times.span_without_strays() ? ", though only for a few stray ones" : "", ". With --time-unit ",
+                      fitting->option, " it lasts ", roughly(span / fitting->ticks_per_second),
+                      " s; any --time-unit settles it.");
+}
+
+}  // namespace torsor::io

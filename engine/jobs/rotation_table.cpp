@@ -1,0 +1,131 @@
+#include "engine/jobs/rotation_table.hpp"
+
+#include <numeric>
+
+#include "engine/bytes/text_cells.hpp"
+#include "engine/formats/npy/header.hpp"
+#include "engine/formats/registry.hpp"
+
+namespace torsor::io {
+namespace {
+
+/// The axes of Euler angles as 0 to 2, which are also the places of roll, pitch and yaw.
+std::array<std::size_t, 3> axes_of(Form form) {
+  const std::string_view name = to_string(form), axes = name.substr(name.size() - 3);
+  return {static_cast<std::size_t>(axes[0] - 'x'), static_cast<std::size_t>(axes[1] - 'x'),
+          static_cast<std::size_t>(axes[2] - 'x')};
+}
+
+bool repeats_an_axis(Form form) { return axes_of(form)[0] == axes_of(form)[2]; }
+
+std::optional<Meaning> meaning_of(Form form) {
+  if (is_euler(form)) return repeats_an_axis(form) ? std::nullopt : std::optional(Meaning::angles);
+  if (form == Form::matrix) return Meaning::matrix;
+  if (form == Form::axis_angle) return Meaning::axis_angle;
+  if (width_of(form) == 4) return Meaning::quaternion;
+  return width_of(form) == 3 ? std::optional(Meaning::rotation_vector) : std::nullopt;
+}
+
+std::optional<std::vector<std::size_t>> find_by_name(const Table& table, Form form) {
+  const auto meaning = meaning_of(form);
+  std::vector<Group> groups = meaning ? groups_in(table, *meaning) : std::vector<Group>();
+  if (groups.empty() && meaning == Meaning::rotation_vector && table.fields.size() == 3)
+    groups = groups_in(table, Meaning::position);
+  const bool is_ambiguous = groups.size() > 1 && groups[0].is_qualified && groups[1].fields != groups[0].fields;
+  if (!groups.empty() && !is_ambiguous) {
+    const std::vector<std::size_t>& f = groups[0].fields;
+    if (form == Form::quat_wxyz) return std::vector{f[3], f[0], f[1], f[2]};
+    if (is_euler(form)) return std::vector{f[axes_of(form)[0]], f[axes_of(form)[1]], f[axes_of(form)[2]]};
+    return f;
+  }
+  std::vector<std::size_t> fields;
+  for (const std::string& name : names_for(form)) {
+    const auto field = find_plain(table, plain_name(name));
+    if (!field) return std::nullopt;
+    fields.push_back(*field);
+  }
+  return fields;
+}
+
+/// A table of nothing but the rotation is in the order of its form. Names that say otherwise leave two readings.
+void check_order(const Reader& reader, std::span<const std::size_t> fields, Form form) {
+  if (std::ranges::is_sorted(fields) || is_euler(form) || width_of(form) > 4 || form == Form::axis_angle) return;
+  const std::string_view expected = form == Form::quat_wxyz ? "wxyz" : (form == Form::quat_xyzw ? "xyzw" : "xyz");
+  std::string order(expected);
+  for (std::size_t k = 0; k < fields.size(); ++k) order[fields[k]] = expected[k];
+  reader.input().fail("the header has the columns in the order ", order, ", but ", to_string(form), " is ", expected,
+                      ". Change --from, or name the columns with --columns.");
+}
+
+void check_units(const Reader& reader, std::span<const std::size_t> fields, Form form, bool degrees) {
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    const std::string& name = reader.schema().point_table().fields[fields[k]].name;
+    if (is_angle(form, k) && stated_as_degrees(name).value_or(degrees) != degrees)
+      reader.input().fail(printable(name),
+                          degrees ? " is in radians, so leave out --degrees." : " is in degrees, so give --degrees.");
+  }
+}
+
+std::unique_ptr<Reader> open_array(Input input, Form form, const std::vector<std::string>& columns) {
+  const npy::Header header = npy::parse_header(input);
+  if (header.structured || !columns.empty()) return open_npy(std::move(input), {.columns = columns});
+  const auto ends_with = [&](std::initializer_list<std::uint64_t> last) {
+    return header.shape.size() >= last.size() && std::ranges::equal(std::span(header.shape).last(last.size()), last);
+  };
+  if (ends_with({width_of(form)})) return open_npy_rows(std::move(input), 1);
+  if (width_of(form) >= 9 && ends_with({width_of(form) / 3, 3})) return open_npy_rows(std::move(input), 2);
+  input.fail("the array has the shape ", npy::shape_text(header.shape), ", but each row of ", to_string(form), " has ",
+             width_of(form), " numbers. Name the columns of a wider table with --columns.");
+}
+
+}  // namespace
+
+RotationTable open_rotations(const std::filesystem::path& path, Form form, const RotationFileOptions& options) {
+  Input input(path);
+  const bool is_array = input.bytes(0, npy::magic.size()) == npy::magic;
+  if (!is_array) input.decode_wide_text();
+  const auto is_understood = [&](const Table& names) { return find_by_name(names, form).has_value(); };
+  auto reader = is_array ? open_array(std::move(input), form, options.columns)
+                         : open_text_table(std::move(input), options.columns, width_of(form), is_understood);
+  const Table& table = reader->schema().point_table();
+  const bool is_all_rotation = table.fields.size() == width_of(form);
+  const auto named = find_by_name(table, form);
+  std::vector<std::size_t> fields(width_of(form));
+  std::iota(fields.begin(), fields.end(), 0);
+  if (named) fields = *named;
+  if (!named && !is_all_rotation) {
+    reader->input().fail("a row has ", table.fields.size(), " numbers (", table.field_names(), "), but ",
+                         to_string(form), " has ", width_of(form),
+                         ". In a wider table, name them with --columns: ", join(names_for(form), ","), ".");
+  }
+  if (is_all_rotation && options.columns.empty()) check_order(*reader, fields, form);
+  check_units(*reader, fields, form, options.degrees);
+  for (const std::size_t k : fields) {
+    if (!table.fields[k].is_portable()) reader->input().fail("column ", k + 1, " does not hold numbers.");
+  }
+  return {std::move(reader), std::move(fields)};
+}
+
+std::vector<std::string> names_for(Form form) {
+  if (is_euler(form) && !repeats_an_axis(form)) {
+    constexpr std::array names{"roll", "pitch", "yaw"};
+    return {names[axes_of(form)[0]], names[axes_of(form)[1]], names[axes_of(form)[2]]};
+  }
+  constexpr std::array<std::string_view, 9> lists{"r11 r12 r13 r21 r22 r23 r31 r32 r33",
+                                                  "axis_x axis_y axis_z angle",
+                                                  "rx ry rz",
+                                                  "qx qy qz qw",
+                                                  "qw qx qy qz",
+                                                  "cayley_x cayley_y cayley_z",
+                                                  "mrp_x mrp_y mrp_z",
+                                                  "sine_x sine_y sine_z",
+                                                  "ux uy uz vx vy vz ax ay az bx by bz"};
+  const auto words = split(is_euler(form) ? "angle_1 angle_2 angle_3" : lists.at(static_cast<std::size_t>(form)));
+  return {words.begin(), words.end()};
+}
+
+bool is_angle(Form form, std::size_t column) {
+  return is_euler(form) || form == Form::rotvec || (form == Form::axis_angle && column == 3);
+}
+
+}  // namespace torsor::io
