@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from report import table
 
@@ -46,8 +47,8 @@ def medians(contenders: list[Callable[[], object]], output: Path, rounds: int) -
     return [statistics.median(taken[1:]) for taken in seconds]
 
 
-def peak_megabytes(torsor: Path, source: Path, output: Path) -> float:
-    report = run(shutil.which("time") or "time", "-f", "%M", torsor, "transform", source, output, *STEPS)
+def peak_megabytes(*command: str | Path) -> float:
+    report = run(shutil.which("time") or "time", "-f", "%M", *command)
     return int(report.split()[-1]) * 1024 / 1e6
 
 
@@ -63,10 +64,10 @@ def binary_row(torsor: Path, folder: Path, suffix: str, quick: bool) -> list[str
         3 if quick else 9,
     )
     cells = [suffix.upper(), f"{source.stat().st_size / 1e6:.0f}", f"{copy:.3f}", f"{ours:.3f}", f"{ours / copy:.2f}"]
-    cells += [f"{peak_megabytes(torsor, source, output):.0f}", ""]
+    cells += [f"{peak_megabytes(torsor, 'transform', source, output, *STEPS):.0f}", ""]
     if not quick:
         make_cloud(torsor, source, 100 * BLOCK)
-        cells[-1] = f"{peak_megabytes(torsor, source, output):.0f}"
+        cells[-1] = f"{peak_megabytes(torsor, 'transform', source, output, *STEPS):.0f}"
     source.unlink()
     output.unlink()
     return cells
@@ -93,8 +94,44 @@ def text_line(torsor: Path, folder: Path, quick: bool) -> str:
     return f"2M lines of XYZ: {times}, which is {theirs / ours:.1f}× as fast."
 
 
+def make_quaternions(path: Path, rows: int) -> None:
+    block = Rotation.random(BLOCK, rng=1).as_quat().astype(np.float32)
+    with path.open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, {"descr": "<f4", "fortran_order": False, "shape": (rows, 4)})
+        for _ in range(rows // BLOCK):
+            file.write(block.tobytes())
+
+
+def rotations_line(torsor: Path, folder: Path, quick: bool) -> str:
+    source, output = folder / "in.npy", folder / "out.npy"
+    make_quaternions(source, 10 * BLOCK)
+
+    def command(target: str) -> list[str | Path]:
+        return [torsor, "rotations", "--from", "quat-xyzw", "--to", target, source, output]
+
+    def with_scipy(target: str) -> None:
+        np.save(output, getattr(Rotation.from_quat(np.load(source)), f"as_{target}")().astype(np.float32))
+
+    parts = []
+    for target in ("matrix", "rotvec"):
+        contenders: list[Callable[[], object]] = [partial(with_scipy, target), partial(run, *command(target))]
+        results = []
+        for contender in contenders:
+            contender()
+            results.append(np.array(np.load(output, mmap_mode="r")[::1000]))
+        np.testing.assert_allclose(results[1], results[0], atol=1e-6)
+        theirs, ours = medians(contenders, output, 1 if quick else 5)
+        parts.append(f"to `{target}`, SciPy takes {theirs:.2f} s and Torsor {ours:.2f} s ({theirs / ours:.1f}×)")
+    memory = f"{peak_megabytes(*command('rotvec')):.0f} MB"
+    if not quick:
+        make_quaternions(source, 100 * BLOCK)
+        memory += f", and {peak_megabytes(*command('rotvec')):.0f} MB for 100M"
+    return f"10M float32 quaternions, .npy to .npy: {'; '.join(parts)}. Torsor's peak memory is {memory}."
+
+
 def report(torsor: Path, scratch: Path, quick: bool) -> str:
     with tempfile.TemporaryDirectory(dir=scratch) as name:
         rows = [binary_row(torsor, Path(name), suffix, quick) for suffix in ("ply", "pcd", "las")]
         header = ["10M points", "MB", "`cp`, s", "Torsor, s", "Ratio", "Peak memory, MB", "At 100M points, MB"]
-        return f"{table(header, rows)}\n\n{text_line(torsor, Path(name), quick)}"
+        lines = [line(torsor, Path(name), quick) for line in (text_line, rotations_line)]
+        return "\n\n".join([table(header, rows), *lines])
