@@ -64,3 +64,11 @@ def test_a_time_that_varies_wins_and_odd_times_are_told(deskew, tmp_path):
     assert "All times are equal" in deskew("in.pcd", "--time-field", "t", expected=[10, 0, 1])
     write_pcd(tmp_path / "in.pcd", sweep(t=("u4", np.where(TENTHS == 0.5, 3.6e9, 1e8 * TENTHS))))
     assert "stray times lie far from the others, which span only 0.1 s" in deskew("in.pcd", expected=None)
+
+
+def test_half_of_a_time_is_not_taken_for_the_whole(deskew, tmp_path):
+    halves = {"time_sec": ("u4", 5), "time_nsec": ("u4", 1e8 * TENTHS)}
+    write_pcd(tmp_path / "in.pcd", sweep(**halves))
+    assert "in two fields" in deskew("in.pcd", status=1)
+    write_pcd(tmp_path / "in.pcd", sweep(**halves, t=("f4", 0.1 * TENTHS)))
+    deskew("in.pcd")

@@ -58,21 +58,22 @@ std::vector<TimeSurvey> time_candidates(const Reader& reader, const std::string&
     if (is_new && table.fields[field].bits == 0 && candidates.size() < most_candidates) candidates.emplace_back(field);
   };
   if (const auto field = table.find(named); field && !named.empty()) add(*field);
-  std::vector<Group> groups = named.empty() ? groups_in(table) : std::vector<Group>();
-  std::vector<Group> qualified;
-  std::ranges::copy_if(groups, std::back_inserter(qualified), &Group::is_qualified);
-  std::erase_if(groups, std::mem_fn(&Group::is_qualified));
-  groups.insert(groups.end(), qualified.begin(), qualified.end());
-  for (const Group& group : groups) {
-    const std::size_t field = group.fields[0];
-    if (group.meaning == Meaning::split_time) {
-      reader.input().fail("the times are in two fields, ", printable(table.fields[field].name), " and ",
-                          printable(table.fields[group.fields[1]].name),
-                          ". If one of them is enough, name it with --time-field.");
+  const std::vector<Group> groups = named.empty() ? groups_in(table) : std::vector<Group>();
+  const auto pair = std::ranges::find(groups, Meaning::split_time, &Group::meaning);
+  for (const bool is_qualified : {false, true}) {
+    for (const Group& group : groups) {
+      const std::size_t field = group.fields[0];
+      if (group.is_qualified != is_qualified || (pair != groups.end() && std::ranges::count(pair->fields, field) != 0))
+        continue;
+      if (group.meaning == Meaning::time ||
+          (group.meaning == Meaning::offset && stated_ticks_per_second(table.fields[field].name)))
+        add(field);
     }
-    if (group.meaning == Meaning::time ||
-        (group.meaning == Meaning::offset && stated_ticks_per_second(table.fields[field].name)))
-      add(field);
+  }
+  if (candidates.empty() && pair != groups.end()) {
+    reader.input().fail("the times are in two fields, ", printable(table.fields[pair->fields[0]].name), " and ",
+                        printable(table.fields[pair->fields[1]].name),
+                        ". If one of them is enough, name it with --time-field.");
   }
   if (candidates.empty()) {
     reader.input().fail("there is no ", named.empty() ? "time" : text("\"", printable(named), "\""),

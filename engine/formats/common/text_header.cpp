@@ -33,6 +33,14 @@ struct Line {
 
   [[nodiscard]] std::size_t known() const { return static_cast<std::size_t>(std::ranges::count_if(names, is_known)); }
 
+  /// As a row that was commented out has, or a line of settings or of units.
+  [[nodiscard]] bool has_values() const {
+    const auto is_value = [](std::string_view name) {
+      return parse_wide_number(name) || name.find_first_of("=:") != std::string_view::npos;
+    };
+    return std::ranges::any_of(names, is_value) || std::ranges::adjacent_find(names) != names.end();
+  }
+
   /// Prose has spaces between its words, where a list of names has something else.
   [[nodiscard]] bool is_list() const {
     return delimiter != ' ' && std::ranges::all_of(names, [](std::string_view name) {
@@ -71,6 +79,7 @@ TextHeader find_header(const TextShape& shape, FunctionRef<bool(const Table&)> i
   for (auto above = shape.preamble.rbegin(); cells != 0 && above != shape.preamble.rend(); ++above) {
     const Line line(*above, shape.dialect.delimiter);
     const bool is_in_place = above == shape.preamble.rbegin() && !is_comment(*above);
+    if (!(is_in_place && fits(line)) && line.has_values()) continue;
     const bool is_mostly_known = line.known() >= 2 && 2 * line.known() >= line.names.size();
     // Three words in a row are as likely a title.
     const bool could_be_title = line.delimiter == ' ' && columns <= 3;
