@@ -122,7 +122,7 @@ xsimd::batch_bool<T, A> ordered(Register<T, A> a, Register<T, A> b) {
 #elif defined(TORSOR_AVX2)
   if constexpr (sizeof(T) == 8) return _mm256_cmp_pd(a, b, _CMP_ORD_Q);
 #endif
-  return (a == a) & (b == b);
+  return (a == a) & (b == b);  // NOLINT(misc-redundant-expression): false for NaN.
 }
 
 /// Bit i is set where lane i is true.
