@@ -19,7 +19,7 @@ KERNEL = "(?!deskew)\\w+"
 ALGEBRAIC = f"(?!deskew|nearest|{results.TRIGONOMETRY})\\w+"
 LAYOUTS = "(columns|packed)"
 CORE = "torsor/.*|limit-.*|(eigen|loop|pcl|ceres)/one"
-RIVALS = "(torsor|torsor-valid|torsor-view|eigen|loop|sse)(-avx2)?/one|(ceres|pcl)/one"
+RIVALS = "(torsor|torsor-valid|torsor-view|bare|bare-valid|eigen|loop|sse)(-avx2)?/one|(ceres|pcl)/one"
 MEMORY_BOUND = "(torsor|limit-.*)/all|(eigen|pcl)/one"
 
 
@@ -45,7 +45,7 @@ STANDARD = [
     f"{HEADLINE}/float/columns/apart/512:torsor-nan/one",
     f"{HEADLINE}/float/{LAYOUTS}/apart/{4 * M}:(torsor|limit-.*)/all",
     f"{HEADLINE}/double/{LAYOUTS}/apart/{4 * M}:(torsor|loop)/all",
-    f"(?!nearest|transform_columns){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|loop)(-avx2)?/one",
+    f"(?!nearest|transform_columns){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|loop)(-avx2)?/one|limit-.*/one",
     f"(?!transform_columns){ALGEBRAIC}/float/packed/apart/{M}:eigen(-avx2)?/one",
 ]
 EVERYTHING = [*STANDARD, f".*/{sizes(256, 16 * K, M, 16 * M)}:.*"]

@@ -4,6 +4,7 @@
 
 #include "bench/case.hpp"
 #include "bench/workload.hpp"
+#include "engine/runtime/backend_choice.hpp"
 #include "torsor/torsor.hpp"
 
 namespace torsor::bench {
@@ -12,7 +13,7 @@ namespace {
 using kernels::Operation;
 using kernels::Shape;
 
-constexpr std::size_t most_reference_rows = 65536;
+constexpr std::size_t most_reference_rows = 65536, bare_rows = 512;
 constexpr std::size_t most_bytes = std::size_t{4} << 30;
 
 std::optional<Form> form_of(const kernels::Shapes& shapes) {
@@ -22,6 +23,8 @@ std::optional<Form> form_of(const kernels::Shapes& shapes) {
   if (shapes[0] == Shape::axis_angle) return Form::axis_angle;
   return std::nullopt;
 }
+
+std::string suffix_of(Backend backend) { return backend.name() == Backend().name() ? "" : text("-", backend.name()); }
 
 /// The arguments of `detail::run` for any operation.
 template <class T>
@@ -86,6 +89,29 @@ class Lineup {
         work_->rows <= most_reference_rows);
   }
 
+  /// The kernel's innermost loop with no call around it, which tells whether a miss is the call's or the machine's.
+  void add_bare_loops(Layout layout) {
+    const auto arrangement = layout == Layout::columns ? kernels::Arrangement::columns : kernels::Arrangement::packed;
+    if (work_->rows != bare_rows) return;
+    for (const Backend backend : Backend::usable()) {
+      const kernels::KernelSet& set = BackendAccess::if_known(backend)->in(scalar_of<T>);
+      for (const bool valid : {false, true}) {
+        const kernels::HopefulLoop loop = set.entry(work_->operation.op, arrangement).hopeful[valid];
+        if (loop == nullptr || work_->operation.has_table()) continue;
+        const auto make_run = [loop, &work = *work_](const Side<T>& in, const Side<T>& out) -> Run {
+          const auto call = std::make_shared<Call<T>>(work, in, out);
+          std::array<kernels::OperandArrays, kernels::most_operands> at{};
+          std::ranges::transform(call->operands, at.begin(), &detail::Operand::columns);
+          return [loop, call, at, job = kernels::Job{.parameters = work.sample.parameters.data()}] {
+            loop(job, 0, bare_rows, at[0], at[1], at[2], at[3]);
+          };
+        };
+        const std::string name = text("bare", valid ? "-valid" : "", suffix_of(backend));
+        contenders.push_back({name, 1, [=, work = work_] { return checked(name, *work, layout, make_run); }});
+      }
+    }
+  }
+
   void add_peer(const std::string& name, Loop<T> loop, Layout layout, bool all_threads = false) {
     if (loop == nullptr) return;
     const auto make_run = [=, &work = *work_](const Side<T>& in, const Side<T>& out) -> Run {
@@ -138,6 +164,7 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
     const Op op = operation.op;
     Lineup<T> lineup(std::make_shared<Workload<T>>(operation, rows, in_place, false));
     lineup.add_torsor(layout);
+    lineup.add_bare_loops(layout);
     for_each_build([&](auto build, const char* suffix) {
       for (const bool all_threads : {false, true}) {
         lineup.add_peer(text("eigen", suffix), eigen_loop<build, T>(op), Layout::packed, all_threads);

@@ -55,11 +55,11 @@ def targets_table(run: Run) -> str:
 
 def misses_table(run: Run) -> str:
     rows = [
-        [outcome.work, outcome.backend, str(key), figure(outcome.target), figure(ratio)]
+        [outcome.work, outcome.backend, str(key), *map(figure, (outcome.target, ratio, outcome.bare.get(key)))]
         for outcome in outcomes(run)
         for key, ratio in outcome.misses().items()
     ]
-    return table(["Work", "Backend", "Case", "Target", "Measured"], rows, 3)
+    return table(["Work", "Backend", "Case", "Target", "Measured", "A bare loop"], rows, 3)
 
 
 def summary_table(run: Run, build: str) -> str:

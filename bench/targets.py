@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from results import HEADLINE, LIMITS, LOOPS, PEERS, RECORD_SIZES, SWEEP_ROWS, TRIGONOMETRY, Key, Run
+from results import HEADLINE, LIMITS, LOOPS, PEERS, RECORD_SIZES, SWEEP_ROWS, TRIGONOMETRY, Case, Key, Run
 
 M = 1 << 20
 LAYOUTS = ("columns", "packed")
@@ -15,6 +15,7 @@ class Outcome(NamedTuple):
     backend: str
     target: float
     measured: dict[Key, float]
+    bare: dict[Key, float | None]  # The same ratio for the kernel's loop alone; past the cache, for a copy.
 
     def misses(self) -> dict[Key, float]:
         return {key: ratio for key, ratio in self.measured.items() if ratio < self.target}
@@ -50,16 +51,23 @@ def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
     yield "The same, shuffled", 5, in_both_layouts(["deskew_shuffled"], SWEEP_ROWS), "torsor"
 
 
+def bare_speedup(case: Case, name: str, build: str) -> float | None:
+    rival, copy = case.best(PEERS, build=build), case.best(LIMITS)
+    alone = case.speedup(PEERS, name=name.replace("torsor", "bare"), build=build)
+    return alone or (rival / copy if rival and copy else None)
+
+
 def outcomes(run: Run) -> Iterator[Outcome]:
     cases, best = run.cases, run.context["backend"]
 
     def outcome(work: str, target: float, ratios: dict[Key, float | None], backend: str = best) -> Outcome:
-        return Outcome(work, backend, target, {key: ratio for key, ratio in ratios.items() if ratio})
+        return Outcome(work, backend, target, {key: ratio for key, ratio in ratios.items() if ratio}, {})
 
     for work, target, keys, name in against_rivals(run):
         for backend, build in run.builds().items():
             ratios = {key: cases[key].speedup(PEERS, name=name, build=build) for key in keys if key in cases}
-            yield outcome(work, target, ratios, backend)
+            bare = {key: bare_speedup(cases[key], name, build) for key in ratios}
+            yield outcome(work, target, ratios, backend)._replace(bare=bare)
 
     large = [key for key in cases if key.rows >= 4 * M]
     shares = {key: cases[key].speedup(LIMITS, "all", "all") for key in large}
