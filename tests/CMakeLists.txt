@@ -36,7 +36,8 @@ torsor_find(Eigen3 libeigen3-dev CONFIG)
 torsor_tests(engine "values;runtime;calls" torsor_samples torsor TBB::tbb Eigen3::Eigen)
 
 if(TORSOR_BUILD_FUZZERS)
-  target_compile_options(torsor_io PRIVATE -fsanitize=fuzzer-no-link)
+  # Tracing every comparison would be the largest cost of a run. Those of strings are still seen.
+  target_compile_options(torsor_io PRIVATE -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp,stack-depth)
   add_executable(fuzz fuzz/fuzz.cpp)
   torsor_configure(fuzz)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)

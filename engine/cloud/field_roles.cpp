@@ -1,7 +1,5 @@
 #include "engine/cloud/field_roles.hpp"
 
-#include <map>
-
 #include "engine/support/messages.hpp"
 
 namespace torsor::io {
@@ -99,10 +97,7 @@ std::vector<bool> looks_like_geometry(const Table& table) {
     for (const std::size_t k : group.fields) looks[k] = looks[k] || is_vector;
   }
   // So do names that differ only in an x, a y and perhaps a z.
-  std::map<std::string, std::size_t> by_name;
-  for (std::size_t k = 0; k < looks.size(); ++k) {
-    if (table.fields[k].is_portable()) by_name.emplace(plain_name(table.fields[k].name.substr(0, 96)), k);
-  }
+  const auto by_name = by_plain_name(table);
   for (const auto& [name, x] : by_name) {
     for (std::size_t at = name.find('x'); at != std::string::npos; at = name.find('x', at + 1)) {
       const auto y = by_name.find(std::string(name).replace(at, 1, "y")),

@@ -1,6 +1,7 @@
 #include "engine/cloud/vocabulary.hpp"
 
 #include <map>
+#include <unordered_map>
 
 #include "engine/bytes/text_cells.hpp"
 
@@ -41,7 +42,11 @@ constexpr std::array vocabulary{
     Entry{"quaternion", 4, "q* quat* quaternion* orientation* rotation* rot* qrs* q1,q2,q3,q0 *"},
     Entry{"roll, pitch and yaw", 3, "roll,pitch,yaw"},
     Entry{"matrix", 9, "r@ r& m@ m& t@ t&"},
-    Entry{"rotation vector", 3, "r* rotvec* rot* mrp* cayley* sine*"},
+    Entry{"rotation in three numbers", 3, "r* rot*"},
+    Entry{"rotation vector", 3, "rotvec*"},
+    Entry{"modified Rodrigues vector", 3, "mrp*"},
+    Entry{"Cayley vector", 3, "cayley* gibbs*"},
+    Entry{"sine vector", 3, "sine*"},
     Entry{"axis and angle", 4, "axisx,axisy,axisz,angle ax,ay,az,angle x,y,z,angle"},
     Entry{"length of a splat", 1, "filter3d"},
     Entry{"appearance of a splat", 1, "opacity fdc0 fdc1 fdc2"},
@@ -59,7 +64,15 @@ constexpr std::array<std::pair<std::string_view, double>, 4> time_units{
 constexpr std::string_view degree_units = "deg degree degrees °", radian_units = "rad radian radians",
                            length_units = "m mm cm km ft meter meters metre metres";
 
-bool is_one_of(std::string_view word, std::string_view list) { return std::ranges::count(split(list), word) != 0; }
+constexpr std::size_t longest_name = 96;
+
+bool is_one_of(std::string_view word, std::string_view list) {
+  for (std::size_t at = list.find(word); !word.empty() && at != std::string_view::npos; at = list.find(word, at + 1)) {
+    const std::size_t end = at + word.size();
+    if ((at == 0 || list[at - 1] == ' ') && std::min(list.find(' ', at), list.size()) == end) return true;
+  }
+  return false;
+}
 
 bool is_unit(std::string_view word) {
   return is_one_of(word, degree_units) || is_one_of(word, radian_units) || is_one_of(word, length_units) ||
@@ -72,6 +85,11 @@ struct Parts {
   std::string bracketed;
 
   explicit Parts(std::string_view name) {
+    std::string narrowed;
+    for (const std::string_view wide : {"（(", "）)", "［[", "］]"}) {  // As East Asian keyboards type them.
+      if (const std::size_t at = name.find(wide.substr(0, 3)); at != std::string_view::npos)
+        name = narrowed = text(name.substr(0, at), wide.back(), name.substr(at + 3));
+    }
     const std::size_t bracket = std::min(name.find_first_of("([", 1), name.size());
     bool in_word = false, after_lower = false;
     for (const char c : name.substr(0, bracket)) {
@@ -106,9 +124,9 @@ std::string spelled(std::string_view spelling, std::size_t component) {
   return text(spelling.substr(0, mark), part, spelling.substr(mark + 1));
 }
 
-const std::multimap<std::string, Term>& terms() {
+const std::unordered_multimap<std::string, Term>& terms() {
   static const auto all = [] {
-    std::multimap<std::string, Term> by_name;
+    std::unordered_multimap<std::string, Term> by_name;
     for (std::size_t entry = 0; entry < vocabulary.size(); ++entry) {
       const auto spellings = split(vocabulary[entry].spellings);
       for (std::size_t spelling = 0; spelling < spellings.size(); ++spelling) {
@@ -123,7 +141,6 @@ const std::multimap<std::string, Term>& terms() {
 
 /// Visits each way to read a name: as a term, after words that qualify it, and before a unit or none.
 void for_each_reading(std::string_view name, const auto& visit) {
-  constexpr std::size_t longest_name = 96;
   if (name.size() > longest_name) return;
   const Parts parts(name);
   const std::span<const std::string> words = parts.words;
@@ -137,11 +154,7 @@ void for_each_reading(std::string_view name, const auto& visit) {
   }
 }
 
-}  // namespace
-
-std::string_view to_string(Meaning meaning) { return vocabulary[static_cast<std::size_t>(meaning)].meaning; }
-
-std::vector<Group> groups_in(const Table& table) {
+std::vector<Group> find_groups(const Table& table) {
   constexpr std::size_t absent = SIZE_MAX;
   std::map<std::tuple<std::size_t, bool, std::size_t, std::string>, std::vector<std::size_t>> found;
   for (std::size_t k = 0; k < table.fields.size(); ++k) {
@@ -161,9 +174,30 @@ std::vector<Group> groups_in(const Table& table) {
   return groups;
 }
 
+/// Readers and writers ask about the same names many times in a row.
+const std::vector<Group>& remembered_groups(const Table& table) {
+  thread_local std::vector<std::string> names;
+  thread_local std::vector<Group> groups;
+  const auto name_of = [](const Field& field) { return field.is_portable() ? std::string_view(field.name) : ""; };
+  if (!std::ranges::equal(names, table.fields, {}, {}, name_of)) {
+    std::vector<std::string> asked;
+    for (const Field& field : table.fields) asked.emplace_back(name_of(field));
+    groups = find_groups(table);
+    names = std::move(asked);
+  }
+  return groups;
+}
+
+}  // namespace
+
+std::string_view to_string(Meaning meaning) { return vocabulary[static_cast<std::size_t>(meaning)].meaning; }
+
+std::vector<Group> groups_in(const Table& table) { return remembered_groups(table); }
+
 std::vector<Group> groups_in(const Table& table, Meaning meaning) {
-  std::vector<Group> groups = groups_in(table);
-  std::erase_if(groups, [&](const Group& group) { return group.meaning != meaning; });
+  std::vector<Group> groups;
+  std::ranges::copy_if(remembered_groups(table), std::back_inserter(groups),
+                       [&](const Group& group) { return group.meaning == meaning; });
   return groups;
 }
 
@@ -199,6 +233,14 @@ std::optional<std::size_t> find_plain(const Table& table, std::string_view plain
     if (table.fields[i].is_portable() && plain_name(table.fields[i].name) == plain) return i;
   }
   return std::nullopt;
+}
+
+std::map<std::string, std::size_t> by_plain_name(const Table& table) {
+  std::map<std::string, std::size_t> fields;
+  for (std::size_t k = 0; k < table.fields.size(); ++k) {
+    if (table.fields[k].is_portable()) fields.emplace(plain_name(table.fields[k].name.substr(0, longest_name)), k);
+  }
+  return fields;
 }
 
 std::optional<double> stated_ticks_per_second(std::string_view name) {

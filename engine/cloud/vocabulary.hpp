@@ -1,6 +1,8 @@
 // What the names of fields mean, in clouds, trajectories and tables of rotations. docs/files.md lists them.
 #pragma once
 
+#include <map>
+
 #include "engine/cloud/schema.hpp"
 
 namespace torsor::io {
@@ -21,10 +23,14 @@ enum class Meaning : std::uint8_t {
   offset,      ///< A time, if its name states a unit of time.
   split_time,  ///< Seconds, then nanoseconds.
   translation,
-  quaternion,  ///< x, y, z, w.
-  angles,      ///< Roll, pitch, yaw.
-  matrix,      ///< 3×3, row by row.
+  quaternion,     ///< x, y, z, w.
+  angles,         ///< Roll, pitch, yaw.
+  matrix,         ///< 3×3, row by row.
+  three_numbers,  ///< Of a rotation in any form.
   rotation_vector,
+  mrp,
+  cayley,
+  sine_vector,
   axis_angle,
   splat_length,
   splat_appearance,
@@ -56,6 +62,7 @@ bool can_mean(std::string_view name, Meaning meaning, std::size_t component);
 /// Lower case, with no unit in brackets and no punctuation: "Normal_X [m]" gives "normalx".
 std::string plain_name(std::string_view name);
 std::optional<std::size_t> find_plain(const Table& table, std::string_view plain);
+std::map<std::string, std::size_t> by_plain_name(const Table& table);
 
 /// As the name states it, in brackets or as its last word.
 std::optional<double> stated_ticks_per_second(std::string_view name);

@@ -23,14 +23,18 @@ std::optional<Meaning> meaning_of(Form form) {
   if (form == Form::matrix) return Meaning::matrix;
   if (form == Form::axis_angle) return Meaning::axis_angle;
   if (width_of(form) == 4) return Meaning::quaternion;
-  return width_of(form) == 3 ? std::optional(Meaning::rotation_vector) : std::nullopt;
+  if (form == Form::mrp) return Meaning::mrp;
+  if (form == Form::cayley) return Meaning::cayley;
+  if (form == Form::sine_vector) return Meaning::sine_vector;
+  return form == Form::rotvec ? std::optional(Meaning::rotation_vector) : std::nullopt;
 }
 
 std::optional<std::vector<std::size_t>> find_by_name(const Table& table, Form form) {
   const auto meaning = meaning_of(form);
   std::vector<Group> groups = meaning ? groups_in(table, *meaning) : std::vector<Group>();
-  if (groups.empty() && meaning == Meaning::rotation_vector && table.fields.size() == 3)
-    groups = groups_in(table, Meaning::position);
+  const bool is_vector = width_of(form) == 3 && !is_euler(form);
+  if (groups.empty() && is_vector) groups = groups_in(table, Meaning::three_numbers);
+  if (groups.empty() && is_vector && table.fields.size() == 3) groups = groups_in(table, Meaning::position);
   const bool is_ambiguous = groups.size() > 1 && groups[0].is_qualified && groups[1].fields != groups[0].fields;
   if (!groups.empty() && !is_ambiguous) {
     const std::vector<std::size_t>& f = groups[0].fields;
@@ -55,6 +59,20 @@ void check_order(const Reader& reader, std::span<const std::size_t> fields, Form
   for (std::size_t k = 0; k < fields.size(); ++k) order[fields[k]] = expected[k];
   reader.input().fail("the header has the columns in the order ", order, ", but ", to_string(form), " is ", expected,
                       ". Change --from, or name the columns with --columns.");
+}
+
+/// Names that are plainly of another form.
+void check_form(const Reader& reader, Form form) {
+  const Table& table = reader.schema().point_table();
+  for (const Group& group : groups_in(table)) {
+    using enum Meaning;
+    const bool is_a_form =
+        std::ranges::count(std::array{quaternion, angles, rotation_vector, mrp, cayley, sine_vector, axis_angle},
+                           group.meaning) != 0;
+    if (!is_a_form || group.fields.size() != table.fields.size() || group.meaning == meaning_of(form)) continue;
+    reader.input().fail("the header (", table.field_names(), ") names the parts of a form other than ", to_string(form),
+                        ": ", to_string(group.meaning), ". Change --from, or name the columns with --columns.");
+  }
 }
 
 void check_units(const Reader& reader, std::span<const std::size_t> fields, Form form, bool degrees) {
@@ -98,7 +116,8 @@ RotationTable open_rotations(const std::filesystem::path& path, Form form, const
                          to_string(form), " has ", width_of(form),
                          ". In a wider table, name them with --columns: ", join(names_for(form), ","), ".");
   }
-  if (is_all_rotation && options.columns.empty()) check_order(*reader, fields, form);
+  if (is_all_rotation && options.columns.empty())
+    named ? check_order(*reader, fields, form) : check_form(*reader, form);
   check_units(*reader, fields, form, options.degrees);
   for (const std::size_t k : fields) {
     if (!table.fields[k].is_portable()) reader->input().fail("column ", k + 1, " does not hold numbers.");

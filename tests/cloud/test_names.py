@@ -26,7 +26,7 @@ def shifted(cli, tmp_path):
 
 def test_the_manual_lists_the_whole_vocabulary(cli):
     source = re.sub(r'"\s+"', "", (ROOT / "engine/cloud/vocabulary.cpp").read_text())
-    vocabulary = dict(re.findall(r'Entry{"(.+?)",\s+\d+,\s+"(.+?)"}', source))
+    vocabulary = {meaning.lower(): names for meaning, names in re.findall(r'Entry{"(.+?)",\s+\d+,\s+"(.+?)"}', source)}
     section = (ROOT / "docs/files.md").read_text().split("## Names")[1].split("\n## ")[0]
     listed = {
         meaning.lower(): names.replace("`", "") for meaning, names in re.findall(r"\| (.+?) \| (`.+`) \|", section)
@@ -77,6 +77,14 @@ def test_names_with_no_position_are_refused_until_columns_are_given(shifted, hea
     message = shifted("in.csv", f"{header}\n{row}\n", status=1).stderr
     assert all(name in message for name in re.findall(r"\w+", header))
     shifted("in.csv", f"{header}\n{row}\n", "--columns", "x,y,z")
+
+
+def test_wide_brackets_hold_units_and_a_long_list_in_a_comment_is_no_prose(shifted):
+    row = "\n9,8,7,1,2,3\n"
+    assert shifted("a.csv", "# time （ns）,ROW,A B,X1 （m）,Y1 ［m］,Z1 （m）" + row).stdout.endswith(
+        b"9,8,7,101,2,3\n"
+    )
+    assert "--columns" in shifted("a.csv", "# my clock,ROW,A B,X in m,Y in m,Z in m" + row, status=1).stderr
 
 
 def test_fit_tells_of_a_point_number(cli, tmp_path):

@@ -8,17 +8,7 @@ import numpy as np
 import pypcd4
 import pytest
 
-from support.clouds import columns, make_records, read_ply, write_ply
-
-
-def write_las(path, point_format=7, version="1.4", step=0.001, **fields):
-    las = laspy.create(point_format=point_format, file_version=version)
-    las.header.scales, las.header.offsets = [step] * 3, [0] * 3
-    for name, values in {"x": [1.5, 2.501, 3], "y": [4, 5, 6], "z": [7, 8, 9], **fields}.items():
-        las[name] = values
-    las.write(path)
-    return las
-
+from support.clouds import columns, make_records, read_ply, write_las, write_ply
 
 COLOURS = {"red": [65535, 200 * 257, 0], "green": [0, 100 * 256, 255], "blue": [256, 50 * 257, 0]}
 

@@ -22,6 +22,9 @@ void attempt(Call call) {
 }
 
 void fuzz_cloud(const std::string& file, io::Format format, std::size_t choice) {
+  attempt([&] { io::inspect_file(file, {.format = format}); });
+  // Writing takes several times as long as reading, so only some lengths of input go on to it.
+  if (choice % 11 != 0) return;
   const torsor::Affine mirror({0, 1, 0, 1, 0, 0, 0, 0, 1}, {choice % 3 == 0 ? 5e6 : 1, 2, 3});
   io::FileOptions options{.input = {.format = format}, .compute = {.threads = 1}};
   attempt([&] { io::transform_file(mirror, file, "/dev/null", options); });

@@ -74,6 +74,22 @@ def test_a_header_that_contradicts_the_form_is_refused(cli):
     assert "order wxyz" in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("header", "right", "wrong"),
+    [
+        ("mrp_x,mrp_y,mrp_z", "mrp", "rotvec"),
+        ("rotvec_x,rotvec_y,rotvec_z", "rotvec", "cayley"),
+        ("roll,pitch,yaw", "extrinsic-xyz", "rotvec"),
+        ("qx,qy,qz,qw", "quat-xyzw", "axis-angle"),
+        ("id,sine_x,sine_y,sine_z", "sine-vector", "mrp"),
+    ],
+)
+def test_the_names_of_one_form_are_not_taken_for_another(cli, header, right, wrong):
+    table = f"{header}\n{','.join('0.1' for _ in header.split(','))}\n".encode()
+    cli("rotations", "--from", right, "--to", "matrix", stdin=table)
+    assert "--columns" in cli("rotations", "--from", wrong, "--to", "matrix", stdin=table, status=1).stderr
+
+
 def test_unknown_and_read_only_forms_are_bad_usage(cli):
     assert "quat-xyzw" in cli("rotations", "--from", "quat", "--to", "matrix", status=2).stderr
     cli("rotations", "--from", "matrix", "--to", "vector-pairs", status=2)

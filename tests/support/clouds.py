@@ -1,5 +1,6 @@
 """Small clouds to test on, and the double-precision computation to compare with."""
 
+import laspy
 import numpy as np
 from plyfile import PlyData, PlyElement
 from scipy.spatial.transform import Rotation
@@ -43,6 +44,15 @@ def write_pcd(path, records):
         + records.tobytes()
     )
     return path
+
+
+def write_las(path, point_format=7, version="1.4", step=0.001, **fields):
+    las = laspy.create(point_format=point_format, file_version=version)
+    las.header.scales, las.header.offsets = np.full(3, step), np.zeros(3)
+    for name, values in {"x": [1.5, 2.501, 3], "y": [4, 5, 6], "z": [7, 8, 9], **fields}.items():
+        setattr(las, name, np.array(values))
+    las.write(path)
+    return las
 
 
 def read_csv(path):

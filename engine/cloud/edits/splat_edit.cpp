@@ -2,7 +2,6 @@
 
 #include <cfloat>
 #include <cmath>
-#include <map>
 #include <numbers>
 
 namespace torsor::io {
@@ -45,17 +44,14 @@ std::vector<double> harmonics_matrix(std::size_t degree, const Affine& orthogona
 /// prefix0, prefix1, and so on, for as long as there are any.
 std::vector<std::size_t> numbered(const Table& table, std::string_view prefix) {
   std::vector<std::size_t> fields;
-  std::map<std::string, std::size_t> by_name;
-  for (std::size_t k = 0; k < table.fields.size(); ++k) {
-    if (table.fields[k].is_portable()) by_name.emplace(plain_name(table.fields[k].name), k);
-  }
+  auto by_name = by_plain_name(table);
   while (by_name.contains(text(prefix, fields.size()))) fields.push_back(by_name[text(prefix, fields.size())]);
   return fields;
 }
 
 }  // namespace
 
-bool holds_splats(const Table& table) { return numbered(table, "rot").size() >= 4 && find_plain(table, "scale0"); }
+bool holds_splats(const Table& table) { return find_plain(table, "scale0") && numbered(table, "rot").size() >= 4; }
 
 std::vector<bool> unknown_to_splats(const Table& table) {
   std::vector<bool> unknown(table.fields.size(), true);
@@ -93,7 +89,6 @@ SplatEdit::SplatEdit(const Affine& map, const Table& table, std::vector<Change>&
   };
 
   if (std::abs(scale - 1) > 4 * DBL_EPSILON) {
-    log_factor_ = std::log(scale);
     for (const std::size_t field : numbered(table, "scale")) log_scales_.push_back(add({&field, 1}));
     factor_ = scale;
     if (const auto length = find_group(table, Meaning::splat_length)) length_ = add(length->fields);
@@ -123,8 +118,9 @@ SplatEdit::SplatEdit(const Affine& map, const Table& table, std::vector<Change>&
 }
 
 void SplatEdit::apply(const Slab& slab, const Options& options) const {
+  const double log_factor = std::log(factor_);
   for (const std::size_t column : log_scales_) {
-    for (double& log_scale : std::span(slab.columns[column], slab.records.rows)) log_scale += log_factor_;
+    for (double& log_scale : std::span(slab.columns[column], slab.records.rows)) log_scale += log_factor;
   }
   for (std::size_t row = 0; length_ && row < slab.records.rows; ++row) slab.columns[*length_][row] *= factor_;
   for (const Product& group : groups_) {

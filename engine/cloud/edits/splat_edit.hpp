@@ -26,7 +26,7 @@ class SplatEdit {
   std::vector<Product> groups_;
   std::vector<std::size_t> log_scales_;
   std::optional<std::size_t> length_;
-  double factor_ = 1, log_factor_ = 0;
+  double factor_ = 1;
 };
 
 }  // namespace torsor::io

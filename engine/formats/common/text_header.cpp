@@ -83,7 +83,8 @@ TextHeader find_header(const TextShape& shape, FunctionRef<bool(const Table&)> i
     const bool is_mostly_known = line.known() >= 2 && 2 * line.known() >= line.names.size();
     // Three words in a row are as likely a title.
     const bool could_be_title = line.delimiter == ' ' && columns <= 3;
-    if (fits(line) ? (is_in_place && !could_be_title) || line.is_list() || is_mostly_known
+    const bool is_too_long_for_chance = line.delimiter != ' ' && columns > 5 && line.known() != 0;
+    if (fits(line) ? (is_in_place && !could_be_title) || line.is_list() || is_mostly_known || is_too_long_for_chance
                    : is_in_place && line.is_list() && line.names.size() >= 3 && line.known() != 0)
       return {table_named(line.names), is_comment(*above)};
   }
