@@ -42,6 +42,15 @@ if(Ceres_FOUND)
   target_compile_definitions(torsor_bench PRIVATE TORSOR_WITH_CERES)
 endif()
 
+find_library(opencv_calib3d opencv_calib3d)
+find_library(opencv_core opencv_core)
+find_path(opencv_headers opencv2/calib3d.hpp PATH_SUFFIXES opencv4)
+if(opencv_calib3d AND opencv_core AND opencv_headers)  # Its CMake package would need all of its modules.
+  torsor_peer(opencv native ${opencv_calib3d} ${opencv_core})
+  target_include_directories(peer_opencv_native SYSTEM PRIVATE ${opencv_headers})
+  target_compile_definitions(torsor_bench PRIVATE TORSOR_WITH_OPENCV)
+endif()
+
 find_package(PCL QUIET COMPONENTS common)
 if(PCL_FOUND)
   torsor_peer(pcl native pcl_common)

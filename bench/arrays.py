@@ -1,7 +1,9 @@
 """Times the Python package beside NumPy, SciPy and Open3D."""
 
+import multiprocessing
 import statistics
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -9,12 +11,15 @@ from typing import Any
 import numpy as np
 import open3d
 import scipy
-from scipy.spatial.transform import Rotation
+from kiss_icp.preprocess import Preprocessor
+from scipy.spatial.transform import RigidTransform, Rotation
 
 import torsor
 from report import figure, table
+from results import SWEEP_ROWS
 
 ROWS = 4_000_000
+Array = np.typing.NDArray[Any]
 Call = Callable[[], Any]
 
 
@@ -81,6 +86,34 @@ def conversions(rounds: int) -> Iterator[list[str]]:
         yield from race(f"{source} → {target}, float64", ours, {"SciPy": peer}, rounds, 1e-9)
 
 
+def front_end(rounds: int) -> str:
+    """kiss-icp takes doubles, and a motion that lasts one unit of time. Torsor gets the same."""
+    points = np.random.default_rng(1).uniform([-90, -90, -2], [90, 90, 9], (SWEEP_ROWS, 3))
+    times, twist = np.linspace(0, 1, SWEEP_ROWS), np.array([0.002, -0.003, 0.04, 1.2, 0.05, 0.01])
+    motion = RigidTransform.from_exp_coords(twist).as_matrix()
+    ratios = []
+    for threads in sorted({1, torsor.thread_count()}):
+        # Its limit on threads is the process's, and is set once.
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            ratio = pool.apply(against_kiss_icp, (points, times, twist, motion, threads, 5 * rounds))
+        ratios.append(f"{ratio:.1f}× as fast on {threads}")
+    return (
+        f"Deskew and range crop of a float64 sweep, against kiss-icp's preprocessor: {', and '.join(ratios)} threads."
+    )
+
+
+def against_kiss_icp(points: Array, times: Array, twist: Array, motion: Array, threads: int, rounds: int) -> float:
+    peer = Preprocessor(100, 5, True, threads)
+
+    def ours() -> Array:
+        steps = torsor.Pipeline().deskew(torsor.ConstantTwist(twist[:3], twist[3:]), reference="end").keep_range(5, 100)
+        return steps.run(points, times=times, threads=threads)
+
+    theirs = partial(peer.preprocess, points, times, motion)
+    np.testing.assert_allclose(theirs(), ours(), rtol=0, atol=1e-10)
+    return statistics.median(timeit.timeit(theirs, number=1) * 5 / timeit.timeit(ours, number=5) for _ in range(rounds))
+
+
 def report(quick: bool) -> str:
     rounds = 3 if quick else 7
     rows = [
@@ -88,4 +121,7 @@ def report(quick: bool) -> str:
         *([] if quick else [*transforms(np.float64, rounds), *conversions(rounds)]),
     ]
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, Open3D {open3d.__version__}."
-    return table(["4M rows, with `out=`", "Peer", "Torsor, ns", "Peer, ns", "× peer"], rows, 2) + f"\n\n{versions}"
+    return (
+        table(["4M rows, with `out=`", "Peer", "Torsor, ns", "Peer, ns", "× peer"], rows, 2)
+        + f"\n\n{front_end(rounds)}\n\n{versions}"
+    )

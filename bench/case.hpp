@@ -34,6 +34,7 @@ struct Case {
 
 void add_kernel_cases(std::vector<Case>& cases);
 void add_sweep_cases(std::vector<Case>& cases);
+void add_pipeline_cases(std::vector<Case>& cases);
 void add_deskew_cases(std::vector<Case>& cases);
 
 /// Torsor on each backend, on one thread and on all, and with `assume_valid`. The default backend on one thread is

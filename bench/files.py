@@ -129,9 +129,27 @@ def rotations_line(torsor: Path, folder: Path, quick: bool) -> str:
     return f"10M float32 quaternions, .npy to .npy: {'; '.join(parts)}. Torsor's peak memory is {memory}."
 
 
+def merge_line(torsor: Path, folder: Path, quick: bool) -> str:
+    count, output, poses = 100 if quick else 1000, folder / "map.pcd", folder / "poses.txt"
+    np.random.default_rng(1).uniform(0, 100, (100_000, 4)).astype(np.float32).tofile(folder / "scan.bin")
+    run(torsor, "transform", folder / "scan.bin", folder / "scan.pcd")
+    scans = [Path(shutil.copy(folder / "scan.pcd", folder / f"{i:04}.pcd")) for i in range(count)]
+    np.savetxt(poses, np.tile(MATRIX[:3].ravel(), (count, 1)))
+    merge: list[str | Path] = [torsor, "merge", *scans, "-o", output]
+
+    def with_cat() -> None:
+        with output.open("wb") as file:
+            subprocess.run(["cat", *scans], stdout=file, check=True)
+
+    contenders: list[Callable[[], object]] = [with_cat, partial(run, *merge), partial(run, *merge, "--poses", poses)]
+    cat, plain, posed = medians(contenders, output, 3)
+    times = f"`cat` takes {cat:.2f} s; `torsor merge` {plain / cat:.2f}× that, or {posed / cat:.2f}× with poses"
+    return f"{count:,} PCD scans of 100,000 points: {times}, in {peak_megabytes(*merge, '--poses', poses):.0f} MB."
+
+
 def report(torsor: Path, scratch: Path, quick: bool) -> str:
     with tempfile.TemporaryDirectory(dir=scratch) as name:
         rows = [binary_row(torsor, Path(name), suffix, quick) for suffix in ("ply", "pcd", "las")]
         header = ["10M points", "MB", "`cp`, s", "Torsor, s", "Ratio", "Peak memory, MB", "At 100M points, MB"]
-        lines = [line(torsor, Path(name), quick) for line in (text_line, rotations_line)]
+        lines = [line(torsor, Path(name), quick) for line in (text_line, rotations_line, merge_line)]
         return "\n\n".join([table(header, rows), *lines])

@@ -19,7 +19,7 @@ KERNEL = "(?!deskew)\\w+"
 ALGEBRAIC = f"(?!deskew|nearest|{results.TRIGONOMETRY})\\w+"
 LAYOUTS = "(columns|packed)"
 CORE = "torsor/.*|limit-.*|(eigen|loop|pcl|ceres)/one"
-RIVALS = "(torsor|torsor-valid|torsor-view|bare|bare-valid|eigen|loop|sse)(-avx2)?/one|(ceres|pcl)/one"
+RIVALS = "(torsor|torsor-valid|torsor-view|bare|bare-valid|eigen|loop|sse)(-avx2)?/one|(ceres|pcl|opencv)/one"
 MEMORY_BOUND = "(torsor|limit-.*)/all|(eigen|pcl)/one"
 
 
@@ -33,6 +33,7 @@ QUICK = [
     f"{CURVES}/float/columns/apart/{sizes(512, 8 * K, 128 * K, 4 * M)}:{CORE}",
     f"({HEADLINE}|slerp)/float/{LAYOUTS}/apart/512:{RIVALS}",
     f"(sweep/.*/in-place|deskew(_twist|_cycling|_shuffled)?/.*)/{results.SWEEP_ROWS}:{RIVALS}",
+    f"(sweep_(crop|thin)/.*|project_pinhole/float/{LAYOUTS}/apart)/{results.SWEEP_ROWS}:{RIVALS}",
     "deskew/float/columns/.*:torsor/.*",
 ]
 STANDARD = [

@@ -139,6 +139,20 @@ class Lineup {
                           }});
   }
 
+  void add_opencv() {
+    if (work_->operation.op != Op::project_pinhole) return;
+    contenders.push_back(
+        {"opencv", 1, [work = work_] {
+           const auto sides = work->fresh(Layout::packed);
+           const Arrays<T> arrays{work->parameters.data(), sides.first.arrays(), sides.second.arrays(), nullptr, 0};
+           const Run run = [arrays, rows = work->rows] { opencv_project(arrays, 0, rows); };
+           run();
+           return Prepared{run, work->check("opencv", [&](std::size_t row, std::size_t k) {
+                             return k < 2 ? arrays.out[0][2 * row + k] : work->sample.expected(row % work->period)[2];
+                           })};
+         }});
+  }
+
   std::vector<Contender> contenders;
 
  private:
@@ -178,6 +192,9 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
 #endif
 #if defined(TORSOR_WITH_PCL)
     if constexpr (sizeof(T) == 4) lineup.add_pcl();
+#endif
+#if defined(TORSOR_WITH_OPENCV)
+    if constexpr (sizeof(T) == 4) lineup.add_opencv();
 #endif
     add_limits(lineup.contenders, bytes, in_place);
 

@@ -138,6 +138,7 @@ int main(int argc, char** argv) try {
   std::vector<Case> cases;
   add_kernel_cases(cases);
   add_sweep_cases(cases);
+  add_pipeline_cases(cases);
   add_deskew_cases(cases);
   Arena arena;
   for (const Case& work : cases) register_case(work, settings, arena);

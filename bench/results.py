@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-LIBRARIES = ("eigen", "eigen-product", "eigen-double", "pcl", "ceres")
+LIBRARIES = ("eigen", "eigen-product", "eigen-double", "pcl", "ceres", "opencv")
 LOOPS = ("loop", "sse")
 PEERS = LIBRARIES + LOOPS
 LIMITS = ("limit-memcpy", "limit-stream", "limit-rewrite")
 RECORD_SIZES = (12, 16, 22, 32, 48)
 SWEEP_ROWS = 131072
 HEADLINE = ("matrix_from_rotvec", "matrix_from_axis_angle", "rotvec_from_matrix", "axis_angle_from_matrix")
-TRIGONOMETRY = ".*(rotvec|angle|euler|twist|slerp|power|interpolate|fractions|in_plane|shears).*"
+TRIGONOMETRY = ".*(rotvec|angle|euler|twist|slerp|power|interpolate|fractions|in_plane|shears|fisheye).*"
 
 
 class Key(NamedTuple):

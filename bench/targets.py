@@ -69,6 +69,20 @@ def outcomes(run: Run) -> Iterator[Outcome]:
             bare = {key: bare_speedup(cases[key], name, build) for key in ratios}
             yield outcome(work, target, ratios, backend)._replace(bare=bare)
 
+    crop, thin = (Key(f"sweep_{step}", "float", "32-byte", rows=SWEEP_ROWS) for step in ("crop", "thin"))
+    projections = in_both_layouts(["project_pinhole"], SWEEP_ROWS)
+    for work, target, keys, rival in [
+        ("Transform and crop, against PCL", 6, [crop], "pcl"),
+        ("The same, against a fused loop", 1.5, [crop], "loop"),
+        ("Thin, against `VoxelGrid`", 4, [thin], "pcl"),
+        ("Project, against OpenCV", 10, projections, "opencv"),
+        ("The same, against the loop", 1, projections, "loop"),
+    ]:
+        for backend, build in run.builds().items():
+            theirs = (rival + build if rival == "loop" else rival,)
+            ratios = {key: cases[key].speedup(theirs, name="torsor" + build) for key in keys if key in cases}
+            yield outcome(work, target, ratios, backend)
+
     large = [key for key in cases if key.rows >= 4 * M]
     shares = {key: cases[key].speedup(LIMITS, "all", "all") for key in large}
     conversions = {

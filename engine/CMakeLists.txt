@@ -11,14 +11,15 @@ target_compile_options(torsor_values PRIVATE $<$<CONFIG:Release>:-O1>)
 # Under a name of our own, Eigen's inline functions cannot be mixed up with a host's copies, built with other flags.
 target_compile_definitions(torsor_values PRIVATE Eigen=TorsorEigen EIGEN_DONT_VECTORIZE)
 
-file(GLOB core_sources CONFIGURE_DEPENDS support/*.cpp runtime/*.cpp calls/*.cpp)
+torsor_find(tsl-robin-map robin-map-dev CONFIG)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS support/*.cpp runtime/*.cpp calls/*.cpp)
 add_library(torsor ${core_sources} $<TARGET_OBJECTS:torsor_values> ${TORSOR_KERNEL_OBJECTS})
 torsor_library(torsor torsor)
 target_include_directories(torsor PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/include>
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/kernels/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(torsor PRIVATE TBB::tbb)
+target_link_libraries(torsor PRIVATE TBB::tbb $<BUILD_INTERFACE:tsl::robin_map>)
 # Pairs of pointers would go through memory into vector registers, and stall a small call.
 target_compile_options(torsor PRIVATE -fno-tree-slp-vectorize)
 target_compile_definitions(torsor PRIVATE TORSOR_VERSION="${PROJECT_VERSION}")

@@ -33,6 +33,10 @@ struct KernelSet {
   /// One column of ticks, as seconds; in float, a second column, if there is one, gets what they lost in rounding.
   void (*gather_times)(const Move&, const Clock&);
   void (*fill_random)(std::byte* to, std::size_t count, std::uint64_t seed, std::uint64_t column, std::uint64_t first);
+  /// Lists the rows of a column that are not NaN, and returns how many. The list needs room for all rows.
+  std::size_t (*list_numbers)(const std::byte* column, std::size_t count, std::uint16_t* list);
+  void (*copy_listed)(const KeptRows&);
+  void (*find_cells)(const CellJob&);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
   /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
@@ -40,6 +44,8 @@ struct KernelSet {
   std::size_t (*deskew_timed_points[3])(const Job&, double base){};
   /// The same for `deskew_by_twist` on records that hold their float times too.
   std::size_t (*deskew_timed_records)(const Job&, const Clock&){};
+  /// Returns how many are kept; may be null.
+  std::size_t (*crop_records)(const CropJob&){};
 
   const KernelEntry& entry(Op op, Arrangement arrangement) const {
     return entries[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];

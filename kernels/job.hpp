@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "torsor/detail/operation_list.hpp"
 #include "torsor/fault.hpp"
 #include "torsor/scalar.hpp"
 
@@ -88,6 +89,52 @@ struct Move {
   Traffic traffic = Traffic::cached;
   /// Taken from 64-bit integers before they are gathered, so that epoch times keep their digits.
   std::uint64_t origin = 0;
+};
+
+/// Records that move up to follow each other. `to` may be `from`, or some whole rows before it.
+struct KeptRows {
+  const std::byte* from;
+  std::ptrdiff_t from_stride;
+  std::byte* to;
+  std::ptrdiff_t to_stride;
+  std::size_t size;
+  const std::uint16_t* list;  ///< Rising.
+  std::size_t count;
+  /// If given, dense columns whose numbers then replace those at `offset` in each record.
+  const std::byte* vector[3]{};
+  std::size_t offset = 0;
+  std::ptrdiff_t ahead = 0;  ///< How far ahead of `to` to prefetch.
+};
+
+/// `transform_points`, or a filter.
+struct CropStep {
+  Op op;
+  float numbers[12];
+};
+
+/// Whole records that begin with x, y and z. `out` may be `in`. The record after the last one kept must be there too.
+struct CropJob {
+  static constexpr std::size_t narrowest = 16, widest = 64;
+
+  const std::byte* in;
+  std::byte* out;
+  std::ptrdiff_t stride;
+  std::size_t count;  ///< A multiple of 16.
+  const CropStep* steps;
+  std::size_t step_count;
+};
+
+/// A key is a brick of 4×4×4 cells, and then a cell's place in it.
+struct CellJob {
+  static constexpr unsigned place_bits = 6;
+  /// For NaN, and for a point that is over a million cells from the middle one.
+  static constexpr std::uint64_t no_key = UINT64_MAX;
+
+  const std::byte* points[3];
+  std::size_t count;
+  double size;
+  double middle[3];
+  std::uint64_t* keys;
 };
 
 /// Seconds are (ticks − origin − base) × scale + offset, where the origin is that of a Move.

@@ -33,6 +33,7 @@ struct Operation {
   constexpr bool has_table() const {
     return inputs[0] == Shape::vector_n || inputs[0] == Shape::row_index || inputs[0] == Shape::time;
   }
+  constexpr bool filters() const { return std::string_view(call) == "Pipeline"; }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }
 };
 

@@ -46,6 +46,13 @@ enum class Shape : std::uint8_t {
   time,       ///< Within the job's table.
   time_rest,  ///< What the time lost when it was rounded.
   screw,      ///< See math/motion.hpp.
+  symmetric,  ///< xx, xy, xz, yy, yz, zz.
+  view,       ///< An affine map that puts points before a camera.
+  pinhole,    ///< See math/camera.hpp.
+  fisheye,
+  range,  ///< The squares of two distances.
+  box,    ///< Two corners.
+  hole,   ///< The same, of a box that holds few points.
 };
 
 constexpr std::size_t width_of(Shape shape) {
@@ -60,6 +67,7 @@ constexpr std::size_t width_of(Shape shape) {
     case time:
     case time_rest: return 1;
     case vector2:
+    case range:
     case grid2: return 2;
     case vector3:
     case rotvec:
@@ -75,6 +83,9 @@ constexpr std::size_t width_of(Shape shape) {
     case axis_angle:
     case quaternion: return 4;
     case twist:
+    case symmetric:
+    case box:
+    case hole:
     case grid_turn: return 6;
     case pose: return 7;
     case matrix3:
@@ -82,7 +93,10 @@ constexpr std::size_t width_of(Shape shape) {
     case stretch:
     case rotation:
     case orthogonal: return 9;
+    case fisheye: return 10;
     case euler_frame: return 11;
+    case pinhole: return 14;
+    case view:
     case affine:
     case vector_pairs: return 12;
     case matrix4:

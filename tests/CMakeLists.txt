@@ -34,6 +34,8 @@ target_link_libraries(torsor_accuracy PRIVATE torsor_samples torsor)
 torsor_find(TBB libtbb-dev CONFIG)
 torsor_find(Eigen3 libeigen3-dev CONFIG)
 torsor_tests(engine "values;runtime;calls" torsor_samples torsor TBB::tbb Eigen3::Eigen)
+target_sources(engine_test PRIVATE support/allocations.cpp)
+set_source_files_properties(support/allocations.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(TORSOR_BUILD_FUZZERS)
   # Tracing every comparison would be the largest cost of a run. Those of strings are still seen.

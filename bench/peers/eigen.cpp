@@ -36,7 +36,7 @@ void multiply_all(const Arrays<T>& arrays, std::size_t begin, std::size_t end) {
 
 template <Build, class T>
 Loop<T> eigen_loop(Op op) {
-  return loop_for<T, OverRecords>(op);
+  return describe(op).name.find("project") != std::string_view::npos ? nullptr : loop_for<T, OverRecords>(op);
 }
 
 template <Build, class T>

@@ -67,6 +67,12 @@ struct EigenRows {
     using enum Op;
     if constexpr (op == transform_points) put(out, Vector3(matrix(p) * vector(a) + vector(p + 9)));
     if constexpr (op == transform_normals) put(out, (matrix(p) * vector(a)).normalized() * vector(a).norm());
+    if constexpr (op == transform_covariance_matrices) put(out, Matrix3(matrix(p) * matrix(a) * matrix(p).transpose()));
+    if constexpr (op == transform_covariances) {
+      const Matrix3 m =
+          matrix(p) * Matrix3{{a[0], a[1], a[2]}, {a[1], a[3], a[4]}, {a[2], a[4], a[5]}} * matrix(p).transpose();
+      put(out, Eigen::Matrix<T, 6, 1>{m(0, 0), m(0, 1), m(0, 2), m(1, 1), m(1, 2), m(2, 2)});
+    }
     if constexpr (op == matrix_from_rotvec) put(out, rotvec(vector(a)).toRotationMatrix());
     if constexpr (op == matrix_from_axis_angle) put(out, axis_angle(a).toRotationMatrix());
     if constexpr (op == rotvec_from_matrix) put_rotvec(out, AngleAxis(matrix(a)));

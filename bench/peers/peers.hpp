@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
 #include "kernels/operations.hpp"
 
@@ -21,9 +22,10 @@ void for_each_build(Add add) {
 #endif
 }
 
-/// Deskewing has cases of its own.
+/// Deskewing and pipelines have cases of their own.
 constexpr bool is_timed_by_row(Op op) {
-  return describe(op).loop == kernels::Loop::map && !std::string_view(describe(op).call).starts_with("deskew");
+  return describe(op).loop == kernels::Loop::map && !describe(op).filters() &&
+         !std::string_view(describe(op).call).starts_with("deskew");
 }
 
 /// For loops over records there is an array for each shape of the operation; for loops over columns, one for each
@@ -52,6 +54,9 @@ Loop<T> textbook_loop(Op op, bool packed);
 template <class T>
 Loop<T> ceres_loop(Op op);
 
+/// Packed points to packed u and v.
+void opencv_project(const Arrays<float>& arrays, std::size_t begin, std::size_t end);
+
 /// PCL owns its clouds, of four floats to a point. They live as long as `run`.
 struct PclRun {
   float* in;
@@ -69,6 +74,17 @@ RecordLoop record_loop(bool by_sse, std::size_t size, bool same_memory);
 struct LidarPoint {
   float x, y, z, padding, intensity, time, range, ring;
 };
+/// Returns the points that are kept, which last until the next call.
+using Filtering = std::function<std::span<const LidarPoint>()>;
+struct Crop {
+  std::array<float, 12> map{};
+  std::array<float, 3> low, high;
+};
+template <Build>
+Filtering fused_crop(const Crop& crop, std::span<const LidarPoint> in, LidarPoint* out);
+Filtering pcl_crop(const Crop& crop, std::span<const LidarPoint> in);
+Filtering pcl_voxel_grid(float size, std::span<const LidarPoint> in);
+
 using Twist = std::array<float, 6>;
 /// In place, to the frame at the reference time.
 template <Build>

@@ -76,6 +76,24 @@ RecordLoop record_loop(bool by_sse, std::size_t size, bool same_memory) {
   return by_sse ? loop_over<Sse>(size, same_memory) : loop_over<Plain>(size, same_memory);
 }
 
+template <Build>
+Filtering fused_crop(const Crop& crop, std::span<const LidarPoint> in, LidarPoint* out) {
+  return [=] {
+    const auto [m, low, high] = crop;
+    LidarPoint* __restrict next = out;
+    for (const LidarPoint& p : in) {
+      const float x = m[0] * p.x + m[1] * p.y + m[2] * p.z + m[9], y = m[3] * p.x + m[4] * p.y + m[5] * p.z + m[10],
+                  z = m[6] * p.x + m[7] * p.y + m[8] * p.z + m[11];
+      if (x < low[0] || x > high[0] || y < low[1] || y > high[1] || z < low[2] || z > high[2]) continue;
+      *next = p;
+      next->x = x, next->y = y, next->z = z;
+      ++next;
+    }
+    return std::span<const LidarPoint>(out, next);
+  };
+}
+
+template Filtering fused_crop<Build::TORSOR_BUILD>(const Crop&, std::span<const LidarPoint>, LidarPoint*);
 template RecordLoop record_loop<Build::TORSOR_BUILD>(bool, std::size_t, bool);
 
 }  // namespace torsor::bench

@@ -24,7 +24,7 @@ constexpr auto places_in(const kernels::Shapes& shapes) {
 
 constexpr bool has_trigonometry(Op op) {
   const std::string_view name = describe(op).name;
-  return std::ranges::any_of(std::array{"rotvec", "axis_angle", "euler", "twist", "interpolate"},
+  return std::ranges::any_of(std::array{"rotvec", "axis_angle", "euler", "twist", "interpolate", "fisheye"},
                              [&](const char* word) { return name.find(word) != name.npos; });
 }
 

@@ -40,10 +40,37 @@ struct TextbookRows : Textbook<T> {
     if constexpr (op == transform_normals) put(out, (matrix(p) * vector(a)).unit() * vector(a).length());
     if constexpr (op == transform_indexed)
       row<transform_points>(p + 12 * static_cast<std::ptrdiff_t>(static_cast<int>(*a)), a + 1, out);
+    if constexpr (op == transform_covariance_matrices) put(out, matrix(p) * matrix(a) * matrix(p).transposed());
+    if constexpr (op == transform_covariances) {
+      const Matrix c = matrix(p) * Matrix{vector(a), {a[1], a[3], a[4]}, {a[2], a[4], a[5]}} * matrix(p).transposed();
+      put(out, c.a, c.b.y, c.b.z, c.c.z);
+    }
+    camera_row<op>(p, a, out);
     conversion_row<op>(a, out);
     group_row<op>(a, out);
     matrix_row<op>(a, out);
     plane_row<op>(a, out);
+  }
+
+  template <Op op>
+  static void camera_row([[maybe_unused]] In p, [[maybe_unused]] In a, [[maybe_unused]] T* out) {
+    [[maybe_unused]] const auto put_pixel = [&](T x, T y, T depth) {
+      put(out, p[12] * x + p[13] * y + p[14], p[15] * y + p[16], depth);
+    };
+    if constexpr (op == Op::project_pinhole) {
+      const Vector c = matrix(p) * vector(a) + vector(p + 9);
+      const T x = c.x / c.z, y = c.y / c.z, s = x * x + y * y;
+      const T d = (1 + s * (p[17] + s * (p[18] + s * p[19]))) / (1 + s * (p[20] + s * (p[21] + s * p[22])));
+      put_pixel(x * d + 2 * p[23] * x * y + p[24] * (s + 2 * x * x),
+                y * d + p[23] * (s + 2 * y * y) + 2 * p[24] * x * y, c.z);
+    }
+    if constexpr (op == Op::project_fisheye) {
+      const Vector c = matrix(p) * vector(a) + vector(p + 9);
+      const T aside = std::sqrt(c.x * c.x + c.y * c.y + Base::tiny), angle = std::atan2(aside, c.z), s = angle * angle;
+      const T d = angle * (1 + s * (p[17] + s * (p[18] + s * (p[19] + s * p[20])))) / aside;
+      put_pixel(c.x * d, c.y * d, c.z);
+    }
+    if constexpr (op == Op::unproject) put(out, matrix(p) * Vector{a[0] * a[2], a[1] * a[2], a[2]} + vector(p + 9));
   }
 
   template <Op op>

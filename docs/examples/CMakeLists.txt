@@ -17,6 +17,7 @@ endfunction()
 
 example(first torsor::torsor)
 example(tour torsor::io)
+example(pipeline torsor::torsor)
 example(ros torsor::torsor)
 
 find_package(Eigen3 QUIET CONFIG)

@@ -12,6 +12,8 @@ class Input {
  public:
   /// "-" is standard input.
   explicit Input(const std::filesystem::path& path);
+  /// No file, but what stands for several in messages.
+  Input(std::string name, std::uint64_t size) : name_(std::move(name)), size_(size) {}
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::uint64_t size() const { return size_; }

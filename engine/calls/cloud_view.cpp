@@ -4,42 +4,39 @@
 
 #include "engine/calls/deskewer.hpp"
 #include "engine/runtime/backend_choice.hpp"
+#include "engine/runtime/part.hpp"
 #include "engine/support/messages.hpp"
-#include "torsor/transform.hpp"
+#include "torsor/pipeline.hpp"
 
 namespace torsor {
 namespace {
+
+using detail::Part;
 
 std::byte* record_at(const CloudView& cloud, std::size_t row) {
   return static_cast<std::byte*>(const_cast<void*>(cloud.data())) + row * cloud.stride();
 }
 
-/// A field of some records, as an operand.
-class FieldRows {
- public:
-  FieldRows(const CloudView& cloud, std::span<const std::size_t> offsets, Scalar type, std::size_t first,
-            std::size_t rows)
-      : layout_{.size = rows,
-                .stride = static_cast<std::ptrdiff_t>(cloud.stride()),
-                .width = offsets.size(),
-                .scalar = type,
-                .whole = offsets[0] + 4 * size_of(type) <= cloud.stride()} {
-    for (std::size_t k = 0; rows != 0 && k < offsets.size(); ++k) columns_[k] = record_at(cloud, first) + offsets[k];
-    detail::survey(layout_, columns_.data());
-  }
-  FieldRows(const CloudView& cloud, const VectorField& field)
-      : FieldRows(cloud, field.offsets, field.type, 0, cloud.size()) {}
+/// A field of some records.
+Part part_of(const CloudView& cloud, std::span<const std::size_t> offsets, Scalar type, std::size_t first,
+             std::size_t rows) {
+  std::array<std::byte*, 3> columns{};
+  for (std::size_t k = 0; rows != 0 && k < offsets.size(); ++k) columns[k] = record_at(cloud, first) + offsets[k];
+  return {std::span(columns).first(offsets.size()), static_cast<std::ptrdiff_t>(cloud.stride()), type, rows,
+          offsets[0] + 4 * size_of(type) <= cloud.stride()};
+}
 
-  operator Operand() const { return {&layout_, columns_.data()}; }
+Part part_of(const CloudView& cloud, const VectorField& field) {
+  return part_of(cloud, field.offsets, field.type, 0, cloud.size());
+}
 
- private:
-  detail::Layout layout_;
-  std::array<std::byte*, 3> columns_{};
-};
+Part part_of(const CloudView& cloud, const NumberField& field) {
+  return part_of(cloud, {&field.offset, 1}, field.type, 0, cloud.size());
+}
 
-void check_clouds(const char* call, const CloudView& in, const CloudView& out) {
+void check_clouds(const char* call, const CloudView& in, const CloudView& out, bool sizes_may_differ = false) {
   if (!out.writable()) fail(call, ": `out` was made from a pointer to const, so it cannot be written.");
-  if (in.size() != out.size() || in.stride() != out.stride()) {
+  if ((in.size() != out.size() && !sizes_may_differ) || in.stride() != out.stride()) {
     fail(call, ": `in` has ", in.size(), " records of ", in.stride(), " bytes, but `out` has ", out.size(), " of ",
          out.stride(), ".");
   }
@@ -47,7 +44,7 @@ void check_clouds(const char* call, const CloudView& in, const CloudView& out) {
     fail(call,
          ": `out` names other fields than `in`. Records keep their layout; to change it, use views of the fields.");
   const auto from = reinterpret_cast<std::uintptr_t>(in.data()), to = reinterpret_cast<std::uintptr_t>(out.data());
-  if (from != to && std::max(from, to) - std::min(from, to) < in.size() * in.stride())
+  if (from != to && std::max(from, to) - std::min(from, to) < (from < to ? in.size() : out.size()) * in.stride())
     fail(call, ": `out` partly overlaps `in`. Pass the very same records, or separate memory.");
 }
 
@@ -105,7 +102,7 @@ CloudView::CloudView(const void* data, std::size_t size, std::size_t stride, con
 void transform_points(const Affine& map, const CloudView& in, const CloudView& out, const Options& options) {
   check_clouds("transform_points", in, out);
   const CloudFields& fields = in.fields();
-  const FieldRows from(in, fields.position), to(out, fields.position);
+  const Part from = part_of(in, fields.position), to = part_of(out, fields.position);
   const std::array<Operand, 2> positions{from, to};
   const Stage for_points = detail::for_points(map);
   if (!fields.normal &&
@@ -122,7 +119,7 @@ void transform_points(const Affine& map, const CloudView& in, const CloudView& o
     for (std::size_t first = begin, end = begin + count; first < end; first += block) {
       const std::size_t rows = std::min(block, end - first);
       const auto move = [&](const Stage& stage, const VectorField& field) {
-        const FieldRows vectors(out, field.offsets, field.type, first, rows);
+        const Part vectors = part_of(out, field.offsets, field.type, first, rows);
         detail::run(stage, {vectors, vectors}, {.threads = 1, .backend = options.backend});
       };
       copy_records(in, out, first, rows);
@@ -137,14 +134,29 @@ Report deskew(Motion motion, const CloudView& in, const CloudView& out, const De
   check_clouds("deskew", in, out);
   const CloudFields& fields = in.fields();
   if (!fields.time) fail("deskew: `in` has no time. Give its CloudView one, as in {.time = {{20, Scalar::u32}}}.");
-  const FieldRows times(in, {&fields.time->offset, 1}, fields.time->type, 0, in.size());
+  const Part times = part_of(in, *fields.time);
   // Records are copied first, and then moved where they are.
-  const FieldRows points(out, fields.position), normals(out, fields.normal.value_or(fields.position));
+  const Part points = part_of(out, fields.position), normals = part_of(out, fields.normal.value_or(fields.position));
   const std::array vectors{detail::Moved{points, points, true}, detail::Moved{normals, normals, false}};
   const auto range = detail::needs_range(motion, settings) ? detail::range_of(times, options) : detail::TickRange();
   return detail::Deskewer(motion, settings, range)
       .apply(times, std::span(vectors).first(fields.normal ? 2 : 1), options,
              [&](std::size_t first, std::size_t rows) { copy_records(in, out, first, rows); });
+}
+
+PipelineResult Pipeline::run(const CloudView& in, const CloudView& out, const Options& options,
+                             const Keeping& keeping) const {
+  check_clouds("Pipeline", in, out, true);
+  const CloudFields& fields = in.fields();
+  const VectorField normal = fields.normal.value_or(fields.position);
+  const std::array parts{part_of(in, fields.position), part_of(out, fields.position), part_of(in, normal),
+                         part_of(out, normal), part_of(in, fields.time.value_or(NumberField()))};
+  const std::array vectors{detail::Moved{parts[0], parts[1], true}, detail::Moved{parts[2], parts[3], false}};
+  const auto stride = static_cast<std::ptrdiff_t>(in.stride());
+  const std::array records{detail::Carried{record_at(in, 0), stride, record_at(out, 0), stride, in.stride()}};
+  return run({std::span(vectors).first(fields.normal ? 2 : 1),
+              fields.time ? std::optional<Operand>(parts[4]) : std::nullopt, records},
+             options, keeping);
 }
 
 }  // namespace torsor

@@ -48,8 +48,10 @@ bool needs_range(Motion motion, const DeskewSettings& settings) {
   return TrajectoryAccess::twist(motion) == nullptr || !std::holds_alternative<Time>(settings.reference);
 }
 
-Deskewer::Deskewer(Motion motion, const DeskewSettings& settings, TickRange range)
-    : seconds_per_tick_(1 / settings.ticks_per_second) {
+void Deskewer::reset(Motion motion, const DeskewSettings& settings, TickRange range) {
+  seconds_per_tick_ = 1 / settings.ticks_per_second;
+  is_brief_ = true;
+  for (LookupTable& table : segments_) table.clear();
   if (!(settings.ticks_per_second > 0) || !std::isfinite(settings.ticks_per_second) ||
       !std::isfinite(settings.time_origin)) {
     fail("The ticks per second must be positive, and the origin of time finite.");

@@ -1,5 +1,4 @@
 // Deskewing in two steps, so that a file can be prepared for once and then done in pieces.
-// The two steps are exported for torsor::io alone.
 #pragma once
 
 #include <cmath>
@@ -21,11 +20,14 @@ bool needs_range(Motion motion, const DeskewSettings& settings);
 
 class Deskewer {
  public:
-  /// Throws if the range is outside the trajectory and the settings do not allow that.
-  TORSOR_API Deskewer(Motion motion, const DeskewSettings& settings, TickRange range);
+  Deskewer() = default;
+  Deskewer(Motion motion, const DeskewSettings& settings, TickRange range) { reset(motion, settings, range); }
+
+  /// Throws if the range is outside the trajectory and the settings do not allow that. It reuses its memory.
+  TORSOR_API void reset(Motion motion, const DeskewSettings& settings, TickRange range);
 
   /// Calls `prepare_rows(first, count)` just before it writes to those rows.
-  TORSOR_API Report apply(
+  Report apply(
       Operand times, std::span<const Moved> vectors, const Options& options,
       FunctionRef<void(std::size_t, std::size_t)> prepare_rows = [](std::size_t, std::size_t) {}) const;
 
@@ -38,7 +40,7 @@ class Deskewer {
   void prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start, std::optional<Time> reference);
 
   long double base_ = 0;  ///< In ticks. Seconds count from here, so that a double holds them finely.
-  double seconds_per_tick_;
+  double seconds_per_tick_ = 1;
   bool is_brief_ = true;  ///< Float alone holds the seconds finely enough.
   // Each is for directions, and then for points.
   std::array<LookupTable, 2> segments_;  ///< Empty for a twist.

@@ -18,36 +18,46 @@ inline constexpr std::size_t most_header_bytes = std::size_t{16} << 20;
 inline constexpr std::size_t most_fields = std::size_t{1} << 16;
 inline constexpr std::size_t most_row_bytes = std::size_t{256} << 20;
 
-/// A run of rows on its way from the reader to the writer. Chunks are reused, and their buffers with them.
-struct Chunk {
+class Reader;
+
+/// A run of rows, as `Reader::read` gives it.
+struct RawChunk {
   /// For bytes that are no rows, and are kept as they are within a format.
   static constexpr std::size_t no_table = SIZE_MAX;
 
-  // Set by Reader::read.
   std::size_t table = no_table;
   std::uint64_t first_row = 0;
   std::uint64_t first_line = 0;
   std::size_t rows = 0;
-  std::string raw;
+  std::string raw{};
 
+  // In a merge: which input it is from, and how that scales its fields, if the merged table does not say.
+  std::size_t part = 0;
+  std::shared_ptr<const Reader> origin{};
+  const Table* layout = nullptr;
+};
+
+/// The same on its way to the writer. Chunks are reused, and their buffers with them.
+struct Chunk : RawChunk {
   // Set by Reader::decode.
-  Records source;
-  std::string decoded;                  ///< Holds `source`, unless `raw` is records already.
-  std::vector<std::string_view> cells;  ///< For text: where in `raw` each stored field of each row stands.
-  std::string lists;                    ///< For PLY: each list as a 32-bit count and its items.
+  Records source{};
+  std::string decoded{};                  ///< Holds `source`, unless `raw` is records already.
+  std::string merged{};                   ///< Holds it for inputs whose fields differ.
+  std::vector<std::string_view> cells{};  ///< For text: where in `raw` each stored field of each row stands.
+  std::string lists{};                    ///< For PLY: each list as a 32-bit count and its items.
 
   // Set by the pipeline.
-  Records target;
-  std::string converted;  ///< Holds `target`, unless `source` is changed in place.
+  Records target{};
+  std::string converted{};  ///< Holds `target`, unless `source` is changed in place.
 
   // Set by Writer::encode.
-  std::string_view bytes;
-  std::string encoded;
+  std::string_view bytes{};
+  std::string encoded{};
 
   /// Makes room in `buffer` for this chunk's rows.
-  Records records_in(std::string& buffer, const Table& layout) const {
-    buffer.resize(rows * layout.record_size);
-    return {buffer.data(), layout.record_size, rows};
+  Records records_in(std::string& buffer, const Table& fields) const {
+    buffer.resize(rows * fields.record_size);
+    return {buffer.data(), fields.record_size, rows};
   }
 };
 
@@ -90,6 +100,8 @@ struct WriteRequest {
   Format format;
   std::vector<std::vector<Change>> changes{};  ///< By table.
   std::vector<std::vector<Scalar>> types{};  ///< By table and field: the type to write, where the format has a choice.
+  /// Set where the number of points is not the one in the input's header: the number that was read.
+  std::optional<std::uint64_t> recounted_from{};
   bool moved = false;
   bool mirrored = false;
   Vector3 stretch{1, 1, 1};  ///< How much longer the cloud gets along each axis of the output.
@@ -186,6 +198,9 @@ class Reader {
   virtual bool read(Chunk& chunk) = 0;
   /// Turns `chunk.raw` into `chunk.source`. Fields that are not wanted may be skipped. Called for many chunks at once.
   virtual void decode(Chunk& chunk, const std::vector<bool>& wanted) const = 0;
+
+  /// Takes the other rows out of a chunk that is not yet decoded.
+  virtual void keep_rows(Chunk& chunk, const std::vector<bool>& stays) const = 0;
 
   /// A writer for the same format that keeps all that this reader does not hand on; null if there is no such thing.
   [[nodiscard]] virtual std::unique_ptr<Writer> rewriter(const WriteRequest& request) const = 0;

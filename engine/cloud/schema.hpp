@@ -52,6 +52,7 @@ struct Table {
   std::vector<Field> fields{};
   std::size_t record_size = 0;
   std::optional<std::uint64_t> rows{};  ///< Unknown for text, until it has been read.
+  bool has_lists = false;               ///< Beside its fields.
 
   /// Appends a field after the last.
   Field& add(std::string field_name, Scalar type, Use use = Use::value);
@@ -67,6 +68,8 @@ struct Table {
 /// Where the sensor stood: a translation, then a quaternion w, x, y, z.
 using Viewpoint = std::array<double, 7>;
 
+inline constexpr std::string_view name_of_reference_system = "the coordinate reference system";
+
 struct Schema {
   Format format = Format::automatic;
   Encoding encoding = Encoding::binary;
@@ -76,6 +79,13 @@ struct Schema {
   std::uint64_t height = 1;  ///< Rows of an organised cloud.
   std::optional<Viewpoint> viewpoint{};
   bool types_are_guessed = false;
+  bool is_merged = false;
+  bool has_several_grids = false;  ///< Merged inputs scale their positions differently.
+  // What LAS says of its points, for a merge to compare.
+  std::vector<std::string> reference_systems{};  ///< One for each way in which it is written.
+  std::string wkt{};
+  std::optional<bool> has_standard_gps_time{};
+  bool has_waveforms = false;
   /// What only this format can hold, for the warning when it is left behind.
   std::vector<std::string> extras{};
   std::vector<std::string> notes{};

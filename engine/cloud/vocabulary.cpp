@@ -243,6 +243,17 @@ std::map<std::string, std::size_t> by_plain_name(const Table& table) {
   return fields;
 }
 
+bool is_time(const Table& table, const Group& group) {
+  return group.meaning == Meaning::time ||
+         (group.meaning == Meaning::offset && stated_ticks_per_second(table.fields[group.fields[0]].name));
+}
+
+std::string stated_unit(std::string_view name) {
+  if (const auto degrees = stated_as_degrees(name)) return *degrees ? "deg" : "rad";
+  const std::string unit = Parts(name).unit();
+  return unit.starts_with("met") ? "m" : unit;
+}
+
 std::optional<double> stated_ticks_per_second(std::string_view name) {
   const std::string unit = Parts(name).unit();
   for (const auto& [words, ticks] : time_units) {

@@ -64,9 +64,16 @@ std::string plain_name(std::string_view name);
 std::optional<std::size_t> find_plain(const Table& table, std::string_view plain);
 std::map<std::string, std::size_t> by_plain_name(const Table& table);
 
+/// Whether the group is a point's time.
+bool is_time(const Table& table, const Group& group);
+
+/// Empty if the name states none. All words for metres give "m".
+std::string stated_unit(std::string_view name);
 /// As the name states it, in brackets or as its last word.
 std::optional<double> stated_ticks_per_second(std::string_view name);
 std::optional<bool> stated_as_degrees(std::string_view name);
+/// Of the scan angle in LAS 1.4.
+inline constexpr double degrees_in_scan_step = 0.006;
 /// No sweep is taken to last more seconds than this.
 inline constexpr double longest_guessed_sweep = 3600;
 /// The unit in which a stamp is a date in this century, and a sweep of `span` ticks is no longer than that.

@@ -1,6 +1,5 @@
 // The public calls on cloud files: formats on one side, edits on the other.
-#include "engine/cloud/edits/affine_edit.hpp"
-#include "engine/cloud/edits/deskew_edit.hpp"
+#include "engine/cloud/edits/pipeline_edit.hpp"
 #include "engine/cloud/passes/rewrite.hpp"
 #include "engine/cloud/passes/survey.hpp"
 #include "engine/formats/registry.hpp"
@@ -8,13 +7,14 @@
 namespace torsor::io {
 namespace {
 
-Summary write_edited(Reader& reader, const Edit& edit, const std::filesystem::path& input,
-                     const std::filesystem::path& output, const FileOptions& options) {
+Summary write_edited(const Pipeline& pipeline, const std::filesystem::path& input, const std::filesystem::path& output,
+                     const FileOptions& options, const TimeChoice& times = {}) {
   (void)options.compute.backend.name();  // An unknown backend is an error even where no kernel would run.
-  const Format format = output_format(input, reader.schema().format, output, options);
+  const auto reader = open_cloud(input, options.input);
+  const Format format = output_format(input, reader->schema().format, output, options);
   return rewrite(
-      reader, edit, output, format, [&](const WriteRequest& request) { return create_writer(reader, request); },
-      options);
+      *reader, PipelineEdit(pipeline, *reader, options, times), output, format,
+      [&](const WriteRequest& request) { return create_writer(*reader, request); }, options);
 }
 
 /// For each field, the meaning that a transform or a deskew goes by.
@@ -24,7 +24,7 @@ std::vector<std::string_view> meanings_in(const Table& table) {
   for (const Group& group : groups_in(table)) {
     const auto is_taken = [&](std::size_t k) { return !meanings[k].empty(); };
     if ((group.is_qualified && group.meaning != Meaning::time) || std::ranges::any_of(group.fields, is_taken)) continue;
-    if (group.meaning == Meaning::offset && !stated_ticks_per_second(table.fields[group.fields[0]].name)) continue;
+    if (group.meaning == Meaning::offset && !is_time(table, group)) continue;
     const bool is_second = group.meaning == Meaning::position && std::exchange(has_position, true);
     for (const std::size_t k : group.fields) meanings[k] = is_second ? "another position" : to_string(group.meaning);
   }
@@ -40,14 +40,19 @@ std::vector<std::string_view> meanings_in(const Table& table) {
 
 Summary transform_file(const Affine& map, const std::filesystem::path& input, const std::filesystem::path& output,
                        const FileOptions& options) {
-  const auto reader = open_cloud(input, options.input);
-  return write_edited(*reader, AffineEdit(map, *reader, options), input, output, options);
+  return write_edited(Pipeline().transform(map), input, output, options);
+}
+
+Summary run_file(const Pipeline& pipeline, const std::filesystem::path& input, const std::filesystem::path& output,
+                 const FileOptions& options) {
+  return write_edited(pipeline, input, output, options);
 }
 
 Summary deskew_file(Motion motion, const std::filesystem::path& input, const std::filesystem::path& output,
                     const DeskewFileSettings& settings, const FileOptions& options) {
-  const auto reader = open_cloud(input, options.input);
-  return write_edited(*reader, DeskewEdit(motion, settings, *reader, options), input, output, options);
+  const DeskewSettings own{settings.reference, settings.body_from_sensor, 1, settings.time_origin, settings.outside};
+  return write_edited(settings.before.deskew(motion, own).then(settings.after), input, output, options,
+                      {settings.time_field, settings.ticks_per_second});
 }
 
 FileInfo inspect_file(const std::filesystem::path& file, const ReadOptions& options) {

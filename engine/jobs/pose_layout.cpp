@@ -108,7 +108,10 @@ PoseLayout find_pose_layout(const Input& input, const TextShape& shape, Trajecto
     return layout;
   }
   using enum TrajectoryFormat;
-  PoseLayout layout = in_order(input, format == tum ? tum_names : (format == euroc ? euroc_names : kitti_names));
+  const std::string_view usual = format == tum ? tum_names : (format == euroc ? euroc_names : kitti_names);
+  const bool is_untimed =
+      format != kitti && std::ranges::count_if(shape.rows[0], [](auto cell) { return !cell.empty(); }) == 7;
+  PoseLayout layout = in_order(input, usual.substr(is_untimed ? 2 : 0));
   if (const auto named = layout_of(header.names)) {
     if (named->position.fields != layout.position.fields || named->rotation.fields != layout.rotation.fields)
       input.fail("the header (", header.names.field_names(), ") contradicts --trajectory-format. Leave that out.",

@@ -103,16 +103,46 @@ std::vector<Time> read_times(const std::filesystem::path& file) {
   return times;
 }
 
+struct PoseFile {
+  PoseFile(const std::filesystem::path& file, TrajectoryFormat format, const TrajectoryColumns& columns,
+           const char* need)
+      : input(file) {
+    const std::string content = read_text(input);
+    const TextShape shape = sniff(content, 2, input.name());
+    if (shape.rows.empty()) input.fail("no line is a row of numbers, but ", need, ".");
+    layout = find_pose_layout(input, shape, format, columns.names);
+    rows = read_pose_rows(input, content, shape, layout);
+    if (layout.rotation.meaning == Meaning::angles) to_radians = angle_factors(input, layout, rows, columns.degrees);
+  }
+
+  [[nodiscard]] Rigid pose_in(const PoseRow& row) const {
+    try {
+      return {rotation_in(row, layout, to_radians), row.position};
+    } catch (const Error& error) {
+      input.fail_at(row.line, error.what());
+    }
+  }
+
+  Input input;
+  PoseLayout layout{};
+  std::vector<PoseRow> rows;
+  Vector3 to_radians{};
+};
+
 }  // namespace
+
+std::vector<Rigid> read_poses(const std::filesystem::path& file, TrajectoryFormat format,
+                              const TrajectoryColumns& columns) {
+  const PoseFile table(file, format, columns, "each pose needs one");
+  std::vector<Rigid> poses(table.rows.size());
+  std::ranges::transform(table.rows, poses.begin(), [&](const PoseRow& row) { return table.pose_in(row); });
+  return poses;
+}
 
 Trajectory read_trajectory(const std::filesystem::path& file, const std::filesystem::path& times_file,
                            TrajectoryFormat format, const TrajectoryColumns& columns) {
-  Input input(file);
-  const std::string content = read_text(input);
-  const TextShape shape = sniff(content, 2, input.name());
-  if (shape.rows.empty()) input.fail("no line is a row of numbers, but a trajectory needs at least two poses.");
-  const PoseLayout layout = find_pose_layout(input, shape, format, columns.names);
-  const std::vector<PoseRow> rows = read_pose_rows(input, content, shape, layout);
+  const PoseFile table(file, format, columns, "a trajectory needs at least two poses");
+  const auto& [input, layout, rows, to_radians] = table;
   if (times_file.empty() == layout.time.empty()) {
     input.fail(times_file.empty() ? "the poses have no column of times. Give their file with --times, or name the "
                                     "column t with --trajectory-columns."
@@ -120,8 +150,6 @@ Trajectory read_trajectory(const std::filesystem::path& file, const std::filesys
   }
   const std::vector<Time> stamps = times_file.empty() ? times_in(rows, layout) : read_times(times_file);
   if (stamps.size() != rows.size()) input.fail("there are ", rows.size(), " poses, but ", stamps.size(), " times.");
-  const Vector3 to_radians =
-      layout.rotation.meaning == Meaning::angles ? angle_factors(input, layout, rows, columns.degrees) : Vector3{};
 
   std::vector<Time> times;
   std::vector<Rigid> poses;
@@ -135,11 +163,7 @@ Trajectory read_trajectory(const std::filesystem::path& file, const std::filesys
                     seconds_text(stamps[i - 1]),
                     times_file.empty() ? "." : text(" in ", printable(times_file.string(), SIZE_MAX), "."));
     }
-    try {
-      poses.emplace_back(rotation_in(row, layout, to_radians), row.position);
-    } catch (const Error& error) {
-      input.fail_at(row.line, error.what());
-    }
+    poses.push_back(table.pose_in(row));
     times.push_back(stamps[i]);
   }
   try {

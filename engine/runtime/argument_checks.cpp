@@ -63,10 +63,12 @@ bool columns_are_distinct(const detail::Layout& layout, std::byte* const* column
   return true;
 }
 
+}  // namespace
+
 bool overlap(Operand a, Operand b, bool same_column_is_fine) {
   if (lie_apart(*a.layout, *b.layout)) return false;
   if (a.layout == b.layout) return !same_column_is_fine;
-  if (a.layout->dense && b.layout->dense && a.layout->stride == b.layout->stride) {
+  if (a.layout->dense && b.layout->dense && a.layout->stride == b.layout->stride && a.layout->size == b.layout->size) {
     return dense_columns_overlap({a.columns, a.layout->width}, {b.columns, b.layout->width},
                                  a.layout->size * size_of(a.layout->scalar), same_column_is_fine);
   }
@@ -78,8 +80,6 @@ bool overlap(Operand a, Operand b, bool same_column_is_fine) {
   }
   return false;
 }
-
-}  // namespace
 
 void detail::survey(Layout& layout, std::byte* const* columns) {
   layout.dense = layout.stride == static_cast<std::ptrdiff_t>(size_of(layout.scalar));

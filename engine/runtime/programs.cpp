@@ -135,7 +135,9 @@ void reduce(const Stage& stage, const Arguments& arguments, Operand totals, cons
   const Adapters adapters(stage.op, arguments);
   const std::size_t scratch = adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64);
   const Plan plan(arguments, Scalar::f64, std::max(scratch, least_scratch), options);
-  std::vector<long double> by_chunk((plan.rows() / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
+  thread_local std::vector<long double> kept_warm;
+  std::vector<long double>& by_chunk = kept_warm;  // This thread's, whichever works on it.
+  by_chunk.assign((plan.rows() / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
   const Report report = plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;
     std::array<std::byte*, kernels::max_columns> places;

@@ -12,7 +12,8 @@ namespace torsor {
 Rotation Rotation::from(Form form, std::span<const double> numbers) {
   if (numbers.size() != width_of(form))
     fail(to_string(form), " takes ", width_of(form), " numbers, not ", numbers.size());
-  std::vector<double> ordered(numbers.begin(), numbers.end());
+  std::array<double, width_of(Form::vector_pairs)> widest{};
+  const std::span ordered(widest.begin(), std::ranges::copy(numbers, widest.begin()).out);
   if (form == Form::quat_wxyz) std::rotate(ordered.begin(), ordered.begin() + 1, ordered.end());
   const Route stages = route(form, Form::matrix);
   Matrix3 matrix{};

@@ -24,25 +24,27 @@ ScrewAndFrame joined(const Eigen::Vector3d& angular, const Eigen::Vector3d& acro
 
 }  // namespace
 
-Trajectory::Trajectory(std::vector<Time> times, std::span<const Rigid> poses) : times_(std::move(times)) {
-  if (times_.size() != poses.size())
-    fail("The trajectory has ", times_.size(), " times, but ", poses.size(), " poses.");
+Trajectory::Trajectory(std::vector<Time> times, std::span<const Rigid> poses) {
+  Samples samples;
+  if (times.size() != poses.size()) fail("The trajectory has ", times.size(), " times, but ", poses.size(), " poses.");
   if (poses.size() < 2) fail("A trajectory needs at least two poses, but this has ", poses.size(), ".");
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    if (!std::isfinite(times_[i])) fail("The time of pose ", i, " is not finite.");
-    if (i != 0 && !(times_[i] > times_[i - 1]))
-      fail("Times must increase, but pose ", i, " is at ", times_[i], ", after one at ", times_[i - 1], ".");
+    if (!std::isfinite(times[i])) fail("The time of pose ", i, " is not finite.");
+    if (i != 0 && !(times[i] > times[i - 1]))
+      fail("Times must increase, but pose ", i, " is at ", times[i], ", after one at ", times[i - 1], ".");
     const auto [x, y, z, w] = poses[i].rotation().quat_xyzw();
     const auto [tx, ty, tz] = poses[i].translation();
-    poses_.push_back({x, y, z, w, tx, ty, tz});
+    samples.poses.push_back({x, y, z, w, tx, ty, tz});
   }
+  samples.times = std::move(times);
+  samples_ = std::make_shared<const Samples>(std::move(samples));
 }
 
 Rigid Trajectory::at(Time time) const {
   const std::size_t i = TrajectoryAccess::segment_at(*this, time);
   std::array<double, 15> arguments{};
-  *std::ranges::copy(poses_[i + 1], std::ranges::copy(poses_[i], arguments.begin()).out).out =
-      static_cast<double>((time - times_[i]) / (times_[i + 1] - times_[i]));
+  *std::ranges::copy(samples_->poses[i + 1], std::ranges::copy(samples_->poses[i], arguments.begin()).out).out =
+      static_cast<double>((time - times()[i]) / (times()[i + 1] - times()[i]));
   Pose pose{};
   evaluate_single("The time", {Stage{Op::interpolate_poses}}, arguments, pose);
   return rigid_of(pose);
@@ -58,7 +60,7 @@ Rigid ConstantTwist::at(Time when) const {
 }
 
 std::size_t TrajectoryAccess::segment_at(const Trajectory& trajectory, Time time) {
-  const auto& times = trajectory.times_;
+  const auto& times = trajectory.times();
   return static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - (times.begin() + 1));
 }
 
@@ -66,11 +68,11 @@ ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_
                                         const Rigid& world_from_frame, const Rigid& body_from_sensor) {
   const Affine &frame = world_from_frame, &mount = body_from_sensor;
   const Eigen::Matrix3d back = to_eigen(frame.linear(Order::column_major)), sensor = to_eigen(mount.linear());
-  const Eigen::Quaterniond a(trajectory.poses_[from].data()), b(trajectory.poses_[to].data());
-  const Eigen::Vector3d p(&trajectory.poses_[from][4]), q(&trajectory.poses_[to][4]),
+  const Eigen::Quaterniond a(trajectory.samples_->poses[from].data()), b(trajectory.samples_->poses[to].data());
+  const Eigen::Vector3d p(&trajectory.samples_->poses[from][4]), q(&trajectory.samples_->poses[to][4]),
       arm = to_eigen(mount.translation());
   const Eigen::AngleAxisd turn(a.conjugate() * b);  // The short way, whatever the signs.
-  const double rate = from == to ? 0 : static_cast<double>(1 / (trajectory.times_[to] - trajectory.times_[from]));
+  const double rate = from == to ? 0 : static_cast<double>(1 / (trajectory.times()[to] - trajectory.times()[from]));
   const Eigen::Vector3d spin = rate * turn.angle() * turn.axis();
   const Eigen::Matrix3d body = (a * Eigen::AngleAxisd(elapsed * rate * turn.angle(), turn.axis())).toRotationMatrix(),
                         middle = back * body;

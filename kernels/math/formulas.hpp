@@ -1,8 +1,10 @@
 // Every formula that the list of operations names.
 #pragma once
 
+#include "kernels/math/camera.hpp"
 #include "kernels/math/columns.hpp"
 #include "kernels/math/euler.hpp"
+#include "kernels/math/filters.hpp"
 #include "kernels/math/motion.hpp"
 #include "kernels/math/plane.hpp"
 #include "kernels/math/pose.hpp"

@@ -40,4 +40,18 @@ Vec3<L> transform_normals(const Mat3<L>& inverse_transpose, const Vec3<L>& norma
   return before.undo * (stretch * after.vector);
 }
 
+/// M C Mᵀ.
+template <class L>
+Mat3<L> transform_covariance_matrices(const Mat3<L>& m, const Mat3<L>& c) {
+  return (m * c) * transposed(m);
+}
+
+/// The same for xx, xy, xz, yy, yz, zz.
+template <class L>
+Vec<L, 6> transform_covariances(const Mat3<L>& m, const Vec<L, 6>& c) {
+  const Mat3<L> whole =
+      transform_covariance_matrices(m, {{{c[0], c[1], c[2]}, {c[1], c[3], c[4]}, {c[2], c[4], c[5]}}});
+  return {whole[0][0], whole[0][1], whole[0][2], whole[1][1], whole[1][2], whole[2][2]};
+}
+
 }  // namespace torsor::kernels::math

@@ -1,8 +1,12 @@
 // The reference as a backend. It computes one step wider than the data: float in double, double in long double.
 #include "kernels/backend.hpp"
 
+#include "kernels/cell_keys.hpp"
+#include "kernels/kept_rows.hpp"
 #include "kernels/random_fractions.hpp"
+#include "kernels/reference/camera.hpp"
 #include "kernels/reference/evaluate.hpp"
+#include "kernels/reference/filters.hpp"
 #include "kernels/reference/forms.hpp"
 #include "kernels/reference/motion.hpp"
 #include "kernels/reference/plane.hpp"
@@ -73,6 +77,9 @@ constexpr KernelSet make_kernel_set() {
           [](const Move& move) { scatter_rows<T>(move, 0, move.count); },
           gather_times<T, 0>,
           fill_random<T>,
+          [](auto... arguments) { return list_numbers_from<T>(0, arguments...); },
+          copy_listed<T>,
+          find_cells<T, 1>,
           nullptr};
 #undef TORSOR_KERNEL
 }

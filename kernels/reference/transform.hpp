@@ -19,6 +19,30 @@ void transform_normals(Row<Real>& row) {
   row.put(norm(turned) == 0 ? turned : (norm(normal) / norm(turned)) * turned);
 }
 
+/// As a tensor: each index takes the matrix.
+template <class Real>
+Real transformed_entry(const Matrix<Real>& m, const Matrix<Real>& c, std::size_t i, std::size_t j) {
+  Real sum = 0;
+  for (std::size_t k = 0; k < 9; ++k) sum += m[i][k / 3] * m[j][k % 3] * c[k / 3][k % 3];
+  return sum;
+}
+
+template <class Real>
+void transform_covariance_matrices(Row<Real>& row) {
+  const auto m = row.matrix(), c = row.matrix();
+  for (std::size_t k = 0; k < 9; ++k) row.put(transformed_entry(m, c, k / 3, k % 3));
+}
+
+template <class Real>
+void transform_covariances(Row<Real>& row) {
+  const auto m = row.matrix();
+  Matrix<Real> c{};
+  for (std::size_t k = 0; k < 9; ++k) c[k / 3][k % 3] = k / 3 <= k % 3 ? row.number() : c[k % 3][k / 3];
+  for (std::size_t k = 0; k < 9; ++k) {
+    if (k / 3 <= k % 3) row.put(transformed_entry(m, c, k / 3, k % 3));
+  }
+}
+
 template <class Real>
 void transform_columns(Row<Real>& row) {
   const std::size_t n = row.table.rows;

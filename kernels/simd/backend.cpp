@@ -1,6 +1,8 @@
 // Compiled once for each instruction set: every operation in the list, as that set's table of kernels.
+#include "kernels/cell_keys.hpp"
 #include "kernels/math/formulas.hpp"
 #include "kernels/random_fractions.hpp"
+#include "kernels/simd/crop.hpp"
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/other_loops.hpp"
 #include "kernels/simd/records.hpp"
@@ -26,7 +28,8 @@ template <class T>
 constexpr bool has_kernel(Op op, Arrangement arrangement) {
   switch (arrangement) {
     case Arrangement::columns: return sizeof(T) == 8 || describe(op).has_float();
-    case Arrangement::packed: return is_tuned<T>(op, arrangement) || op == Op::transform_points;
+    case Arrangement::packed:
+      return (is_tuned<T>(op, arrangement) && !describe(op).filters()) || op == Op::transform_points;
     default: return is_tuned<T>(op) && (op == Op::deskew_by_twist || op == Op::deskew_by_trajectory);
   }
 }
@@ -53,8 +56,15 @@ constexpr KernelSet make_kernel_set() {
   make_kernel<T, Op::name, arrangement>([]<class L>(std::type_identity<L>) { return &math::name<L>; })
 #define TORSOR_KERNELS(name, ...) \
   {TORSOR_KERNEL(name, columns), TORSOR_KERNEL(name, packed), TORSOR_KERNEL(name, records)},
-  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNELS)}, gather<T>,      scatter<T>,
-                gather_times<T, sizeof(Lanes<T>)>,   fill_random<T>, nullptr};
+  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNELS)},
+                gather<T>,
+                scatter<T>,
+                gather_times<T, sizeof(Lanes<T>)>,
+                fill_random<T>,
+                list_numbers<T>,
+                copy_listed<T>,
+                find_cells<T, Lanes<double>::size>,
+                nullptr};
 #undef TORSOR_KERNELS
 #undef TORSOR_KERNEL
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
@@ -62,6 +72,7 @@ constexpr KernelSet make_kernel_set() {
     set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
     set.deskew_timed_points[1] = deskew_timed_points<Lanes<T>, packed>;
     set.deskew_timed_records = deskew_timed_records<Lanes<T>>;
+    set.crop_records = crop_records<Lanes<T>>;
   }
   return set;
 }

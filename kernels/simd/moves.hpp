@@ -1,6 +1,7 @@
 // Fills and empties tiles: by shuffles where the records are packed or hold vectors, and number by number elsewhere.
 #pragma once
 
+#include "kernels/kept_rows.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
 #include "kernels/strided_copy.hpp"
@@ -59,7 +60,12 @@ template <class T>
   });
   if (are_vectors_in_records<T>(move))
     fill(std::integral_constant<std::size_t, 3>{},
-         [stride = move.stride](std::byte* records) { return load_vectors<L>(records, stride); });
+         [stride = move.stride, is_far = move.traffic != Traffic::cached](std::byte* records) {
+           constexpr std::ptrdiff_t rows = L::size, line = cache_line;
+           for (std::ptrdiff_t at = 0; is_far && stride <= line && at < rows * stride; at += line)
+             prefetch(records + at, 4096);
+           return load_vectors<L>(records, stride);
+         });
   gather_rows<T>(move, done, move.count);
 }
 
@@ -87,6 +93,37 @@ template <class T>
     empty(std::integral_constant<std::size_t, 3>{},
           [stride = move.stride](std::byte* records, const auto& columns) { store_vectors(records, stride, columns); });
   scatter_rows<T>(move, done, move.count);
+}
+
+/// For each four bits, the places of those that are set, as four 16-bit numbers.
+inline constexpr auto set_bits = [] {
+  struct {
+    std::uint64_t places[16]{};
+    std::uint8_t counts[16]{};
+  } all;
+  for (std::uint64_t i = 0; i < 64; ++i) {
+    if ((i / 4 >> i % 4 & 1) != 0) all.places[i / 4] |= i % 4 << 16 * all.counts[i / 4]++;
+  }
+  return all;
+}();
+
+template <class T>
+[[gnu::flatten]] std::size_t list_numbers(const std::byte* column, std::size_t count, std::uint16_t* list) {
+  using L = Lanes<T>;
+  constexpr std::uint64_t in_each = 0x0001000100010001;
+  const std::size_t end = L::size < 4 ? 0 : count - count % L::size;
+  std::size_t found = 0;
+  for (std::size_t row = 0; row != end; row += L::size) {
+    const unsigned numbers = bits(is_number(L::load(column + row * sizeof(T))));
+    if (numbers == 0) continue;
+    math::unrolled<(L::size + 3) / 4>([&, first = row * in_each](std::size_t i) {
+      const unsigned four = numbers >> 4 * i & 15;
+      const std::uint64_t rows = set_bits.places[four] + first + 4 * i * in_each;
+      std::memcpy(list + found, &rows, sizeof rows);
+      found += set_bits.counts[four];
+    });
+  }
+  return found + list_numbers_from<T>(end, column, count, list + found);
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ import numpy as np
 import pypcd4
 import pytest
 
-from support.clouds import columns, make_records, read_ply, write_las, write_ply
+from support.clouds import columns, make_records, read_ply, write_las, write_pcd, write_ply
 
 COLOURS = {"red": [65535, 200 * 257, 0], "green": [0, 100 * 256, 255], "blue": [256, 50 * 257, 0]}
 
@@ -119,6 +119,13 @@ def test_las_1_5_is_kept_and_a_file_of_waveforms_is_told_of(cli, tmp_path):
 def test_decimals_round_what_is_computed(cli, output):
     done = cli("transform", "-", *output, "--rotvec", "0,0,1", "--decimals", "3", stdin=b"1 2 -0.0001 0.25\n")
     assert done.stdout.endswith(b"-1.143 1.922 0.000 0.25\n")
+
+
+@pytest.mark.parametrize("output", ["out.ply", "out.npy"])
+def test_no_coordinate_is_left_out(cli, tmp_path, output):
+    write_pcd(tmp_path / "in.pcd", np.array([(2**60 + 1, 2, 3)], [(name, "i8") for name in "xyz"]))
+    assert "--precision float64" in cli("transform", "in.pcd", output, "--precision", "keep", status=1).stderr
+    cli("transform", "in.pcd", output, "--precision", "float64")
 
 
 def test_decimals_are_for_text(cli):

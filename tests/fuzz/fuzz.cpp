@@ -31,6 +31,13 @@ void fuzz_cloud(const std::string& file, io::Format format, std::size_t choice) 
   options.output_format = static_cast<io::Format>(choice % 10);
   if (choice % 10 <= 2) options.encoding = static_cast<io::Encoding>(choice / 10 % 5);
   attempt([&] { io::transform_file(torsor::Rotation::about_x(1), file, "/dev/null", options); });
+  if (choice % 13 < 4) {
+    const auto steps = torsor::Pipeline().keep_range(1, 7).thin(0.5);
+    const std::array<std::filesystem::path, 2> twice{file, file};
+    attempt([&] { io::run_file(steps, file, "/dev/null", {.input = options.input, .compute = options.compute}); });
+    attempt(
+        [&] { io::merge_files(twice, "/dev/null", {.steps = choice % 2 == 0 ? steps : torsor::Pipeline()}, options); });
+  }
   if (choice % 7 != 0) return;
   attempt([&] { io::deskew_file(torsor::ConstantTwist{{0, 0, 1}, {1, 0, 0}}, file, "/dev/null", {}, options); });
 }

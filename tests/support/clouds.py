@@ -40,7 +40,8 @@ def write_pcd(path, records):
     types = [records.dtype[name] for name in records.dtype.names]
     path.write_bytes(
         f"VERSION 0.7\nFIELDS {' '.join(records.dtype.names)}\nSIZE {' '.join(str(t.itemsize) for t in types)}\n"
-        f"TYPE {' '.join(t.kind.upper() for t in types)}\nWIDTH {len(records)}\nDATA binary\n".encode()
+        f"TYPE {' '.join(t.kind.upper() for t in types)}\nCOUNT{' 1' * len(types)}\n"
+        f"WIDTH {len(records)}\nHEIGHT 1\nPOINTS {len(records)}\nDATA binary\n".encode()
         + records.tobytes()
     )
     return path

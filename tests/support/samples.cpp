@@ -155,6 +155,23 @@ Numbers Sampler::draw(Shape shape) {
           joined(scaled(axis, uniform(0, spread_ == Spread::hard ? 2 : 0.25L)), {frame[3], frame[4], frame[5]}),
           scaled(axis, uniform(-1, 1)));
     }
+    case view: return joined(draw(rotation), {uniform(-0.3L, 0.3L), uniform(-0.3L, 0.3L), uniform(2.5L, 3)});
+    case pinhole:
+    case fisheye: {  // Hard ones end within the points, and are rational.
+      const bool is_hard = spread_ == Spread::hard;
+      Numbers lens{uniform(400, 600), is_hard ? uniform(-9, 9) : 0, uniform(600, 700), uniform(400, 600),
+                   uniform(600, 700)};
+      while (lens.size() + 1 < width_of(shape))
+        lens.push_back(shape == pinhole && !is_hard && lens.size() >= 8 && lens.size() < 11 ? 0
+                                                                                            : uniform(-0.05L, 0.05L));
+      return joined(lens, {is_hard ? 0.2L : 3});
+    }
+    case range: return spread_ == Spread::hard ? Numbers{0.3L, 1.5L} : Numbers{0, 3};
+    case box:
+    case hole: {
+      const long double half = spread_ == Spread::hard ? 0.8L : (shape == box ? 1 : 1e-4L);
+      return {-half, -1.1L * half, -1.2L * half, 1.3L * half, 1.2L * half, half};
+    }
     case grid2:
     case grid3: {
       Numbers cell(width_of(shape));

@@ -81,20 +81,33 @@ void rewrite_all(const FileArguments& files, const Rewrite& rewrite) {
 void print_note(const std::string& note) { std::cerr << "note: " << note << '\n'; }
 
 void run_transform(const FileArguments& files, std::span<const Step> steps, bool dry_run) {
-  const Affine map = fold(steps);
-  if (dry_run) return print_matrix(map);
+  const Folded folded = fold(steps);
+  if (dry_run) return print_matrix(folded.all_maps);
   rewrite_all(files, [&](const fs::path& input, const fs::path& output, const io::FileOptions& options) {
-    return io::transform_file(map, input, output, options);
+    return io::run_file(folded.rest, input, output, options);
   });
 }
 
-void run_deskew(const DeskewArguments& arguments) {
-  if (arguments.trajectory.empty() != arguments.twist.has_value()) misuse("give either --trajectory or --twist");
+void run_merge(const MergeArguments& arguments, std::span<const Step> steps, bool has_poses) {
+  const PoseFileArguments& poses = arguments.poses;
+  io::MergeSettings settings{.steps = fold(steps).rest};
+  if (has_poses) settings.poses = io::read_poses(poses.path, poses.format, poses.columns);
+  const std::vector<fs::path> inputs(arguments.inputs.begin(), arguments.inputs.end());
+  rewrite_one(inputs.size() == 1 ? inputs[0] : fs::path(text(inputs.size(), " inputs")), arguments.output,
+              arguments.options, [&](const fs::path&, const fs::path& output, const io::FileOptions& options) {
+                return io::merge_files(inputs, output, settings, options);
+              });
+}
+
+void run_deskew(const DeskewArguments& arguments, std::span<const Step> steps) {
+  const PoseFileArguments& poses = arguments.trajectory;
+  if (poses.path.empty() != arguments.twist.has_value()) misuse("give either --trajectory or --twist");
   io::DeskewFileSettings settings = arguments.settings;
+  const Folded folded = fold(steps);
+  settings.before = folded.before_deskew, settings.after = folded.rest;
   if (!arguments.mount.empty()) settings.body_from_sensor = Rigid::from_matrix(matrix_from(arguments.mount).matrix());
   std::optional<Trajectory> trajectory;
-  if (!arguments.twist)
-    trajectory = io::read_trajectory(arguments.trajectory, arguments.times, arguments.format, arguments.columns);
+  if (!arguments.twist) trajectory = io::read_trajectory(poses.path, arguments.times, poses.format, poses.columns);
   const Motion motion = trajectory ? Motion(*trajectory) : Motion(arguments.twist.value());
   rewrite_all(arguments.files, [&](const fs::path& input, const fs::path& output, const io::FileOptions& options) {
     return io::deskew_file(motion, input, output, settings, options);

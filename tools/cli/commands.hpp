@@ -12,11 +12,23 @@ struct FileArguments {
   io::FileOptions options;
 };
 
-struct DeskewArguments {
-  FileArguments files;
-  std::string trajectory, times, mount;
+struct PoseFileArguments {
+  std::string path;
   io::TrajectoryFormat format = io::TrajectoryFormat::automatic;
   io::TrajectoryColumns columns;
+};
+
+struct MergeArguments {
+  std::vector<std::string> inputs;
+  std::string output;
+  PoseFileArguments poses;
+  io::FileOptions options;
+};
+
+struct DeskewArguments {
+  FileArguments files;
+  PoseFileArguments trajectory;
+  std::string times, mount;
   std::optional<ConstantTwist> twist;
   io::DeskewFileSettings settings;
 };
@@ -30,7 +42,8 @@ struct FitArguments {
 
 void print_note(const std::string& note);
 
-void run_deskew(const DeskewArguments& arguments);
+void run_deskew(const DeskewArguments& arguments, std::span<const Step> steps);
+void run_merge(const MergeArguments& arguments, std::span<const Step> steps, bool has_poses);
 void run_fit(const FitArguments& arguments);
 void run_transform(const FileArguments& files, std::span<const Step> steps, bool dry_run);
 void run_info(const std::string& path, const io::ReadOptions& options, bool as_json);

@@ -48,6 +48,16 @@ Affine scaling_from(const std::string& value) {
   return Affine::scaling({s.front(), s[s.size() / 2], s.back()});
 }
 
+Box box_from(const std::string& value) {
+  const auto n = parse_numbers(value, {6}, SIZE_MAX, true);
+  return {{n[0], n[1], n[2]}, {n[3], n[4], n[5]}};
+}
+
+Pipeline range_from(const std::string& value) {
+  const auto ends = parse_numbers(value, {2}, SIZE_MAX, true);
+  return Pipeline().keep_range(ends[0], ends[1]);
+}
+
 constexpr std::array kinds{
     StepKind{"--translate", "X,Y,Z", "Move by this vector",
              [](const std::string& v) { return Affine(Rigid::from_translation(vector_from(v))); }},
@@ -63,8 +73,18 @@ constexpr std::array kinds{
     StepKind{"--reflect", "A,B,C[,D]", "Mirror in the plane Ax + By + Cz = D", reflection_from},
     StepKind{"--matrix", "FILE|NUMBERS", "Apply 9, 12 or 16 numbers, row by row, exactly as given", matrix_from},
     StepKind{"--scale", "S|X,Y,Z", "Scale by one factor, or one for each axis", scaling_from},
-    StepKind{"--pivot", "X,Y,Z", "Make later steps act about this point", nullptr},
-    StepKind{"--invert", nullptr, "Invert all steps so far", nullptr},
+    StepKind{"--pivot", "X,Y,Z", "Make later moves act about this point", nullptr},
+    StepKind{"--invert", nullptr, "Invert all moves so far", nullptr},
+    StepKind{"--keep-range", "MIN,MAX", "Keep the points at these distances from the origin; MAX may be inf", nullptr,
+             range_from},
+    StepKind{"--keep-box", "X0,Y0,Z0,X1,Y1,Z1", "Keep the points in this box, or on it; a face may be -inf or inf",
+             nullptr, [](const std::string& v) { return Pipeline().keep_box(box_from(v)); }},
+    StepKind{"--drop-box", "X0,Y0,Z0,X1,Y1,Z1", "Drop those points", nullptr,
+             [](const std::string& v) { return Pipeline().drop_box(box_from(v)); }},
+    StepKind{"--drop-invalid", nullptr, "Drop NaN and infinite points, as every filter does", nullptr,
+             [](const std::string&) { return Pipeline().drop_invalid(); }},
+    StepKind{"--thin", "SIZE", "Keep the first point in each cube of this size", nullptr,
+             [](const std::string& v) { return Pipeline().thin(parse_numbers(v, {1})[0]); }},
 };
 
 }  // namespace
@@ -80,12 +100,28 @@ Affine matrix_from(const std::string& file_or_numbers) {
   return is_file ? io::read_matrix(file_or_numbers) : io::parse_matrix(file_or_numbers);
 }
 
-Affine fold(std::span<const Step> steps) {
-  Affine all;
+Folded fold(std::span<const Step> steps) {
+  Folded folded;
+  Affine all;  // Since the last step that is no map.
   Vector3 pivot{};
+  bool has_moved = false;
+  const auto close_maps = [&] {
+    has_moved |= all != Affine();
+    folded.all_maps = folded.all_maps == Affine() ? all : all * folded.all_maps;
+    folded.rest = folded.rest.transform(std::exchange(all, {}));
+  };
   for (const Step& step : steps) {
+    if (step.kind == nullptr) {
+      close_maps();
+      folded.before_deskew = std::exchange(folded.rest, {});
+      continue;
+    }
     const std::string_view option = step.kind->option;
-    if (option == "--invert") {
+    if (step.kind->filter != nullptr) {
+      close_maps();
+      folded.rest = folded.rest.then(as_usage(option, [&] { return step.kind->filter(step.value); }));
+    } else if (option == "--invert") {
+      if (has_moved) misuse("--invert cannot reach back past a filter or the deskew; give it just after its moves");
       all = all.inverse();
     } else if (option == "--pivot") {
       pivot = as_usage(option, [&] { return vector_from(step.value); });
@@ -95,7 +131,8 @@ Affine fold(std::span<const Step> steps) {
       all = (option == "--matrix" ? make() : as_usage(option, make)).about(pivot) * all;
     }
   }
-  return all;
+  close_maps();
+  return folded;
 }
 
 }  // namespace torsor::cli

@@ -1,10 +1,10 @@
-// The steps of `torsor transform`, and how they fold into one map.
+// The steps of `transform`, `deskew` and `merge`, and how they make a pipeline.
 #pragma once
 
 #include <span>
 #include <string>
 
-#include "torsor/affine.hpp"
+#include "torsor/pipeline.hpp"
 
 namespace torsor::cli {
 
@@ -12,18 +12,25 @@ struct StepKind {
   const char* option;
   const char* value_name;  ///< Null for a step without a value.
   const char* help;
-  Affine (*make)(const std::string& value);  ///< Null for the steps that act on the others.
+  Affine (*make)(const std::string& value);  ///< Null for filters, and the steps that act on the others.
+  Pipeline (*filter)(const std::string& value) = nullptr;
 };
 
 struct Step {
-  const StepKind* kind;
+  const StepKind* kind;  ///< Null for the deskew itself.
   std::string value;
 };
 
 std::span<const StepKind> step_kinds();
 
+struct Folded {
+  Pipeline before_deskew{};
+  Pipeline rest{};
+  Affine all_maps{};
+};
+
 /// The steps, applied in order.
-Affine fold(std::span<const Step> steps);
+Folded fold(std::span<const Step> steps);
 
 /// From a file if there is one of this name, and otherwise from the numbers themselves.
 Affine matrix_from(const std::string& file_or_numbers);

@@ -19,7 +19,7 @@ std::vector<std::string> split_at_commas(std::string_view list) {
 }
 
 std::vector<double> parse_numbers(std::string_view list, std::initializer_list<std::size_t> counts,
-                                  std::size_t first_angle) {
+                                  std::size_t first_angle, bool may_be_infinite) {
   std::vector<double> numbers;
   for (const std::string& part : split_at_commas(list)) {
     double number = 0;
@@ -28,7 +28,8 @@ std::vector<double> parse_numbers(std::string_view list, std::initializer_list<s
     const std::string unit = lower_case(end);
     const bool in_degrees = unit == "deg" || unit == "°";
     const bool unit_fits = unit.empty() || (numbers.size() >= first_angle && (in_degrees || unit == "rad"));
-    if (error != std::errc() || !unit_fits || !std::isfinite(number)) fail("\"", part, "\" is not a finite number");
+    if (error != std::errc() || !unit_fits || std::isnan(number) || (std::isinf(number) && !may_be_infinite))
+      fail("\"", part, may_be_infinite ? "\" is not a number" : "\" is not a finite number");
     numbers.push_back(in_degrees ? number / 180 * std::numbers::pi : number);
   }
   if (std::ranges::find(counts, numbers.size()) == counts.end()) {

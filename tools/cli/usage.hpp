@@ -32,7 +32,7 @@ std::vector<std::string> split_at_commas(std::string_view list);
 
 /// Finite numbers with commas between them. Those from `first_angle` on may end in "deg", and come back as radians.
 std::vector<double> parse_numbers(std::string_view list, std::initializer_list<std::size_t> counts,
-                                  std::size_t first_angle = SIZE_MAX);
+                                  std::size_t first_angle = SIZE_MAX, bool may_be_infinite = false);
 
 /// Seconds, with all their digits.
 long double parse_time(const std::string& seconds);

@@ -1,32 +1,31 @@
 // torsor._core. The Python layer checks shapes and types before it calls these, and turns their reports into errors.
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/filesystem.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
+#include "tools/python/module.hpp"
 
 #include <chrono>
 #include <thread>
 
 #include "kernels/operations.hpp"
-#include "tools/python/rows.hpp"
 #include "torsor/io.hpp"
 
 namespace torsor::python {
 namespace {
 
-namespace nb = nanobind;
-using Unlocked = nb::call_guard<nb::gil_scoped_release>;
-using Outcome = std::tuple<std::size_t, std::size_t, std::string_view>;
 /// Python has no long double, so a time comes as the sum of two doubles.
 using SplitTime = std::pair<double, double>;
 
 Time joined(SplitTime time) { return Time{time.first} + time.second; }
 
-Outcome outcome_of(const Report& report) { return {report.bad_rows, report.first_bad_row, to_string(report.reason)}; }
+std::vector<Rigid> as_rigid(const std::vector<Matrix4>& matrices) {
+  std::vector<Rigid> poses;
+  for (const Matrix4& matrix : matrices) {
+    try {
+      poses.push_back(Rigid::from_matrix(matrix));
+    } catch (const Error& error) {
+      throw Error("pose " + std::to_string(poses.size()) + ": " + error.what());
+    }
+  }
+  return poses;
+}
 
 /// Any operation of the list that takes nothing but its batches, and the three transforms.
 void add_batch_calls(nb::module_& module) {
@@ -49,6 +48,10 @@ void add_batch_calls(nb::module_& module) {
       [](std::string_view what, const Matrix4& matrix, const Operands& rows, unsigned threads) {
         const Affine map = Affine::from_matrix(matrix);
         if (what == "points") return run(detail::for_points(map), rows, threads);
+        if (what == "six" || what == "nine") {
+          const auto op = what == "six" ? detail::Op::transform_covariances : detail::Op::transform_covariance_matrices;
+          return run({op, detail::entries_of(map).data()}, rows, threads);
+        }
         return run(what == "normals" ? detail::for_normals(map) : detail::for_directions(map), rows, threads);
       },
       Unlocked());
@@ -60,16 +63,8 @@ void add_motion(nb::module_& module) {
       .def("__init__",
            [](Trajectory* self, const std::vector<SplitTime>& split, const std::vector<Matrix4>& matrices) {
              std::vector<Time> times(split.size());
-             std::vector<Rigid> poses;
              std::ranges::transform(split, times.begin(), joined);
-             for (const Matrix4& matrix : matrices) {
-               try {
-                 poses.push_back(Rigid::from_matrix(matrix));
-               } catch (const Error& error) {
-                 throw Error("pose " + std::to_string(poses.size()) + ": " + error.what());
-               }
-             }
-             new (self) Trajectory(std::move(times), poses);
+             new (self) Trajectory(std::move(times), as_rigid(matrices));
            })
       .def("samples", [](const Trajectory& trajectory) {
         std::vector<std::pair<SplitTime, Matrix4>> samples;
@@ -106,10 +101,7 @@ void add_motion(nb::module_& module) {
         "deskew",
         [](const Kind& motion, const Rows& times, const std::vector<std::pair<const Rows*, const Rows*>>& vectors,
            const DeskewSettings& settings, unsigned threads) {
-          std::vector<detail::Moved> moved;
-          moved.reserve(vectors.size());
-          for (const auto& [in, out] : vectors) moved.push_back({*in, *out, moved.empty()});
-          return outcome_of(detail::deskew(motion, times, moved, settings, {threads}));
+          return outcome_of(detail::deskew(motion, times, as_moved(vectors), settings, {threads}));
         },
         Unlocked());
   };
@@ -157,13 +149,27 @@ io::FileOptions file_options(const nb::dict& given) {
 }
 
 void add_files(nb::module_& module) {
-  module.def("transform_file", [](const Matrix4& matrix, const std::filesystem::path& input,
+  module.def("transform_file", [](const Pipeline& steps, const std::filesystem::path& input,
                                   const std::filesystem::path& output, const nb::dict& given) {
     const io::FileOptions options = file_options(given);
     const nb::gil_scoped_release unlocked;
-    const io::Summary summary = io::transform_file(Affine::from_matrix(matrix), input, output, options);
+    const io::Summary summary = io::run_file(steps, input, output, options);
     return std::pair(summary.points, summary.notes);
   });
+  module.def(
+      "merge_files",
+      [](const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& output,
+         const std::optional<std::vector<Matrix4>>& matrices, const std::optional<std::filesystem::path>& pose_file,
+         const Pipeline& steps, const nb::dict& given) {
+        const io::FileOptions options = file_options(given);
+        const nb::gil_scoped_release unlocked;
+        io::MergeSettings settings{.steps = steps};
+        if (matrices) settings.poses = as_rigid(*matrices);
+        if (pose_file) settings.poses = io::read_poses(*pose_file);
+        const io::Summary summary = io::merge_files(inputs, output, settings, options);
+        return std::pair(summary.points, summary.notes);
+      },
+      nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg());
 }
 
 }  // namespace
@@ -173,7 +179,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   using namespace torsor;
   namespace nb = nanobind;
   const nb::exception<Error> error(module, "Error", PyExc_ValueError);
-  nb::class_<python::Rows>(module, "Rows").def(nb::init<nb::handle, bool, std::string_view>());
+  nb::class_<python::Rows>(module, "Rows")
+      .def(nb::init<nb::handle, bool, std::string_view>())
+      .def(nb::init<const std::vector<const python::Rows*>&>(), nb::keep_alive<1, 2>());
   module.def("version", version);
   module.def("check_matrix", [](const Matrix4& matrix) { Affine::from_matrix(matrix); });
   module.def("form_width", [](std::string_view form) { return width_of(form_named(form)); });
@@ -186,5 +194,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   });
   python::add_batch_calls(module);
   python::add_motion(module);
+  python::add_cameras(module);
+  python::add_pipeline(module);
   python::add_files(module);
 }

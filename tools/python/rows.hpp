@@ -30,6 +30,13 @@ class Rows {
     detail::survey(layout_, columns_.data());
   }
 
+  /// Single columns of one array, side by side. They must outlive it.
+  explicit Rows(const std::vector<const Rows*>& parts) : layout_(parts[0]->layout_) {
+    for (const Rows* part : parts) columns_.push_back(part->columns_[0]);
+    layout_.width = columns_.size();
+    detail::survey(layout_, columns_.data());
+  }
+
   operator detail::Operand() const { return {&layout_, columns_.data()}; }
 
  private:

@@ -53,29 +53,39 @@ void Edit::note_unusual_fields(std::vector<bool> suspects) {
                         ". --point-fields, --direction-fields and --normal-fields move more."));
 }
 
-void Edit::run(const Chunk& chunk, Backend backend, FunctionRef<void(const Slab&, std::size_t)> use) const {
-  const std::vector<Change>& changes = changes_[chunk.table];
-  const std::vector<Field>& fields = schema_.tables[chunk.table].fields;
-  std::vector<Batch<kind::Fixed<1>, double>> storage(changes.size(), Batch<kind::Fixed<1>, double>(slab_rows));
-  std::vector<double*> columns;
-  columns.reserve(storage.size());
-  for (auto& column : storage) columns.push_back(column.column(0).data());
-  std::vector<std::size_t> no_returns;
+void Edit::read_columns(const Chunk& chunk, Records records, std::span<double* const> columns,
+                        std::size_t first) const {
+  const Table& table = chunk.layout != nullptr ? *chunk.layout : schema_.tables[chunk.table];
+  for (std::size_t k = 0; k < columns.size(); ++k)
+    read_values(records, table.fields[changes_[chunk.table][k].field], columns[k] + first);
+}
 
+void Edit::read_slabs(const Chunk& chunk, std::size_t count,
+                      FunctionRef<void(const Slab&, std::span<std::uint16_t>)> use) const {
+  std::vector<Scalars<double>> storage(count, Scalars<double>(slab_rows));
+  std::vector<double*> columns;
+  columns.reserve(count);
+  for (auto& column : storage) columns.push_back(column.column(0).data());
+  std::vector<std::uint16_t> no_returns;
   for (std::size_t first = 0; first < chunk.rows; first += slab_rows) {
-    const Slab slab{chunk.table, chunk.source.slab(first), columns};
-    for (std::size_t k = 0; k < changes.size(); ++k) read_values(slab.records, fields[changes[k].field], columns[k]);
+    const Slab slab{chunk.table, chunk.source.slab(first), columns, chunk.first_row + first, chunk.part};
+    read_columns(chunk, slab.records, columns, 0);
     no_returns.clear();
-    for (std::size_t row = 0; keep_zero_points_ && chunk.table == schema_.points && row < slab.records.rows; ++row) {
+    for (std::uint16_t row = 0; keep_zero_points_ && chunk.table == schema_.points && row < slab.records.rows; ++row) {
       if (columns[0][row] == 0 && columns[1][row] == 0 && columns[2][row] == 0) no_returns.push_back(row);
     }
-    if (traits_.moves) apply(slab, {.threads = 1, .backend = backend});
-    for (const std::size_t row : no_returns) {
-      const Records record{slab.records.data + row * slab.records.record_size, slab.records.record_size, 1};
-      for (std::size_t k = 0; k < changes.size(); ++k) read_values(record, fields[changes[k].field], columns[k] + row);
-    }
-    use(slab, first);
+    use(slab, no_returns);
   }
+}
+
+void Edit::run(const Chunk& chunk, Backend backend, FunctionRef<void(const Slab&, std::size_t)> use) const {
+  read_slabs(chunk, changes_[chunk.table].size(), [&](const Slab& slab, std::span<std::uint16_t> no_returns) {
+    if (traits_.moves) apply(slab, backend);
+    for (const std::size_t row : no_returns)
+      read_columns(chunk, {slab.records.data + row * slab.records.record_size, slab.records.record_size, 1},
+                   slab.columns, row);
+    use(slab, slab.first_row - chunk.first_row);
+  });
 }
 
 }  // namespace torsor::io

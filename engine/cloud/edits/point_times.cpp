@@ -1,5 +1,7 @@
 #include "engine/cloud/edits/point_times.hpp"
 
+#include <numbers>
+
 namespace torsor::io {
 namespace {
 
@@ -37,6 +39,18 @@ void TimeSurvey::add(long double ticks, std::uint64_t point) {
   is_whole_ = is_whole_ && ticks == std::rint(ticks);
 }
 
+void TimeSurvey::add(const Slab& slab, std::span<const std::uint16_t> rows, const Field& field,
+                     bool skips_zero_points) {
+  detail::with_type(field.type, [&]<class T>(T) {
+    for (const std::size_t row : rows) {
+      const double x = slab.columns[0][row], y = slab.columns[1][row], z = slab.columns[2][row];
+      if (std::isnan(x + y + z) || (skips_zero_points && x == 0 && y == 0 && z == 0)) continue;
+      const auto ticks = static_cast<long double>(load<T>(slab.records.at(row, field)));
+      add(ticks == field.no_data ? NAN : ticks, slab.first_row + row);
+    }
+  });
+}
+
 std::optional<long double> TimeSurvey::span_without_strays() const {
   constexpr long double far = 10;
   for (const auto& [near, other] : {std::pair{&lowest_, &highest_}, {&highest_, &lowest_}}) {
@@ -65,9 +79,7 @@ std::vector<TimeSurvey> time_candidates(const Reader& reader, const std::string&
       const std::size_t field = group.fields[0];
       if (group.is_qualified != is_qualified || (pair != groups.end() && std::ranges::count(pair->fields, field) != 0))
         continue;
-      if (group.meaning == Meaning::time ||
-          (group.meaning == Meaning::offset && stated_ticks_per_second(table.fields[field].name)))
-        add(field);
+      if (is_time(table, group)) add(field);
     }
   }
   if (candidates.empty() && pair != groups.end()) {
@@ -90,24 +102,27 @@ const TimeSurvey& choose_time(const Reader& reader, std::span<const TimeSurvey> 
   return chosen;
 }
 
-TimeUnit unit_of(const Reader& reader, const TimeSurvey& times, std::optional<double> given) {
-  const Field& field = reader.schema().point_table().fields[times.field()];
-  const auto found = [](double ticks, const char* how) { return TimeUnit{ticks, text(unit_word(ticks), how)}; };
-  if (given) return found(*given, "");
-  if (const auto stated = stated_ticks_per_second(field.name)) return found(*stated, " by its name");
-
-  const auto [least, most] = times.range();
-  const double span = times.varies() ? static_cast<double>(most - least) * std::abs(field.scale) : 0;
-  const auto epoch = epoch_ticks_per_second(least * field.scale + field.shift, span);
-  if (epoch) return found(*epoch, " by its magnitude");
+TimeUnit guess_unit(const Field& field, long double least, double span, bool is_whole_text) {
+  if (const auto stated = stated_ticks_per_second(field.name)) return {*stated, unit_word(*stated) + " by its name"};
+  if (const auto epoch = epoch_ticks_per_second(least, span)) return {*epoch, unit_word(*epoch) + " by its magnitude"};
   // Text has no types. Whole numbers there were integers, if that gives a sweep a likely length and seconds do not.
   constexpr double nanoseconds_in_millisecond = 1e6;
-  const bool is_integral = is_integer(field.value_type()) || (reader.schema().types_are_guessed && times.is_whole() &&
-                                                              span >= nanoseconds_in_millisecond);
-  const double ticks = is_integral ? 1e9 : 1;
+  const double ticks =
+      is_integer(field.value_type()) || (is_whole_text && span >= nanoseconds_in_millisecond) ? 1e9 : 1;
+  return {ticks, unit_word(ticks) + " by its type", true};
+}
+
+TimeUnit unit_of(const Reader& reader, const TimeSurvey& times, std::optional<double> given) {
+  if (given) return {*given, unit_word(*given)};
+  const Field& field = reader.schema().point_table().fields[times.field()];
+  const auto [least, most] = times.range();
+  const double span = times.varies() ? static_cast<double>(most - least) * std::abs(field.scale) : 0;
+  TimeUnit unit =
+      guess_unit(field, least * field.scale + field.shift, span, reader.schema().types_are_guessed && times.is_whole());
+  const double ticks = unit.ticks_per_second;
   // A flight's GPS times are seconds by the LAS specification, however long it took.
-  if (span / ticks <= longest_guessed_sweep || (!is_integral && plain_name(field.name) == "gpstime"))
-    return found(ticks, " by its type");
+  if (!unit.is_by_type || span / ticks <= longest_guessed_sweep || (ticks == 1 && plain_name(field.name) == "gpstime"))
+    return unit;
 
   constexpr double longest_sweep = 2;
   const auto* fitting = unit_names.begin();
@@ -117,6 +132,28 @@ TimeUnit unit_of(const Reader& reader, const TimeSurvey& times, std::optional<do
                       times.span_without_strays() ? ", though only for a few stray ones" : "", ". With --time-unit ",
                       fitting->option, " it lasts ", roughly(span / fitting->ticks_per_second),
                       " s; any --time-unit settles it.");
+}
+
+void describe_sweep(Motion motion, DeskewSettings settings, const TimeSurvey& times, const std::string& source,
+                    std::vector<std::string>& notes) {
+  const auto [least, most] = times.range();
+  if (least > most) return;
+  const auto seconds = [&](long double ticks) {
+    return roughly(static_cast<double>(ticks / settings.ticks_per_second));
+  };
+  settings.reference = settings.time_origin + least / settings.ticks_per_second;
+  const Rigid travel = detail::Deskewer(motion, settings, {most, most}).earliest_pose();
+  const auto length = [](const Vector3& v) { return std::hypot(v[0], v[1], v[2]); };
+  notes.push_back(text("Times come from ", source, ". They span ", seconds(most - least),
+                       " s, in which the sensor moves ", roughly(length(travel.translation())), " and turns ",
+                       roughly(length(travel.rotation().rotvec()) * 180 / std::numbers::pi), " degrees."));
+  if (!times.varies())
+    notes.emplace_back(
+        "All times are equal, so there is no skew to take out. If another field has them, name it with --time-field.");
+  if (const auto usual = times.span_without_strays()) {
+    notes.push_back(text("A few stray times lie far from the others, which span only ", seconds(*usual),
+                         " s. They count for the start and the end; --reference TIME does not depend on them."));
+  }
 }
 
 }  // namespace torsor::io

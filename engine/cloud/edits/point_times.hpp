@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/calls/deskewer.hpp"
-#include "engine/cloud/reader_writer.hpp"
+#include "engine/cloud/edits/edit.hpp"
 
 namespace torsor::io {
 
@@ -11,7 +11,8 @@ class TimeSurvey {
  public:
   explicit TimeSurvey(std::size_t field) : field_(field) {}
 
-  void add(long double ticks, std::uint64_t point);
+  /// Points with no return often have no time either, so they do not count.
+  void add(const Slab& slab, std::span<const std::uint16_t> rows, const Field& field, bool skips_zero_points);
 
   [[nodiscard]] std::size_t field() const { return field_; }
   [[nodiscard]] detail::TickRange range() const { return {lowest_[0], -highest_[0]}; }
@@ -23,6 +24,8 @@ class TimeSurvey {
   [[nodiscard]] std::optional<long double> span_without_strays() const;
 
  private:
+  void add(long double ticks, std::uint64_t point);
+
   /// The least different values, rising.
   using Extremes = std::array<long double, 4>;
 
@@ -42,9 +45,17 @@ const TimeSurvey& choose_time(const Reader& reader, std::span<const TimeSurvey> 
 struct TimeUnit {
   double ticks_per_second;
   std::string description;  ///< Such as "nanoseconds by its name".
+  bool is_by_type = false;
 };
 
-/// As given; or else by the field's name, its magnitude or its type. Throws if a guess makes the sweep last for hours.
+/// By the field's name, its magnitude or its type. `is_whole_text` is for whole numbers in a file without types.
+TimeUnit guess_unit(const Field& field, long double least, double span, bool is_whole_text);
+
+/// As given; or else guessed. Throws if a guess makes the sweep last for hours.
 TimeUnit unit_of(const Reader& reader, const TimeSurvey& times, std::optional<double> given);
+
+/// Adds notes on the span, the sensor's travel, and times that are equal or stray.
+void describe_sweep(Motion motion, DeskewSettings settings, const TimeSurvey& times, const std::string& source,
+                    std::vector<std::string>& notes);
 
 }  // namespace torsor::io

@@ -41,15 +41,14 @@ std::vector<double> harmonics_matrix(std::size_t degree, const Affine& orthogona
   return matrix;
 }
 
-/// prefix0, prefix1, and so on, for as long as there are any.
+}  // namespace
+
 std::vector<std::size_t> numbered(const Table& table, std::string_view prefix) {
   std::vector<std::size_t> fields;
   auto by_name = by_plain_name(table);
   while (by_name.contains(text(prefix, fields.size()))) fields.push_back(by_name[text(prefix, fields.size())]);
   return fields;
 }
-
-}  // namespace
 
 bool holds_splats(const Table& table) { return find_plain(table, "scale0") && numbered(table, "rot").size() >= 4; }
 
@@ -79,6 +78,9 @@ SplatEdit::SplatEdit(const Affine& map, const Table& table, std::vector<Change>&
     }
   }();
   const auto add = [&](std::span<const std::size_t> fields) {
+    // The edit for another part of a merged cloud may have added them.
+    const auto known = std::ranges::find(changes, fields[0], &Change::field);
+    if (known != changes.end() && known->role == Role::other) return static_cast<std::size_t>(known - changes.begin());
     for (const std::size_t field : fields) {
       if (is_integer(table.fields[field].value_type()))
         input.fail("the splats' ", printable(table.fields[field].name),

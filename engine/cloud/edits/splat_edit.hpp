@@ -5,6 +5,8 @@
 
 namespace torsor::io {
 
+/// prefix0, prefix1, and so on, for as long as there are any.
+std::vector<std::size_t> numbered(const Table& table, std::string_view prefix);
 bool holds_splats(const Table& table);
 /// The fields that are no part of a usual splat.
 std::vector<bool> unknown_to_splats(const Table& table);

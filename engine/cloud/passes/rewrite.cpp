@@ -23,7 +23,7 @@ class Pass {
     stream(
         reader_, request_.options, [&](Chunk& chunk) { work_on(chunk); }, [&](Chunk& chunk) { write(chunk, output); });
     writer_.finish(output);
-    Summary summary{points_, request_.source.format, request_.format, request_.source.notes};
+    Summary summary{points_, request_.source.format, request_.format, reader_.schema().notes};
     for (const auto* more : {&edit_.notes(), &std::as_const(request_.notes)})
       summary.notes.insert(summary.notes.end(), more->begin(), more->end());
     note_widening(summary.notes);
@@ -62,7 +62,7 @@ class Pass {
     chunk.bytes = chunk.raw;
     if (chunk.table == Chunk::no_table || routes_[chunk.table].target == nullptr) return;
     const Route& route = routes_[chunk.table];
-    reader_.decode(chunk, route.wanted);
+    edit_.decode(reader_, chunk, route.wanted);
     if (request_.options.verify) compare_with_reference(chunk);
     chunk.converted.clear();  // Fields with no source are zero.
     chunk.target = route.target->in_place ? chunk.source : chunk.records_in(chunk.converted, route.target->table);
@@ -114,8 +114,8 @@ class Pass {
     largest_difference_ = std::max(largest_difference_, largest);
   }
 
-  void write(const Chunk& chunk, Output& output) {
-    if (chunk.table == request_.source.points) points_ += chunk.rows;
+  void write(Chunk& chunk, Output& output) {
+    if (chunk.table == request_.source.points) chunk.first_row = std::exchange(points_, points_ + chunk.rows);
     const bool kept =
         chunk.table == Chunk::no_table ? writer_.keeps_other_bytes() : routes_[chunk.table].target != nullptr;
     if (kept) writer_.write(chunk, output);
@@ -147,10 +147,16 @@ class Pass {
 
 Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& path, Format format,
                 MakeWriter make_writer, const FileOptions& options) {
-  const Schema& schema = reader.schema();
+  Schema schema = reader.schema();
+  std::optional<std::uint64_t> recounted_from = schema.is_merged ? schema.point_table().rows : std::nullopt;
+  if (const auto& tally = edit.traits().filtered) schema.tables[schema.points].rows = tally->kept;
+  if (const auto& tally = edit.traits().filtered; tally && edit.traits().drops()) {
+    recounted_from = tally->read;
+    schema.height = 1;
+  }
   const bool same_encoding = options.encoding == Encoding::automatic || options.encoding == schema.encoding;
   const bool only_copies = !edit.traits().moves && format == schema.format && same_encoding && !options.las_scale &&
-                           !options.decimals &&
+                           !options.decimals && !schema.has_several_grids &&
                            (options.precision == Precision::automatic || options.precision == Precision::keep);
   std::optional<Survey> survey;
   WriteRequest request{.source = schema,
@@ -158,6 +164,7 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
                        .name = path == "-" ? "standard output" : printable(path.string(), SIZE_MAX),
                        .format = format,
                        .changes = only_copies ? decltype(request.changes)(schema.tables.size()) : edit.changes(),
+                       .recounted_from = recounted_from,
                        .moved = edit.traits().moves,
                        .mirrored = edit.traits().mirrors,
                        .stretch = edit.traits().stretch,

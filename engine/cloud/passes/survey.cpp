@@ -70,7 +70,7 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
     const std::vector<Field>& fields = schema.tables[chunk.table].fields;
     const std::vector<Change>& changes = edit.changes()[chunk.table];
     const bool all = every_field && chunk.table == schema.points;
-    reader.decode(chunk, all ? std::vector<bool>(fields.size(), true) : edit.fields_read(chunk.table));
+    edit.decode(reader, chunk, all ? std::vector<bool>(fields.size(), true) : edit.fields_read(chunk.table));
     std::vector<Range> ranges(fields.size());
     edit.run(chunk, options.compute.backend, [&](const Slab& slab, std::size_t) {
       std::array<double, slab_rows> unchanged;
@@ -96,11 +96,7 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
 }
 
 void for_each_slab_of_points(Reader& reader, const FileOptions& options, FunctionRef<void(const Slab&)> visit) {
-  for_each_slab_of_points(reader, Edit(reader, options), options, visit);
-}
-
-void for_each_slab_of_points(Reader& reader, const Edit& unchanged, const FileOptions& options,
-                             FunctionRef<void(const Slab&)> visit) {
+  const Edit unchanged(reader, options);
   const auto decode = [&](Chunk& chunk) {
     if (chunk.table != Chunk::no_table) reader.decode(chunk, unchanged.fields_read(chunk.table));
   };

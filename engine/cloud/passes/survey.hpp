@@ -11,10 +11,6 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
 /// Visits the points in order. The first three columns are the position.
 void for_each_slab_of_points(Reader& reader, const FileOptions& options, FunctionRef<void(const Slab&)> visit);
 
-/// The same, with the fields that an edit reads. It must not move anything.
-void for_each_slab_of_points(Reader& reader, const Edit& unchanged, const FileOptions& options,
-                             FunctionRef<void(const Slab&)> visit);
-
 /// The number of points, and the bounds of the finite ones.
 std::pair<std::uint64_t, Box> measure_points(Reader& reader, const FileOptions& options);
 

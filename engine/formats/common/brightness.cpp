@@ -4,20 +4,12 @@ namespace torsor::io {
 
 std::optional<double> full_brightness(const WriteRequest& request, const Table& table,
                                       std::span<const std::size_t> fields) {
-  double most = 0;
-  bool are_integers = true, are_whole = true;
+  Brightness brightness;
   for (const std::size_t k : fields) {
     const std::size_t source = table.fields[k].source.value_or(0);
-    const Scalar type = request.source.point_table().fields[source].value_type();
-    const Range range = type == Scalar::u8 ? Range{.least = 0, .most = UINT8_MAX} : request.range_of(source);
-    if (range.has_nan || range.least < 0) return std::nullopt;
-    most = std::max(most, range.most);
-    are_integers &= is_integer(type);
-    are_whole &= range.whole;
+    brightness.add(request.source.point_table().fields[source].value_type(), [&] { return request.range_of(source); });
   }
-  if (most > 0 && most <= 1 && !are_integers) return 1;
-  if (most <= UINT8_MAX) return UINT8_MAX;
-  return most <= UINT16_MAX && are_whole ? std::optional<double>(UINT16_MAX) : std::nullopt;
+  return brightness.full();
 }
 
 void store_colour_as_bytes(Table& table, const WriteRequest& request) {

@@ -1,7 +1,7 @@
-// Colours and near infrared run up to 1, 255 or 65535, and each format's readers expect their own.
+// The range of colours that each format's readers expect.
 #pragma once
 
-#include "engine/cloud/reader_writer.hpp"
+#include "engine/cloud/brightness.hpp"
 
 namespace torsor::io {
 

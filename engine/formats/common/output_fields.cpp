@@ -36,6 +36,10 @@ Table portable_fields(const WriteRequest& request, FunctionRef<std::optional<Sca
     added.decimals = request.decimals_of(request.source.points, field);
   };
   for (std::size_t axis = 0; axis < 3; ++axis) add(position.fields[axis], {"xyz"[axis]});
+  if (table.fields.size() != 3) {
+    fail(request.name, ": the coordinates are integers of more than 15 digits, which this format cannot hold. ",
+         "--precision float64 rounds them.");
+  }
   const bool holds_words =
       request.format == Format::csv || request.format == Format::txt || request.format == Format::xyz;
   for (std::size_t k = 0; k < source.fields.size(); ++k) {

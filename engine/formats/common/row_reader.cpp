@@ -103,6 +103,26 @@ void RowReader::decode(Chunk& chunk, const std::vector<bool>& wanted) const {
   }
 }
 
+void RowReader::keep_rows(Chunk& chunk, const std::vector<bool>& stays) const {
+  char* to = chunk.raw.data();
+  std::size_t row = 0;
+  for (std::string_view rest = chunk.raw; !rest.empty();) {
+    const char* const from = rest.data();
+    bool is_kept = false;
+    if (schema_.encoding == Encoding::ascii) {
+      // Comments stay, but the counts of further scans would be wrong.
+      const std::string_view line = take_line(rest, dialect_.newline);
+      is_kept = is_row(line) ? stays[row++] : !holds_data(line);
+    } else {
+      rest.remove_prefix(size_of_row(chunk.table, rest));
+      is_kept = stays[row++];
+    }
+    if (is_kept) to = to == from ? to + (rest.data() - from) : std::copy(from, rest.data(), to);
+  }
+  chunk.raw.resize(static_cast<std::size_t>(to - chunk.raw.data()));
+  chunk.rows = static_cast<std::size_t>(std::count(stays.begin(), stays.end(), true));
+}
+
 void RowReader::decode_line(Chunk& chunk, std::size_t row, std::uint64_t line, std::span<const std::string_view> cells,
                             const std::vector<bool>& wanted) const {
   const std::vector<Field>& fields = schema_.tables[chunk.table].fields;

@@ -13,6 +13,7 @@ class RowReader : public Reader {
   void rewind() override;
   bool read(Chunk& chunk) override;
   void decode(Chunk& chunk, const std::vector<bool>& wanted) const override;
+  void keep_rows(Chunk& chunk, const std::vector<bool>& stays) const override;
 
   [[nodiscard]] const Dialect& dialect() const { return dialect_; }
 
@@ -23,6 +24,10 @@ class RowReader : public Reader {
   virtual void read_rows(Chunk& chunk, std::uint64_t limit);
   /// Fills `chunk.raw` with whole rows. `take` says how many bytes it can use, given whether they end the file.
   void read_whole_rows(Chunk& chunk, FunctionRef<std::size_t(std::string_view, bool)> take);
+  /// The bytes of the binary row that `rest` starts with; more than it has if the row is not all there.
+  [[nodiscard]] virtual std::size_t size_of_row(std::size_t table, std::string_view /*rest*/) const {
+    return schema_.tables[table].record_size;
+  }
   /// Stores the cells of one line in a record, and adds them to `chunk.cells`.
   virtual void decode_line(Chunk& chunk, std::size_t row, std::uint64_t line, std::span<const std::string_view> cells,
                            const std::vector<bool>& wanted) const;

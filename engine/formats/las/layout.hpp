@@ -9,9 +9,9 @@ namespace torsor::io::las {
 namespace at {
 inline constexpr std::size_t global_encoding = 6, version = 24, system = 26, software = 58, day = 90, year = 92,
                              header_size = 94, first_point = 96, record_count = 100, point_format = 104,
-                             point_size = 105, legacy_points = 107, scale = 131, offset = 155, bounds = 179,
-                             waveform = 227, first_extended_record = 235, extended_record_count = 243, points = 247,
-                             points_by_return = 255;
+                             point_size = 105, legacy_points = 107, legacy_by_return = 111, scale = 131, offset = 155,
+                             bounds = 179, waveform = 227, first_extended_record = 235, extended_record_count = 243,
+                             points = 247, points_by_return = 255, gps_bounds = 375;
 }
 
 inline constexpr std::size_t shortest_header = 227, header_of_1_3 = 235, header_of_1_4 = 375, header_of_1_5 = 393;
@@ -23,7 +23,8 @@ inline constexpr std::uint16_t standard_gps_time = 1, external_waveforms = 4, cr
 namespace record {
 inline constexpr std::size_t user = 2, user_size = 16, id = 18, length = 20, size = 54, extended_size = 60;
 inline constexpr std::string_view specification = "LASF_Spec";
-inline constexpr std::uint16_t extra_bytes = 4;
+inline constexpr std::string_view projection = "LASF_Projection";
+inline constexpr std::uint16_t extra_bytes = 4, wkt = 2112, geo_keys = 34735, geo_doubles = 34736;
 }  // namespace record
 
 /// One entry of the record that describes extra bytes.
@@ -44,6 +45,7 @@ Table standard_fields(unsigned point_format);
 struct Header {
   std::string bytes;  ///< All that comes before the points.
   bool has_crs = false;
+  std::uint64_t points = 0;
   std::vector<std::pair<std::size_t, std::size_t>> descriptors;  ///< A field, and where in `bytes` it is described.
 };
 

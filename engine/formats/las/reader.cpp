@@ -72,6 +72,23 @@ std::optional<double> marker_at(const char* stored, Scalar type) {
   return load_as_double(trial.data(), type);
 }
 
+std::string without_layout(std::string wkt) {
+  std::erase_if(wkt, [](unsigned char c) { return c <= ' '; });
+  return wkt;
+}
+
+/// The entries of a GeoTIFF directory, but for its head and the citations, which are prose.
+std::string defining_keys(std::string_view directory) {
+  constexpr std::size_t entry = 8;
+  constexpr std::uint16_t in_text = 34737;
+  std::string keys;
+  for (std::size_t at = entry; at + entry <= directory.size(); at += entry) {
+    if (load<std::uint16_t>(&directory[at]) != 0 && load<std::uint16_t>(&directory[at + 2]) != in_text)
+      keys += directory.substr(at, entry);
+  }
+  return keys;
+}
+
 class LasReader : public RowReader {
  public:
   explicit LasReader(Input input) : RowReader(std::move(input)) {
@@ -83,13 +100,18 @@ class LasReader : public RowReader {
       input_.fail("its points are ", point_size_, " bytes, but their format needs ", table.record_size, ".");
     for (std::size_t axis = 0; axis < 3; ++axis)
       set_scale(table.fields[axis], number<double>(at::scale + 8 * axis), number<double>(at::offset + 8 * axis));
-    table.rows = count_points();
+    table.rows = header_.points = count_points();
     const std::size_t standard_size = std::exchange(table.record_size, point_size_);
     require_room_for(table, data_start_);
     table.record_size = standard_size;
     read_records();
     if (has_full_counts_) read_extended_records(data_start_ + *table.rows * point_size_);
     for (std::size_t k = 0; table.record_size < point_size_; ++k) table.add(text("extra_byte_", k), Scalar::u8);
+    if (!schema_.wkt.empty()) schema_.reference_systems.push_back(without_layout(schema_.wkt));
+    if (!geo_keys_.empty()) schema_.reference_systems.push_back(geo_keys_ + geo_doubles_);
+    if (table.find("gps_time"))
+      schema_.has_standard_gps_time = (number<std::uint16_t>(at::global_encoding) & standard_gps_time) != 0;
+    schema_.has_waveforms = table.find("wavepacket_index").has_value();
   }
 
   [[nodiscard]] std::unique_ptr<Writer> rewriter(const WriteRequest& request) const override {
@@ -200,8 +222,14 @@ class LasReader : public RowReader {
 
   void look_at_record(std::string_view head, std::uint64_t start, std::uint64_t length) {
     const std::string_view user = up_to_nul(head.substr(record::user, record::user_size));
-    if (user == "LASF_Projection" && !std::exchange(header_.has_crs, true))
-      schema_.extras.emplace_back("the coordinate reference system");
+    if (user == record::projection) {
+      if (!std::exchange(header_.has_crs, true)) schema_.extras.emplace_back(name_of_reference_system);
+      const auto id = load<std::uint16_t>(&head[record::id]);
+      const auto content = [&] { return input_.bytes(start, std::min<std::uint64_t>(length, UINT16_MAX - 1)); };
+      if (id == record::wkt) schema_.wkt = trimmed(up_to_nul(content()));
+      if (id == record::geo_keys) geo_keys_ = defining_keys(content());
+      if (id == record::geo_doubles) geo_doubles_ = content();
+    }
     if (user != record::specification || load<std::uint16_t>(&head[record::id]) != record::extra_bytes) return;
     for (std::uint64_t entry = start; entry + descriptor::size <= start + length; entry += descriptor::size) {
       if (!add_extra_field(input_.bytes(entry, descriptor::size), entry)) return;
@@ -230,6 +258,7 @@ class LasReader : public RowReader {
   }
 
   Header header_;
+  std::string geo_keys_, geo_doubles_;
   std::size_t point_size_ = 0;
   bool has_full_counts_ = false;
 };

@@ -12,13 +12,14 @@ namespace torsor::io {
 namespace las {
 namespace {
 
-constexpr std::size_t returns_byte = 14, most_returns = 15;
+constexpr std::size_t returns_byte = 14, most_returns = 15, legacy_returns = 5;
 
 /// What the header says of the points that were written.
 struct Tally {
   std::array<std::int32_t, 3> least{INT32_MAX, INT32_MAX, INT32_MAX};
   std::array<std::int32_t, 3> most{INT32_MIN, INT32_MIN, INT32_MIN};
   std::array<std::uint64_t, most_returns + 1> by_return{};
+  double earliest = HUGE_VAL, latest = -HUGE_VAL;
 
   void add(const Tally& other) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -26,6 +27,7 @@ struct Tally {
       most[axis] = std::max(most[axis], other.most[axis]);
     }
     for (std::size_t i = 0; i < by_return.size(); ++i) by_return[i] += other.by_return[i];
+    earliest = std::min(earliest, other.earliest), latest = std::max(latest, other.latest);
   }
 };
 
@@ -65,12 +67,16 @@ class LasWriter : public Writer {
     Target target{request.source.point_table(), true};
     for (std::size_t k = 0; k < target.table.fields.size(); ++k) target.table.fields[k].source = k;
     for (const auto& [field, place] : header.descriptors) {  // Bounds that are stated for a field that moves go stale.
-      const bool moves = request.moved && request.computes(0, field);
+      const bool moves = request.recounted_from || (request.moved && request.computes(0, field));
       char& options = header_[place + descriptor::options];
       if (moves) options = static_cast<char>(static_cast<unsigned char>(options) & ~descriptor::has_bounds);
     }
     if (request.moved && header.has_crs)
       request.notes.emplace_back("The coordinate reference system record is kept, but may no longer apply.");
+    tallies_returns_ = request.recounted_from.has_value();
+    if (request.recounted_from) recount(header.points, target.table.record_size);
+    if (const auto time = target.table.find("gps_time"); time && tallies_returns_ && minor_version() >= 5)
+      time_offset_ = target.table.fields[*time].offset;
     set_target(std::move(target));
   }
 
@@ -89,13 +95,17 @@ class LasWriter : public Writer {
     }
     tally.least = {least[0], least[1], least[2]};
     tally.most = {most[0], most[1], most[2]};
-    for (std::size_t row = 0; !keeps_other_bytes_ && row < points.rows; ++row) {
+    for (std::size_t row = 0, last = (1U << target_of(chunk).table.fields[4].bits) - 1;
+         tallies_returns_ && row < points.rows; ++row) {
       char& returns = points.data[row * points.record_size + returns_byte];
       if (completes_returns_) {  // 1 ≤ return ≤ number of returns.
         const unsigned given = static_cast<unsigned char>(returns), number = std::max(1U, given & 15U);
         returns = static_cast<char>(number | std::max(number, given >> 4) << 4);
       }
-      ++tally.by_return[static_cast<unsigned char>(returns) & most_returns];
+      ++tally.by_return[static_cast<unsigned char>(returns) & last];
+      if (time_offset_ == 0) continue;
+      const auto time = load<double>(points.data + row * points.record_size + time_offset_);
+      tally.earliest = std::min(tally.earliest, time), tally.latest = std::max(tally.latest, time);
     }
     Writer::encode(chunk);
     const std::lock_guard lock(tally_mutex_);
@@ -112,12 +122,36 @@ class LasWriter : public Writer {
       store(&header_[at::bounds + 16 * axis], std::max(one_end, other_end));
       store(&header_[at::bounds + 16 * axis + 8], std::min(one_end, other_end));
     }
-    for (std::size_t i = 0; !keeps_other_bytes_ && i < most_returns; ++i)
-      store(&header_[at::points_by_return + 8 * i], tally_.by_return[i + 1]);
-    output.patch(0, std::string_view(header_).substr(0, header_of_1_4));
+    for (std::size_t i = 0; tallies_returns_ && i < most_returns; ++i) {
+      const std::uint64_t count = tally_.by_return[i + 1];
+      if (minor_version() >= 4) store(&header_[at::points_by_return + 8 * i], count);
+      const bool is_legacy = load<std::uint32_t>(&header_[at::legacy_points]) != 0;
+      if (i < legacy_returns)
+        store(&header_[at::legacy_by_return + 4 * i], static_cast<std::uint32_t>(is_legacy ? count : 0));
+    }
+    if (tally_.earliest <= tally_.latest) store(&header_[at::gps_bounds], std::array{tally_.latest, tally_.earliest});
+    output.patch(0, std::string_view(header_).substr(0, header_of_1_5));
   }
 
  private:
+  [[nodiscard]] unsigned minor_version() const { return load<std::uint8_t>(&header_[at::version + 1]); }
+
+  /// What follows the points moves with their end.
+  void recount(std::uint64_t before, std::size_t point_size) {
+    const std::uint64_t count = request_.point_count();
+    if (count > UINT32_MAX && minor_version() < 4)
+      fail(request_.name, ": LAS 1.", minor_version(), " cannot count ", count, " points. Convert the inputs to 1.4.");
+    const bool has_legacy = minor_version() < 4 || load<std::uint32_t>(&header_[at::legacy_points]) != 0;
+    store(&header_[at::legacy_points], static_cast<std::uint32_t>(has_legacy && count <= UINT32_MAX ? count : 0));
+    if (minor_version() >= 4) store(&header_[at::points], count);
+    const auto move = [&](std::size_t place) {
+      const auto start = load<std::uint64_t>(&header_[place]);
+      if (start != 0) store(&header_[place], start + (count - before) * point_size);
+    };
+    if (minor_version() >= 3 && load<std::uint16_t>(&header_[at::header_size]) >= header_of_1_3) move(at::waveform);
+    if (minor_version() >= 4) move(at::first_extended_record);
+  }
+
   [[nodiscard]] bool fits(const Field& given, const Field& standard) const {
     const std::size_t source = given.source.value_or(0);
     if (!is_integer(standard.type)) return is_exact_in_double(request_, source);
@@ -148,7 +182,6 @@ class LasWriter : public Writer {
 
   /// Whole numbers under the name of LAS's own field are its steps already. Any others are degrees.
   void fill_scan_angle(Table& table, Table& given) const {
-    constexpr double degrees_in_step = 0.006;
     const auto own = find_plain(given, "scanangle"), found = own ? own : find_plain(given, "scananglerank");
     if (!found) return;
     const Range& range = request_.range_of(given.fields[*found].source.value_or(0));
@@ -158,7 +191,7 @@ class LasWriter : public Writer {
       return;
     Field& standard = table.fields[table.find("scan_angle").value()];
     take(standard, given.fields[*found]);
-    standard.scale = degrees_in_step;
+    standard.scale = degrees_in_scan_step;
   }
 
   /// Takes from `given` each other field that finds its place.
@@ -194,7 +227,7 @@ class LasWriter : public Writer {
   }
 
   void write_new_header(std::uint8_t format, const Table& table, std::span<const Field> extras) {
-    header_.assign(header_of_1_4 + (extras.empty() ? 0 : record::size + extras.size() * descriptor::size), '\0');
+    header_.assign(header_of_1_4, '\0');
     const auto put_text = [&](std::size_t place, std::string_view words) { words.copy(&header_[place], words.size()); };
     put_text(0, "LASF");
     put_text(at::version, "\1\4");
@@ -205,21 +238,28 @@ class LasWriter : public Writer {
     store(&header_[at::global_encoding],
           static_cast<std::uint16_t>(crs_is_wkt | (has_week_times(table) ? 0 : standard_gps_time)));
     store(&header_[at::header_size], static_cast<std::uint16_t>(header_of_1_4));
-    store(&header_[at::first_point], static_cast<std::uint32_t>(header_.size()));
     store(&header_[at::point_format], format);
     store(&header_[at::point_size], static_cast<std::uint16_t>(table.record_size));
     store(&header_[at::points], request_.point_count());
-    if (extras.empty()) return;
-    store(&header_[at::record_count], std::uint32_t{1});
-    put_text(header_of_1_4 + record::user, record::specification);
-    store(&header_[header_of_1_4 + record::id], record::extra_bytes);
-    store(&header_[header_of_1_4 + record::length], static_cast<std::uint16_t>(extras.size() * descriptor::size));
+    std::string descriptors(extras.size() * descriptor::size, '\0');
     for (std::size_t k = 0; k < extras.size(); ++k) {
-      const std::size_t entry = header_of_1_4 + record::size + k * descriptor::size;
-      header_[entry + descriptor::type] =
+      char* const entry = &descriptors[k * descriptor::size];
+      entry[descriptor::type] =
           static_cast<char>(std::ranges::find(descriptor::types, extras[k].type) - descriptor::types.begin() + 1);
-      put_text(entry + descriptor::name, extras[k].name);
+      extras[k].name.copy(entry + descriptor::name, descriptor::name_size);
     }
+    if (!extras.empty()) add_record(record::specification, record::extra_bytes, descriptors);
+    if (!request_.source.wkt.empty()) add_record(record::projection, record::wkt, request_.source.wkt + '\0');
+    store(&header_[at::first_point], static_cast<std::uint32_t>(header_.size()));
+  }
+
+  void add_record(std::string_view user, std::uint16_t id, std::string_view content) {
+    std::string head(record::size, '\0');
+    user.copy(&head[record::user], user.size());
+    store(&head[record::id], id);
+    store(&head[record::length], static_cast<std::uint16_t>(content.size()));
+    header_.append(head).append(content);
+    store(&header_[at::record_count], load<std::uint32_t>(&header_[at::record_count]) + 1);
   }
 
   void set_target(Target target) {
@@ -235,7 +275,8 @@ class LasWriter : public Writer {
     targets_[request_.source.points] = std::move(target);
   }
 
-  bool completes_returns_ = false;
+  bool completes_returns_ = false, tallies_returns_ = true;
+  std::size_t time_offset_ = 0;  ///< Where the header bounds the times, and they are to be found anew.
   mutable std::mutex tally_mutex_;
   mutable Tally tally_;
 };

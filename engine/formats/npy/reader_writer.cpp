@@ -47,8 +47,12 @@ class NpyWriter : public Writer {
     if (!target.in_place) {
       if (!header.structured) target.table = with_one_type(target.table, common_type());
       retype(header, target.table);
-      header_ = print_header(header);
     }
+    if (request.recounted_from) {
+      header.shape.erase(header.shape.begin(), header.shape.end() - (header.structured ? 0 : 1));
+      header.shape.insert(header.shape.begin(), request.point_count());
+    }
+    if (!target.in_place || request.recounted_from) header_ = print_header(header);
     targets_[0] = std::move(target);
   }
 

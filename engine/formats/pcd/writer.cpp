@@ -81,7 +81,7 @@ class PcdWriter : public Writer {
                    [&](std::size_t in_block, std::size_t in_records, std::size_t bytes) {
                      std::memcpy(&block_[in_block], &chunk.bytes[in_records], bytes);
                    });
-    if (chunk.first_row + chunk.rows == table.rows) write_block(output);
+    if (chunk.rows != 0 && chunk.first_row + chunk.rows == table.rows) write_block(output);
   }
 
  private:
@@ -128,11 +128,21 @@ class PcdWriter : public Writer {
       for (const char* keyword : {"size", "type", "count"}) replace(keyword, "");
     }
     if (!keeps_other_bytes_) replace("data", text("DATA ", encoding_name(encoding_), "\n"));
+    if (request_.recounted_from) {
+      replace("width", text("WIDTH ", request_.point_count(), ending));
+      replace("height", text("HEIGHT 1", ending));
+      replace("points", text("POINTS ", request_.point_count(), ending));
+    }
+    if (request_.source.is_merged) replace("viewpoint", text("VIEWPOINT 0 0 0 1 0 0 0", ending));
     if (request_.viewpoint && request_.viewpoint != request_.source.viewpoint) {
       const std::string line = text("VIEWPOINT ", join(*request_.viewpoint, " "), ending);
       const std::string before = header.lines.contains("points") ? "points" : "width";
       const HeaderText::Word next = header.lines.at(before);
-      if (!header.lines.contains("viewpoint")) replace(before, line + header.text.content().substr(next.at, next.size));
+      if (!header.lines.contains("viewpoint")) {
+        const bool is_new = replacements.contains(next.at);
+        replace(before,
+                line + (is_new ? replacements[next.at].second : header.text.content().substr(next.at, next.size)));
+      }
       replace("viewpoint", line);
     }
     const std::string changed = header.text.with(replacements);
@@ -144,7 +154,7 @@ class PcdWriter : public Writer {
     if (encoding_ == Encoding::binary_compressed) {
       if (points > most_block_bytes / compressed_record_size(layout_))
         fail(request_.name, ": binary_compressed holds at most 4 GB of points. Use --encoding binary.");
-      if (points == 0 && !keeps_other_bytes_) header_.append(8, '\0');
+      if (points == 0 && (!keeps_other_bytes_ || request_.recounted_from)) header_.append(8, '\0');
     }
     targets_[request_.source.points] = std::move(target);
   }

@@ -41,6 +41,8 @@ class Parser {
     if (keyword != "comment" && keyword != "obj_info")
       input_.fail_at(line_, "\"", printable(words_[0]), "\" is not a keyword of a PLY header.");
     has_comments_ = true;
+    if (keyword == "obj_info" && words_.size() == 3 && (words_[1] == "num_cols" || words_[1] == "num_rows"))
+      header_.grid_words[words_[1] == "num_rows" ? 1 : 0] = header_.text.place_of(words_[2]);
   }
 
   void parse_format() {
@@ -60,7 +62,7 @@ class Parser {
     if (!count) input_.fail_at(line_, "an element needs a name and a count.");
     count_item();
     schema_.tables.push_back({.name = std::string(words_[1]), .rows = count});
-    header_.elements.emplace_back();
+    header_.elements.emplace_back().count_word = header_.text.place_of(words_[2]);
   }
 
   void parse_property() {
@@ -76,7 +78,7 @@ class Parser {
     if (is_list) {
       property.count_type = type_named(words_[2]);
       if (!is_integer(*property.count_type)) input_.fail_at(line_, "a list must be counted by an integer type.");
-      element.has_lists = true;
+      element.has_lists = table.has_lists = true;
     } else if (schema_.encoding == Encoding::ascii) {
       table.add_text(property.name, property.type);
     } else {

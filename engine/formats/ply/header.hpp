@@ -17,6 +17,7 @@ struct Property {
 struct Element {
   std::vector<Property> properties;
   bool has_lists = false;
+  HeaderText::Word count_word{};
 };
 
 struct Header {
@@ -24,6 +25,8 @@ struct Header {
   HeaderText::Word format_word;
   std::vector<Element> elements;  ///< One for each table.
   Dialect dialect;
+  /// The width and height of a grid, where PCL has put them in obj_info.
+  std::array<std::optional<HeaderText::Word>, 2> grid_words;
 };
 
 /// Also fills in the schema.

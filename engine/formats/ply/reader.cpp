@@ -93,17 +93,25 @@ class PlyReader : public RowReader {
     return chunk.lists.data() + start + sizeof(std::uint32_t);
   }
 
+  [[nodiscard]] std::size_t size_of_row(std::size_t table, std::string_view rest) const override {
+    if (!schema_.tables[table].has_lists) return RowReader::size_of_row(table, rest);
+    std::size_t at = 0;
+    for (const Property& property : header_.elements[table].properties) {
+      const std::size_t size = size_of(property.count_type.value_or(property.type));
+      if (at + size > rest.size()) return at + size;
+      at += size + (property.count_type ? count_at(&rest[at], property) * size_of(property.type) : 0);
+    }
+    return at;
+  }
+
   void read_rows(Chunk& chunk, std::uint64_t limit) override {
     if (!has_binary_lists(chunk)) return RowReader::read_rows(chunk, limit);
     read_whole_rows(chunk, [&](std::string_view bytes, bool) {
       std::size_t used = 0;
-      for (std::size_t at = 0; chunk.rows < limit; ++chunk.rows, used = at) {
-        for (const Property& property : header_.elements[chunk.table].properties) {
-          const std::size_t size = size_of(property.count_type.value_or(property.type));
-          if (at + size > bytes.size()) return used;
-          at += size + (property.count_type ? count_at(&bytes[at], property) * size_of(property.type) : 0);
-        }
-        if (at > bytes.size()) break;
+      for (; chunk.rows < limit; ++chunk.rows) {
+        const std::size_t size = size_of_row(chunk.table, bytes.substr(used));
+        if (size > bytes.size() - used) break;
+        used += size;
       }
       return used;
     });

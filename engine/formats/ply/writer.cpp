@@ -52,11 +52,20 @@ class PlyWriter : public Writer {
     for (std::size_t t = 0; t < targets_.size(); ++t) {
       const Element& element = header.elements[t];
       const bool reverses = request.mirrored && has_winding(request.source.tables[t], element);
-      parts_.push_back({element, reverses, keeps_other_bytes_ && encoding_ == Encoding::ascii && !reverses});
+      const bool holds_grid = request.recounted_from && request.source.tables[t].find("viewportx");
+      const bool is_spliced = keeps_other_bytes_ && encoding_ == Encoding::ascii && !reverses && !holds_grid;
+      parts_.push_back({element, reverses, is_spliced, holds_grid});
       targets_[t] = same_fields(request, t, parts_[t].spliced);
       for (const Property& property : element.properties) {
         const Scalar type = property.count_type ? property.type : request.types[t][property.field];
         if (type != property.type) HeaderText::replace(replacements, property.type_word, std::string(type_name(type)));
+      }
+    }
+    if (request.recounted_from) {
+      HeaderText::replace(replacements, header.elements[request.source.points].count_word, text(request.point_count()));
+      for (const std::size_t side : {0U, 1U}) {
+        if (const auto word = header.grid_words[side])
+          HeaderText::replace(replacements, *word, text(side == 0 ? request.point_count() : 1));
       }
     }
     header_ = header.text.with(replacements);
@@ -68,6 +77,7 @@ class PlyWriter : public Writer {
     const Part& part = parts_[chunk.table];
     const Target& target = target_of(chunk);
     if (part.spliced) return splice_text(chunk, target, request_.changes[chunk.table], dialect_);
+    if (part.holds_grid) flatten_grid(chunk, target.table);
     if (part.reverses) reverse_winding(chunk, target.table, part.element);
     if (part.element.has_lists) return encode_with_lists(chunk, target.table, part.element);
     if (encoding_ == Encoding::ascii) return print_text(chunk, target.table);
@@ -80,7 +90,17 @@ class PlyWriter : public Writer {
     Element element;
     bool reverses = false;
     bool spliced = false;
+    bool holds_grid = false;
   };
+
+  /// PCL takes a cloud's width and height from its camera.
+  void flatten_grid(const Chunk& chunk, const Table& camera) const {
+    for (const auto& [name, size] :
+         {std::pair{"viewportx", static_cast<double>(request_.point_count())}, {"viewporty", 1}}) {
+      const auto field = camera.find(name);
+      if (field && chunk.rows == 1) write_values(chunk.target, camera.fields[*field], &size);
+    }
+  }
 
   /// Integer times count nanoseconds, unless their name or magnitude says otherwise. A double does not say that.
   void name_lost_units(Table& table) const {

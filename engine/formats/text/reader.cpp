@@ -42,6 +42,10 @@ class TextReader : public RowReader {
                                        : (dialect_.delimiter == '\t' ? "tabs" : text("\"", dialect_.delimiter, "\"")),
              dialect_.decimal_comma ? ", with decimal commas" : "");
     const auto count = parse_count(trimmed(shape.preamble.empty() ? "" : shape.preamble.back()));
+    if (count) {
+      const std::string_view digits = trimmed(shape.preamble.back());
+      count_line_ = {*count, static_cast<std::size_t>(digits.data() - sample.data()), digits.size()};
+    }
     has_count_lines_ = format == Format::pts;
     first_count_ = has_count_lines_ ? count.value_or(0) : 0;
 
@@ -87,7 +91,10 @@ class TextReader : public RowReader {
   [[nodiscard]] std::unique_ptr<Writer> rewriter(const WriteRequest& request) const override {
     const NamedColumns* const named = request.format == Format::xyz ? columns_named_by(request.name) : nullptr;
     if (named != nullptr && named != columns_named_by(input_.name())) return create_text(request);
-    return std::make_unique<TextRewriter>(request, input_.bytes(0, data_start_), dialect_, input_.charset());
+    std::string preamble = input_.bytes(0, data_start_);
+    if (count_line_ && request.recounted_from && (has_count_lines_ || count_line_->count == request.recounted_from))
+      preamble.replace(count_line_->at, count_line_->size, text(request.point_count()));
+    return std::make_unique<TextRewriter>(request, std::move(preamble), dialect_, input_.charset());
   }
 
  private:
@@ -191,6 +198,13 @@ class TextReader : public RowReader {
     if (chunk.raw.empty() && counted_ > chunk.first_row) input_.fail_truncated(counted_, "points", chunk.first_row);
   }
 
+  /// A number on a line of its own, just above the data.
+  struct CountLine {
+    std::uint64_t count;
+    std::size_t at, size;
+  };
+
+  std::optional<CountLine> count_line_;
   std::uint64_t first_count_ = 0;
   std::uint64_t counted_ = 0;
 };

@@ -103,6 +103,8 @@ using Planes = Batch<kind::Plane, T>;
 template <class T>
 using Matrices3 = Batch<kind::Matrix3, T>;
 template <class T>
+using Covariances = Batch<kind::Covariance, T>;
+template <class T>
 using Matrices4 = Batch<kind::Matrix4, T>;
 template <class T>
 using RotationMatrices2 = Batch<kind::Rotation2, T>;

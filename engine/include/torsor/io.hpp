@@ -80,6 +80,22 @@ struct Summary {
 TORSOR_API Summary transform_file(const Affine& map, const std::filesystem::path& input,
                                   const std::filesystem::path& output, const FileOptions& options = {});
 
+/// The same with any steps. A deskew finds its times by their usual names, and their unit too if its
+/// `ticks_per_second` is 1. A mesh cannot be filtered.
+TORSOR_API Summary run_file(const Pipeline& pipeline, const std::filesystem::path& input,
+                            const std::filesystem::path& output, const FileOptions& options = {});
+
+struct MergeSettings {
+  /// One for each input, in the same order.
+  std::optional<std::vector<Rigid>> poses{};
+  /// Run on all points, after their poses.
+  Pipeline steps{};
+};
+
+/// Joins the points of clouds in any mix of formats. Fields are matched by meaning, and filled where an input has none.
+TORSOR_API Summary merge_files(std::span<const std::filesystem::path> inputs, const std::filesystem::path& output,
+                               const MergeSettings& settings = {}, const FileOptions& options = {});
+
 /// As DeskewSettings, for times that are a field of the file.
 struct DeskewFileSettings {
   std::variant<Frame, Time> reference = Frame::start;
@@ -90,6 +106,8 @@ struct DeskewFileSettings {
   std::optional<double> ticks_per_second{};
   Time time_origin = 0;
   Outside outside = Outside::error;
+  /// Further steps of the same pass.
+  Pipeline before{}, after{};
 };
 
 /// As `transform_file`, with each point moved by the pose at its own time.
@@ -108,6 +126,11 @@ struct TrajectoryColumns {
 TORSOR_API Trajectory read_trajectory(const std::filesystem::path& file, const std::filesystem::path& times_file = {},
                                       TrajectoryFormat format = TrajectoryFormat::automatic,
                                       const TrajectoryColumns& columns = {});
+
+/// The rows of such a file as they come, whether they have times or not.
+TORSOR_API std::vector<Rigid> read_poses(const std::filesystem::path& file,
+                                         TrajectoryFormat format = TrajectoryFormat::automatic,
+                                         const TrajectoryColumns& columns = {});
 
 struct FieldInfo {
   std::string name;

@@ -25,6 +25,8 @@ struct Vector4 : Fixed<4> {};
 struct Plane : Fixed<4> {};
 /// Matrices are row by row.
 struct Matrix3 : Fixed<9> {};
+/// xx, xy, xz, yy, yz, zz.
+struct Covariance : Fixed<6> {};
 struct Matrix4 : Fixed<16> {};
 struct Rotation2 : Fixed<4> {};
 /// A quaternion x, y, z, w, then a translation.

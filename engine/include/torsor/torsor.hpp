@@ -7,6 +7,7 @@
 #include "torsor/fit.hpp"
 #include "torsor/grid.hpp"
 #include "torsor/indexed.hpp"
+#include "torsor/pipeline.hpp"
 #include "torsor/planar.hpp"
 #include "torsor/poses.hpp"
 #include "torsor/reflection.hpp"

@@ -1,6 +1,7 @@
 // How a body moves.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -17,15 +18,19 @@ class TORSOR_API Trajectory {
   /// At least two poses, at finite and strictly increasing times.
   Trajectory(std::vector<Time> times, std::span<const Rigid> poses);
 
-  [[nodiscard]] const std::vector<Time>& times() const { return times_; }
+  [[nodiscard]] const std::vector<Time>& times() const { return samples_->times; }
   /// Outside the trajectory, the first or last stretch carries on.
   [[nodiscard]] Rigid at(Time time) const;
 
  private:
   friend struct TrajectoryAccess;
 
-  std::vector<Time> times_;
-  std::vector<std::array<double, 7>> poses_;
+  struct Samples {
+    std::vector<Time> times;
+    std::vector<std::array<double, 7>> poses;
+  };
+
+  std::shared_ptr<const Samples> samples_;  ///< So that a copy is cheap.
 };
 
 /// A steady screw motion. Both velocities are in the body's own frame, per second.

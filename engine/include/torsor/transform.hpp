@@ -42,4 +42,17 @@ void transform_normals(const Affine& map, const In& in, Out&& out, const Options
   detail::run(detail::for_normals(map), {operand(in), operand(out)}, options);
 }
 
+/// M C Mᵀ.
+template <Input<kind::Covariance> In, Output<kind::Covariance> Out>
+void transform_covariances(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
+  detail::run({detail::Op::transform_covariances, detail::entries_of(map).data()}, {operand(in), operand(out)},
+              options);
+}
+
+template <Input<kind::Matrix3> In, Output<kind::Matrix3> Out>
+void transform_covariances(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
+  detail::run({detail::Op::transform_covariance_matrices, detail::entries_of(map).data()}, {operand(in), operand(out)},
+              options);
+}
+
 }  // namespace torsor

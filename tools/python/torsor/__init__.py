@@ -15,16 +15,20 @@ errors
 from . import _core
 from ._arrays import BadRowError
 from ._batches import apply, compose, convert, invert, slerp, transform_directions, transform_normals, transform_points
+from ._cameras import Camera, project, transform_covariances, unproject
 from ._core import Error
-from ._files import FileOptions, Summary, transform_file
+from ._files import FileOptions, Summary, merge_files, transform_file
 from ._motion import ConstantTwist, Fit, Trajectory, deskew, fit
+from ._pipeline import Pipeline
 
 __all__ = [
     "BadRowError",
+    "Camera",
     "ConstantTwist",
     "Error",
     "FileOptions",
     "Fit",
+    "Pipeline",
     "Summary",
     "Trajectory",
     "apply",
@@ -35,12 +39,16 @@ __all__ = [
     "deskew",
     "fit",
     "invert",
+    "merge_files",
+    "project",
     "slerp",
     "thread_count",
+    "transform_covariances",
     "transform_directions",
     "transform_file",
     "transform_normals",
     "transform_points",
+    "unproject",
 ]
 __version__ = _core.version()
 

@@ -1,7 +1,7 @@
 """Point-cloud files."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _laz
-from ._arrays import as_matrix, thread_limit
+from ._arrays import as_matrix, as_numbers, thread_limit
+from ._batches import convert
+from ._pipeline import Pipeline, native_pipeline
 
 
 class FileOptions(TypedDict, total=False):
@@ -65,13 +67,17 @@ def complete(options: FileOptions) -> dict[str, Any]:
 
 
 def transform_file(
-    matrix: ArrayLike, source: str | PathLike[str], destination: str | PathLike[str], **options: Unpack[FileOptions]
+    matrix: ArrayLike | Pipeline,
+    source: str | PathLike[str],
+    destination: str | PathLike[str],
+    **options: Unpack[FileOptions],
 ) -> Summary:
-    """Streams a cloud through a matrix. The destination appears whole or not at all, and may be the source.
+    """Streams the source through a matrix or a Pipeline. The destination appears whole or not at all, and may be it.
 
     The formats are PLY, PCD, LAS, XYZ, CSV, TXT, PTS, .bin and .npy, and with the extra torsor[laz] also LAZ.
     """
-    entries, settings = as_matrix(matrix), complete(options)
+    steps = matrix if isinstance(matrix, Pipeline) else Pipeline().transform(matrix)
+    entries, settings = steps._native, complete(options)
     source, destination = Path(source), Path(destination)
     unpacks = _laz.is_laz(source)
     packs = settings["output_format"] == "laz" or (
@@ -96,3 +102,33 @@ def transform_file(
         if packs:
             _laz.compress(plain_out, destination)
     return Summary(points, (*first_notes, *notes))
+
+
+def merge_files(
+    sources: Iterable[str | PathLike[str]],
+    destination: str | PathLike[str],
+    poses: ArrayLike | str | PathLike[str] | None = None,
+    *,
+    steps: Pipeline | None = None,
+    **options: Unpack[FileOptions],
+) -> Summary:
+    """Joins clouds in any mix of formats into one, as `torsor merge` does.
+
+    `poses` has one for each source, in the same order: (N, 4, 4), (N, 3, 4), (N, 7), or a pose file. `steps` run on all
+    points, after their poses.
+    """
+    if isinstance(sources, str | PathLike):
+        raise _core.Error("sources must be a list of paths")
+    pose_file, matrices = None, None
+    if isinstance(poses, str | PathLike):
+        pose_file = Path(poses)
+    elif poses is not None:
+        given = as_numbers("poses", poses).astype(np.float64)
+        if given.ndim < 2 and given.size:
+            raise _core.Error(f"poses has the shape {given.shape}, but needs one pose for each source")
+        matrices = [as_matrix(one) for one in (convert(given, "pose", "matrix4") if given.shape[1:] == (7,) else given)]
+    native = native_pipeline(Pipeline() if steps is None else steps)
+    points, notes = _core.merge_files(
+        list(map(Path, sources)), Path(destination), matrices, pose_file, native, complete(options)
+    )
+    return Summary(points, tuple(notes))

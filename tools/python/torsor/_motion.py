@@ -92,6 +92,27 @@ class ConstantTwist:
     linear: Sequence[float] | Array
 
 
+def native_motion(motion: object) -> _core.Trajectory | _core.Twist:
+    if isinstance(motion, Trajectory):
+        return motion._native
+    if not isinstance(motion, ConstantTwist):
+        raise _core.Error(f"the motion is a {type(motion).__name__}, but must be a Trajectory or a ConstantTwist")
+    parts = [as_numbers(name, getattr(motion, name)) for name in ("angular", "linear")]
+    if any(part.shape != (3,) for part in parts):
+        raise _core.Error("a twist's angular and linear velocity are three numbers each")
+    return _core.Twist(parts[0].tolist(), parts[1].tolist())
+
+
+def native_settings(
+    reference: Reference, mount: ArrayLike | None, time_unit: Unit, time_origin: Time, outside: Outside
+) -> _core.DeskewSettings:
+    frame = place_in("reference", reference, ("start", "end", "world")) if isinstance(reference, str) else -1
+    at = split(0 if isinstance(reference, str) else reference)
+    body_from_sensor = as_matrix(np.eye(4) if mount is None else mount)
+    beyond = place_in("outside", outside, ("error", "clamp", "extrapolate"))
+    return _core.DeskewSettings(frame, at, body_from_sensor, ticks_per_second(time_unit), split(time_origin), beyond)
+
+
 def as_rows(array: Array, width: Sequence[int] = (3,)) -> _core.Rows:
     return _core.Rows(array.reshape(-1, *width), False, "matrix")
 
@@ -165,16 +186,7 @@ def deskew(
         for name, array, like in zip(("out", "out_normals"), (out, out_normals), given, strict=False)
     ]
 
-    frame = place_in("reference", reference, ("start", "end", "world")) if isinstance(reference, str) else -1
-    at = split(0 if isinstance(reference, str) else reference)
-    body_from_sensor = as_matrix(np.eye(4) if mount is None else mount)
-    beyond = place_in("outside", outside, ("error", "clamp", "extrapolate"))
-    settings = _core.DeskewSettings(
-        frame, at, body_from_sensor, ticks_per_second(time_unit), split(time_origin), beyond
-    )
-    native = (
-        motion._native if isinstance(motion, Trajectory) else _core.Twist(list(motion.angular), list(motion.linear))
-    )
+    native, settings = native_motion(motion), native_settings(reference, mount, time_unit, time_origin, outside)
 
     # The start and end belong to the whole sweep, so it must be one run of rows; reshape copies only if it is not.
     flat = [result.reshape(-1, 3) for result in results]

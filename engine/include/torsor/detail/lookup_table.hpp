@@ -16,6 +16,12 @@ struct LookupTable {
     ++rows;
   }
 
+  void clear() {
+    wide.clear();
+    narrow.clear();
+    rows = 0;
+  }
+
   std::vector<double> wide;
   std::vector<float> narrow;
   std::size_t rows = 0;

@@ -14,6 +14,8 @@
   X(transform_points,             map,   (affine),      (vector3),                (vector3),      2,   "transform_points(in, out)") \
   X(transform_normals,            map,   (stretch),     (vector3),                (vector3),      4,   "transform_normals(in, out)") \
   X(transform_columns,            wide,  (),            (vector_n),               (vector_n),     8,   "rotate(in, out)") \
+  X(transform_covariances,        map,   (stretch),     (symmetric),              (symmetric),    4,   "transform_covariances(in, out)") \
+  X(transform_covariance_matrices, map,  (stretch),     (matrix3),                (matrix3),      4,   "transform_covariances(in, out)") \
   /* Between forms of rotation. */ \
   X(matrix_from_rotvec,           map,   (),            (rotvec),                 (rotation),     4,   "convert(in, out)") \
   X(matrix_from_axis_angle,       map,   (),            (axis_angle),             (rotation),     4,   "convert(in, out)") \
@@ -82,6 +84,13 @@
   X(transform_indexed,            map,   (),            (row_index, vector3),     (vector3),      2,   "transform_points_indexed(indices, in, out)") \
   X(deskew_by_twist,              map,   (screw, affine, number), (fraction, vector3), (vector3), 8,   "deskew(times, in, out)") \
   X(deskew_by_trajectory,         map,   (),            (time, time_rest, vector3), (vector3),    8,   "deskew(times, in, out)") \
+  /* Cameras, and the filters of a pipeline. */ \
+  X(project_pinhole,              map,   (view, pinhole), (vector3),              (vector3),      4,   "project(points, out)") \
+  X(project_fisheye,              map,   (view, fisheye), (vector3),              (vector3),      4,   "project(points, out)") \
+  X(unproject,                    map,   (affine),      (vector2, fraction),      (vector3),      2,   "unproject(camera, depths, out)") \
+  X(within_range,                 map,   (range),       (vector3, number),        (number),       0,   "Pipeline") \
+  X(within_box,                   map,   (box),         (vector3, number),        (number),       0,   "Pipeline") \
+  X(outside_box,                  map,   (hole),        (vector3, number),        (number),       0,   "Pipeline") \
   /* Over all points. */ \
   X(number_range,                 least, (),            (number),                 (vector2),      0,   "deskew(times)") \
   X(point_bounds,                 least, (),            (vector3),                (vector3, vector3), 0, "bounds(points)") \

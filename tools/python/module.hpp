@@ -1,0 +1,36 @@
+// What the parts of torsor._core share.
+#pragma once
+
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "tools/python/rows.hpp"
+
+namespace torsor::python {
+
+namespace nb = nanobind;
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+using Outcome = std::tuple<std::size_t, std::size_t, std::string_view>;
+
+inline Outcome outcome_of(const Report& report) {
+  return {report.bad_rows, report.first_bad_row, to_string(report.reason)};
+}
+
+/// The points come first, and then any normals.
+inline std::vector<detail::Moved> as_moved(const std::vector<std::pair<const Rows*, const Rows*>>& vectors) {
+  std::vector<detail::Moved> moved;
+  moved.reserve(vectors.size());
+  for (const auto& [in, out] : vectors) moved.push_back({*in, *out, moved.empty()});
+  return moved;
+}
+
+void add_cameras(nb::module_& module);
+void add_pipeline(nb::module_& module);
+
+}  // namespace torsor::python
