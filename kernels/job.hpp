@@ -124,13 +124,13 @@ struct CropJob {
   std::size_t step_count;
 };
 
-/// A key is a brick of 4×4×4 cells, and then a cell's place in it.
+/// A key is a brick of 8×8×8 cells, and then a cell's place in it.
 struct CellJob {
-  static constexpr unsigned place_bits = 6;
+  static constexpr unsigned place_bits = 9;
   /// For NaN, and for a point that is over a million cells from the middle one.
   static constexpr std::uint64_t no_key = UINT64_MAX;
 
-  const std::byte* points[3];
+  std::byte* points[3];  ///< x becomes NaN where a point has the key of the one before it, as most in a scan do.
   std::size_t count;
   double size;
   double middle[3];

@@ -79,7 +79,7 @@ constexpr KernelSet make_kernel_set() {
           fill_random<T>,
           [](auto... arguments) { return list_numbers_from<T>(0, arguments...); },
           copy_listed<T>,
-          find_cells<T, 1>,
+          [](const CellJob& job) { find_cells_from<T, 1>(0, job); },
           nullptr};
 #undef TORSOR_KERNEL
 }

@@ -1,7 +1,7 @@
 // Compiled once for each instruction set: every operation in the list, as that set's table of kernels.
-#include "kernels/cell_keys.hpp"
 #include "kernels/math/formulas.hpp"
 #include "kernels/random_fractions.hpp"
+#include "kernels/simd/cell_estimates.hpp"
 #include "kernels/simd/crop.hpp"
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/other_loops.hpp"
@@ -63,7 +63,7 @@ constexpr KernelSet make_kernel_set() {
                 fill_random<T>,
                 list_numbers<T>,
                 copy_listed<T>,
-                find_cells<T, Lanes<double>::size>,
+                find_cells<T>,
                 nullptr};
 #undef TORSOR_KERNELS
 #undef TORSOR_KERNEL

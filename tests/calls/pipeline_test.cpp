@@ -345,6 +345,30 @@ TEST(Pipelines, ThinningTellsMillimetresApartAcrossAMap) {
   EXPECT_EQ(kept_of<double>(Pipeline().thin(0.001), rows), (std::vector<std::size_t>{0, 1, 2, 4}));
 }
 
+TEST(Pipelines, ThinningGoesByTheQuotientInDoubleOnAndBesideEveryFace) {
+  for (const double size : {0.1, 0.25, 1.0 / 3, 7.0, 1e-4}) {
+    Sampler sampler(5);
+    Vectors<float> points(4000), out(4000);
+    std::vector<std::size_t> expected, found(points.size());
+    std::set<Vector3> cells;
+    for (std::size_t row = 0; row < points.size(); ++row) {
+      Vector3 cell{};
+      for (std::size_t k = 0; k < 3; ++k) {
+        const long double place = sampler.uniform(-7, 7) + (row % 64 == 9 ? 1e6L * (1 + k % 2) : 0);
+        const auto near = static_cast<float>((row % 29 == k ? std::round(place) : place) * size);
+        points.column(k)[row] = row % 2 == 0 ? near : std::nextafter(near, -HUGE_VALF);
+        cell[k] = std::floor(points.column(k)[row] / size);
+      }
+      if (row % 50 == 0) points.column(1)[row] = NAN;
+      if (row % 50 != 0 && cells.insert(cell).second) expected.push_back(row);
+    }
+    for (const Backend backend : Backend::usable()) {
+      const std::size_t kept = Pipeline().thin(size).run(points, out, {1, backend}, {.indices = found}).kept;
+      EXPECT_TRUE(std::ranges::equal(std::span(found).first(kept), expected)) << backend.name() << ' ' << size;
+    }
+  }
+}
+
 TEST(Pipelines, NeighbouringTransformsFoldInDouble) {
   const Rigid away = Rigid::from_translation({5e6, 0, 0});
   auto points = batch_of<Vectors<float>>({{0.125, 2, 3}});

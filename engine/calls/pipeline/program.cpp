@@ -40,7 +40,7 @@ void run_on(const kernels::KernelSet& kernels, const Stage& stage, std::byte* co
 Program::Program() = default;
 Program::~Program() = default;
 
-void Program::prepare(std::span<const Step> steps, Scalar precision, bool has_normals, std::uint64_t rows) {
+void Program::prepare(std::span<const Step> steps, Scalar precision, bool has_normals) {
   steps_ = steps;
   precision_ = precision;
   if (prepared_.size() < steps.size()) prepared_.resize(steps.size());
@@ -52,11 +52,16 @@ void Program::prepare(std::span<const Step> steps, Scalar precision, bool has_no
                        has_normals ? for_normals(*map) : MapStage{}};
     } else if (const auto* const filter = steps[i].as<FilterStep>()) {
       prepared.bounds = narrowed(*filter);
-    } else if (const auto* const thin = steps[i].as<ThinStep>()) {
+    } else if (steps[i].as<ThinStep>() != nullptr) {
       if (!prepared.cells) prepared.cells = std::make_unique<Cells>();
-      prepared.cells->reset(thin->size, rows);
       prepared.bounds = narrowed({Op::within_range, {0, HUGE_VAL}});
     }
+  }
+}
+
+void Program::start(std::uint64_t rows, bool remembers) {
+  for (std::size_t i = 0; i < steps_.size(); ++i) {
+    if (const auto* const thin = steps_[i].as<ThinStep>()) prepared_[i].cells->reset(thin->size, rows, remembers);
   }
 }
 

@@ -34,7 +34,9 @@ class TORSOR_API Program {
   ~Program();
 
   /// Reuses the memory that it has. The steps must outlive it, and each deskew must then get its times.
-  void prepare(std::span<const Step> steps, Scalar precision, bool has_normals, std::uint64_t rows);
+  void prepare(std::span<const Step> steps, Scalar precision, bool has_normals);
+  /// Forgets the cells that `thin` has seen. If it `remembers`, that serves all passes, and otherwise only the next.
+  void start(std::uint64_t rows, bool remembers);
   const Deskewer& set_times(std::size_t step, const DeskewSettings& settings, TickRange range);
 
   /// Runs the steps before `end`, and returns how many rows they keep. The first pass through a `thin` must begin

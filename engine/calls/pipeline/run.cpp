@@ -77,7 +77,7 @@ class Run {
     kernels_ = &BackendAccess::kernels_of(options.backend).in(precision_);
     if (rows_ >= 2 * rows_per_thread)
       threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), rows_ / rows_per_thread));
-    program.prepare(steps, precision_, cloud.vectors.size() == 2, rows_);
+    program.prepare(steps, precision_, cloud.vectors.size() == 2);
     for (std::size_t i = 0; i < steps.size(); ++i) {
       if (const auto* const deskew = steps[i].as<detail::DeskewStep>())
         program.set_times(i, deskew->settings, times_at(i, *deskew));
@@ -161,6 +161,7 @@ class Run {
     const std::size_t block_rows = threads_ == 1 ? short_block : long_block;
     const bool filters = program_.end_of_filters(end) != 0;
     const auto traffic = rows_ > 32 * short_block ? kernels::Traffic::prefetched : kernels::Traffic::cached;
+    program_.start(rows_, false);
     std::atomic<std::size_t> next = rows_done_;
     const unsigned threads = rows_done_ == 0 ? threads_ : 1;
     for_each_chunk(threads, threads, [&](std::size_t) {

@@ -47,7 +47,8 @@ PipelineEdit::PipelineEdit(const Pipeline& pipeline, Reader& reader, const FileO
   const auto has_normals = [](const auto& changes) {
     return std::ranges::count(changes, Role::normal, &Change::role) != 0;
   };
-  program_.prepare(steps_, Scalar::f64, std::ranges::any_of(changes_, has_normals), UINT64_MAX);
+  program_.prepare(steps_, Scalar::f64, std::ranges::any_of(changes_, has_normals));
+  program_.start(UINT64_MAX, true);
   for (std::size_t step = 0; step < steps_.size(); ++step) {
     if (const auto* const map = steps_[step].as<Affine>()) move_viewpoint(*map);
     if (is_deskew(steps_[step])) prepare_deskew(step, reader, options, times);
