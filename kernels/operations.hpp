@@ -12,7 +12,7 @@ namespace torsor::kernels {
 enum class Loop : std::uint8_t {
   map,         ///< A row of output for each row of input.
   wide,        ///< The same, for a number of columns that is known at run time.
-  map_double,  ///< The same, for integers and times, which float cannot hold.
+  map_double,  ///< The same, for integers, which float cannot hold, and for what loses digits.
   sum,         ///< One row of output: the sum over all rows.
   least,       ///< One row of output: the minimum over all rows.
 };

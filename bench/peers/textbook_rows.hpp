@@ -160,6 +160,7 @@ struct TextbookRows : Textbook<T> {
       put(out, r.a, a[4], r.b, a[5], r.c, a[6], T(0), T(0), T(0), T(1));
     }
     if constexpr (op == pose_from_matrix) put(out, scaled_quaternion_of(matrix(a, 4)).unit(), a[3], a[7], a[11]);
+    if constexpr (op == apply_affine) put(out, matrix(a, 4) * vector(a + 16) + Vector{a[3], a[7], a[11]});
     if constexpr (op == multiply_matrices) {
       const auto line = [&](In w) {
         return quaternion(a + 16) * w[0] + quaternion(a + 20) * w[1] + quaternion(a + 24) * w[2] +

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/math/rotation_group.hpp"
+#include "kernels/math/transform.hpp"
 
 namespace torsor::kernels::math {
 
@@ -59,14 +60,37 @@ Mat<L, 4> matrix_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
   return {row(0), row(1), row(2), Vec4<L>{0, 0, 0, 1}};
 }
 
+/// Rejects a last row other than 0 0 0 1. A NaN there reaches the translation.
 template <class L>
-Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
+Affine<L> checked_affine(const Mat<L, 4>& m, Verdict<L>& verdict) {
   const auto linear = generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], m[i][2]}; });
   const Vec4<L> excess{m[3][0], m[3][1], m[3][2], m[3][3] - 1};
   const L off = dot(excess, excess);
   verdict.reject(off > 64 * L::epsilon * L::epsilon, Fault::not_affine);
-  const auto shift = generate<3>([&](std::size_t i) { return verdict.trusts ? m[i][3] : spoiled_by(off, m[i][3]); });
-  return {quaternion_from_matrix(linear, verdict), shift};
+  return {linear, generate<3>([&](std::size_t i) { return verdict.trusts ? m[i][3] : spoiled_by(off, m[i][3]); })};
+}
+
+template <class L>
+Pose<L> pose_from_matrix(const Mat<L, 4>& m, Verdict<L>& verdict) {
+  const Affine<L> map = checked_affine(m, verdict);
+  return {quaternion_from_matrix(map.linear, verdict), map.translation};
+}
+
+template <class L>
+Vec3<L> apply_affine(const Mat<L, 4>& m, const Vec3<L>& p, Verdict<L>& verdict) {
+  return transform_points(checked_affine(m, verdict), p);
+}
+
+template <class L>
+Mat<L, 4> invert_affine(const Mat<L, 4>& m, Verdict<L>& verdict) {
+  const auto [a, t] = checked_affine(m, verdict);
+  const Mat3<L> cofactors{cross(a[1], a[2]), cross(a[2], a[0]), cross(a[0], a[1])};
+  const L volume = spoiled_by(t[0] + t[1] + t[2], dot(cofactors[0], a[0]));
+  const L largest = sqrt(dot(a[0], a[0])) * sqrt(dot(a[1], a[1])) * sqrt(dot(a[2], a[2]));
+  verdict.reject(abs(volume) <= 4 * L::epsilon * largest, Fault::singular);
+  const Mat3<L> back = (1 / volume) * transposed(cofactors);
+  const auto line = [&](std::size_t i) { return Vec4<L>{back[i][0], back[i][1], back[i][2], -dot(back[i], t)}; };
+  return {line(0), line(1), line(2), {0, 0, 0, 1}};
 }
 
 /// across · v + turn · ω × v + (1 − across) · (the part of v along ω): both SE(3) Jacobians have this form. Near zero

@@ -63,7 +63,7 @@ void matrix_from_pose(Row<Real>& row) {
 }
 
 template <class Real>
-void pose_from_matrix(Row<Real>& row) {
+std::pair<Matrix<Real>, Vector<Real>> take_affine(Row<Real>& row) {
   Matrix<Real> linear{};
   Vector<Real> translation{};
   for (std::size_t i = 0; i < 3; ++i) {
@@ -72,8 +72,34 @@ void pose_from_matrix(Row<Real>& row) {
   }
   const Real off = norm(row.template vector<4>() - Vector<Real, 4>{0, 0, 0, 1});
   row.reject_if(off > 8 * row.epsilon(), Fault::not_affine);
+  return {linear, (1 + 0 * off) * translation};
+}
+
+template <class Real>
+void pose_from_matrix(Row<Real>& row) {
+  const auto [linear, translation] = take_affine(row);
   put_quaternion(row, as_rotation(linear, row));
-  row.put((1 + 0 * off) * translation);
+  row.put(translation);
+}
+
+template <class Real>
+void apply_affine(Row<Real>& row) {
+  const auto [linear, translation] = take_affine(row);
+  row.put(linear * row.vector() + translation);
+}
+
+/// By Cayley and Hamilton.
+template <class Real>
+void invert_affine(Row<Real>& row) {
+  const auto [m, translation] = take_affine(row);
+  const Real volume = det(m) + 0 * norm(translation);
+  row.reject_if(std::abs(volume) <= 4 * row.epsilon() * norm(m[0]) * norm(m[1]) * norm(m[2]), Fault::singular);
+  const Real minors = (trace(m) * trace(m) - trace(m * m)) / 2;
+  for (const auto& line : (1 / volume) * (m * m - trace(m) * m + minors * identity<Real>())) {
+    row.put(line);
+    row.put(-inner(line, translation));
+  }
+  row.put(Vector<Real, 4>{0, 0, 0, 1});
 }
 
 template <class Real>

@@ -68,6 +68,18 @@ void multiply(const A& a, const B& b, Out&& out, const Options& options = {}) {
   detail::run({detail::Op::multiply_matrices}, {detail::each(a), detail::each(b), operand(out)}, options);
 }
 
+/// Each matrix is applied as given. A row is bad unless its last row is 0 0 0 1.
+template <Input<kind::Matrix4> M, Each<kind::Vector> In, Output<kind::Vector> Out>
+Report transform_points(const M& matrices, const In& in, Out&& out, const Options& options = {}) {
+  return detail::run({detail::Op::apply_affine}, {operand(matrices), detail::each(in), operand(out)}, options);
+}
+
+/// The same holds here, and a singular matrix is bad too.
+template <Input<kind::Matrix4> In, Output<kind::Matrix4> Out>
+Report invert(const In& in, Out&& out, const Options& options = {}) {
+  return detail::run({detail::Op::invert_affine}, {operand(in), operand(out)}, options);
+}
+
 /// Homogeneous vectors, with no division by the last entry.
 template <Each<kind::Matrix4> A, Each<kind::Vector4> B, Output<kind::Vector4> Out>
 void multiply(const A& matrices, const B& vectors, Out&& out, const Options& options = {}) {

@@ -62,6 +62,8 @@
   X(pose_from_matrix,             map,   (),            (pose_matrix),            (pose),         2,   "convert(in, out)") \
   X(pose_from_twist,              map,   (),            (twist),                  (pose),         4,   "se3_exp(twists, out)") \
   X(twist_from_pose,              map,   (),            (pose),                   (twist),        4,   "se3_log(poses, out)") \
+  X(apply_affine,                 map,   (),            (pose_matrix, vector3),   (vector3),      2,   "transform_points(matrices, in, out)") \
+  X(invert_affine,                map_double, (),       (pose_matrix),            (pose_matrix),  6,   "invert(in, out)") \
   X(multiply_matrices,            map,   (),            (matrix4, matrix4),       (matrix4),      2,   "multiply(a, b, out)") \
   X(multiply_vector,              map,   (),            (matrix4, vector4),       (vector4),      2,   "multiply(matrices, vectors, out)") \
   /* Checks, repair and reflection. */ \
