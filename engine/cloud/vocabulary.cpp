@@ -181,6 +181,7 @@ const std::vector<Group>& remembered_groups(const Table& table) {
   const auto name_of = [](const Field& field) { return field.is_portable() ? std::string_view(field.name) : ""; };
   if (!std::ranges::equal(names, table.fields, {}, {}, name_of)) {
     std::vector<std::string> asked;
+    asked.reserve(table.fields.size());
     for (const Field& field : table.fields) asked.emplace_back(name_of(field));
     groups = find_groups(table);
     names = std::move(asked);
