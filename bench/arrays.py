@@ -14,6 +14,7 @@ import scipy
 from kiss_icp.preprocess import Preprocessor
 from scipy.spatial.transform import RigidTransform, Rotation
 
+import sizes
 import torsor
 from report import figure, table
 from results import SWEEP_ROWS
@@ -73,7 +74,7 @@ def conversions(rounds: int) -> Iterator[list[str]]:
         "quat-xyzw": rotations.as_quat(canonical=True),
         "intrinsic-zyx": rotations.as_euler("ZYX"),
     }
-    peers: dict[tuple[str, str], Call] = {
+    peers: dict[tuple[torsor.Form, torsor.Form], Call] = {
         ("rotvec", "matrix"): lambda: Rotation.from_rotvec(arrays["rotvec"]).as_matrix(),
         ("matrix", "rotvec"): lambda: Rotation.from_matrix(arrays["matrix"], assume_valid=True).as_rotvec(),
         ("quat-xyzw", "matrix"): lambda: Rotation(arrays["quat-xyzw"], normalize=False, copy=False).as_matrix(),
@@ -123,5 +124,5 @@ def report(quick: bool) -> str:
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, Open3D {open3d.__version__}."
     return (
         table(["4M rows, with `out=`", "Peer", "Torsor, ns", "Peer, ns", "× peer"], rows, 2)
-        + f"\n\n{front_end(rounds)}\n\n{versions}"
+        + f"\n\n{sizes.report(rounds)}\n\n{front_end(rounds)}\n\n{versions}"
     )

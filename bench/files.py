@@ -1,18 +1,22 @@
 """Times `torsor transform` on large files, beside `cp` and Open3D, and measures its memory."""
 
+import os
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import laspy
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from report import table
+from torsor import transform_file
 
 STEPS = ["--axis-angle", "0,0,1,0.5", "--translate", "1,2,3"]
 MATRIX = np.array([[np.cos(0.5), -np.sin(0.5), 0, 1], [np.sin(0.5), np.cos(0.5), 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]])
@@ -31,7 +35,7 @@ def make_cloud(torsor: Path, path: Path, points: int) -> None:
     with raw.open("wb") as file:
         for _ in range(points // BLOCK):
             file.write(block.tobytes())
-    run(torsor, "transform", raw, path, *(["--las-scale", "0.001"] if path.suffix == ".las" else []))
+    run(torsor, "transform", raw, path, *(["--las-scale", "0.001"] if path.suffix in (".las", ".laz") else []))
     raw.unlink()
 
 
@@ -147,9 +151,46 @@ def merge_line(torsor: Path, folder: Path, quick: bool) -> str:
     return f"{count:,} PCD scans of 100,000 points: {times}, in {peak_megabytes(*merge, '--poses', poses):.0f} MB."
 
 
+def with_laspy(source: Path, output: Path) -> None:
+    backend = laspy.LazBackend.LazrsParallel
+    with (
+        laspy.open(source, laz_backend=backend) as reader,
+        laspy.open(output, "w", header=reader.header, laz_backend=backend) as writer,
+    ):
+        for points in reader.chunk_iterator(BLOCK):
+            moved = MATRIX[:3, :3] @ np.array([points.x, points.y, points.z]) + MATRIX[:3, 3:]
+            points.x, points.y, points.z = moved
+            writer.write_points(points)
+
+
+def laz_line(torsor: Path, folder: Path, quick: bool) -> str:
+    source, output = folder / "in.laz", folder / "out.laz"
+    command: list[str | Path] = [torsor, "transform", source, output, *STEPS]
+    os.environ["TORSOR_PYTHON"] = sys.executable
+    make_cloud(torsor, source, 4 * BLOCK)
+    contenders: list[Callable[[], object]] = [
+        partial(with_laspy, source, output),
+        partial(transform_file, MATRIX, source, output),
+        partial(run, *command),
+    ]
+    for contender in contenders:
+        contender()
+        expected = laspy.read(source).xyz @ MATRIX[:3, :3].T + MATRIX[:3, 3]
+        np.testing.assert_allclose(laspy.read(output).xyz, expected, rtol=0, atol=0.00051)
+    theirs, package, whole = medians(contenders, output, 1 if quick else 5)
+    memory = f"{peak_megabytes(*command):.0f} MB"
+    if not quick:
+        make_cloud(torsor, source, 40 * BLOCK)
+        memory += f", and {peak_megabytes(*command):.0f} MB at 40M"
+    return (
+        f"4M points, LAZ to LAZ: laspy's chunked parallel loop takes {theirs:.2f} s. `transform_file` is "
+        f"{theirs / package:.2f}× as fast, and the command {theirs / whole:.2f}×. Its larger process takes {memory}."
+    )
+
+
 def report(torsor: Path, scratch: Path, quick: bool) -> str:
     with tempfile.TemporaryDirectory(dir=scratch) as name:
         rows = [binary_row(torsor, Path(name), suffix, quick) for suffix in ("ply", "pcd", "las")]
         header = ["10M points", "MB", "`cp`, s", "Torsor, s", "Ratio", "Peak memory, MB", "At 100M points, MB"]
-        lines = [line(torsor, Path(name), quick) for line in (text_line, rotations_line, merge_line)]
+        lines = [line(torsor, Path(name), quick) for line in (text_line, rotations_line, merge_line, laz_line)]
         return "\n\n".join([table(header, rows), *lines])

@@ -1,8 +1,12 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+# The command under test is in no environment, so it is told where the LAZ codec is.
+os.environ.setdefault("TORSOR_PYTHON", sys.executable)
 
 
 @pytest.fixture

@@ -40,7 +40,8 @@ File File::scratch(const std::string& name) {
 }
 
 void File::check(long result, const char* doing) const {
-  if (result < 0) fail("Cannot ", doing, " ", name_, ": ", std::generic_category().message(errno), ".");
+  if (const int code = errno; result < 0)
+    throw FileError(text("Cannot ", doing, " ", name_, ": ", std::generic_category().message(code), "."), code);
 }
 
 std::size_t File::read_some(std::span<char> into) const {

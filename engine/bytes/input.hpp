@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "engine/bytes/descriptor.hpp"
 #include "engine/support/messages.hpp"
@@ -21,12 +22,19 @@ class Input {
   [[nodiscard]] const char* charset() const { return charset_; }
   [[nodiscard]] bool is_same_file(const std::filesystem::path& path) const;
 
-  void read(std::uint64_t offset, std::span<char> into) const { file_.read_at(start_ + offset, into); }
+  void read(std::uint64_t offset, std::span<char> into) const { source_ ? source_(offset, into) : file_.read_at(start_ + offset, into); }
   /// Up to `count` bytes; fewer at the end of the file.
   [[nodiscard]] std::string bytes(std::uint64_t offset, std::size_t count) const;
 
   /// If the file is UTF-16 or UTF-32 text, reads it as UTF-8 from now on.
   void decode_wide_text();
+  /// The same file, as the bytes that `source` makes of it. Only one thread at a time may read those.
+  [[nodiscard]] Input decoded(std::uint64_t size, std::function<void(std::uint64_t, std::span<char>)> source) const {
+    Input view(name_, size);
+    view.identity_ = identity_;
+    view.source_ = std::move(source);
+    return view;
+  }
   /// From now on, reads a copy that was made of it.
   void read_instead(File copy, std::uint64_t size);
 
@@ -48,6 +56,7 @@ class Input {
  private:
   std::string name_;
   File file_;
+  std::function<void(std::uint64_t, std::span<char>)> source_;
   std::uint64_t start_ = 0;
   std::uint64_t size_ = 0;
   std::pair<std::uint64_t, std::uint64_t> identity_;

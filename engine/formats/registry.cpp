@@ -17,8 +17,11 @@ Format by_extension(const std::filesystem::path& path) {
     if (extension == text(".", to_string(format))) return format;
   }
   if (extension == ".xyzn" || extension == ".xyzi" || extension == ".xyzrgb" || extension == ".asc") return Format::xyz;
+  if (extension == ".laz") return Format::las;
   return extension == ".tsv" ? Format::txt : Format::automatic;
 }
+
+Format uncompressed(Format format) { return format == Format::laz ? Format::las : format; }
 
 /// Formats that would pass for text or for no format at all, and what opens them.
 void refuse_known_others(const Input& input, const std::string& extension) {
@@ -62,7 +65,7 @@ Format by_content(Input& input, Format expected) {
 
 std::unique_ptr<Reader> open_cloud(const std::filesystem::path& path, const ReadOptions& options) {
   Input input(path);
-  const Format named = options.format != Format::automatic ? options.format : by_extension(path);
+  const Format named = options.format != Format::automatic ? uncompressed(options.format) : by_extension(path);
   const Format marked = by_content(input, named);
   Format format = marked != Format::automatic && options.format == Format::automatic ? marked : named;
   if (format == Format::automatic && (path == "-" || !path.has_extension())) format = Format::txt;
@@ -73,7 +76,7 @@ std::unique_ptr<Reader> open_cloud(const std::filesystem::path& path, const Read
   switch (format) {
     case Format::ply: return open_ply(std::move(input));
     case Format::pcd: return open_pcd(std::move(input));
-    case Format::las: return open_las(std::move(input));
+    case Format::las: return open_las(std::move(input), options);
     case Format::bin: return open_bin(std::move(input), options);
     case Format::npy: return open_npy(std::move(input), options);
     case Format::automatic:
@@ -102,16 +105,14 @@ std::unique_ptr<Writer> create_writer(const Reader& reader, const WriteRequest& 
 Format output_format(const std::filesystem::path& input, Format of_input, const std::filesystem::path& output,
                      const FileOptions& options) {
   const std::string extension = extension_of(output), name = printable(output.string(), SIZE_MAX);
-  if (extension == ".laz")
-    fail(name, ": this program does not write LAZ. Write LAS, then compress it: laszip -i out.las -o out.laz");
   if (extension == ".e57")
     fail(name, ": Torsor does not write E57. Write LAS, then convert it: pdal translate out.las out.e57");
-  if (options.output_format != Format::automatic) return options.output_format;
-  if (extension == extension_of(input) || Output::is_stream(output)) return of_input;
+  if (options.output_format != Format::automatic) return uncompressed(options.output_format);
+  if ((extension == extension_of(input) && extension != ".laz") || Output::is_stream(output)) return of_input;
   const Format named = by_extension(output);
   if (named == Format::automatic)
     fail(name,
-         ": the extension names no format. Use ply, pcd, las, xyz, csv, txt, pts, bin or npy, or --output-format.");
+         ": the extension names no format. Use ply, pcd, las, laz, xyz, csv, txt, pts, bin or npy, or --output-format.");
   return named;
 }
 

@@ -8,7 +8,7 @@ namespace torsor::io {
 
 std::unique_ptr<Reader> open_ply(Input input);
 std::unique_ptr<Reader> open_pcd(Input input);
-std::unique_ptr<Reader> open_las(Input input);
+std::unique_ptr<Reader> open_las(Input input, const ReadOptions& options);
 std::unique_ptr<Reader> open_text(Input input, Format format, const ReadOptions& options);
 std::unique_ptr<Reader> open_bin(Input input, const ReadOptions& options);
 std::unique_ptr<Reader> open_npy(Input input, const ReadOptions& options);

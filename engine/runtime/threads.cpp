@@ -9,7 +9,7 @@
 
 #include "engine/runtime/machine.hpp"
 #include "kernels/job.hpp"
-#include "torsor/options.hpp"
+#include "torsor/detail/threads.hpp"
 
 namespace torsor {
 namespace {
@@ -58,6 +58,10 @@ void for_each_chunk(std::size_t chunks, unsigned threads, FunctionRef<void(std::
   tbb::task_group_context context(tbb::task_group_context::isolated);
   tbb::this_task_arena::isolate(
       [&] { tbb::parallel_for(std::size_t{0}, workers, work_then_help, tbb::simple_partitioner(), context); });
+}
+
+void detail::for_each_part(std::size_t parts, const Options& options, const std::function<void(std::size_t)>& work) {
+  for_each_chunk(parts, thread_count(options), work);
 }
 
 }  // namespace torsor

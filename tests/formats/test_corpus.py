@@ -145,6 +145,7 @@ def test_every_file_converts_with_its_count_and_bounds(cli, corpus, target):
             np.testing.assert_allclose(after["bounds"][end], before["bounds"][end], rtol=1e-7, atol=1e-6)
 
 
-def test_laz_is_refused_with_the_way_out(cli, corpus):
+def test_laz_is_refused_with_the_way_out(cli, corpus, monkeypatch):
+    monkeypatch.setenv("TORSOR_PYTHON", "false")
     for path in files_in(corpus, "laz"):
         assert "laszip" in cli("transform", "-", "out.las", stdin=path.read_bytes(), status=1).stderr

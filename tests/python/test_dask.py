@@ -35,6 +35,21 @@ def test_arrays_are_done_lazily_and_to_the_same_bits():
         torsor.dask.convert(lazy, "matrix", "rotvec")
 
 
+def test_a_bad_row_is_named_where_chunk_sizes_are_unknown():
+    matrices = np.tile(np.eye(3), (10, 1, 1))
+    matrices[7] *= -1
+    lazy = dask.array.from_array(matrices, chunks=(5, 3, 3))
+    with pytest.raises(torsor.BadRowError, match=r"index \[2\]: a reflection.*block \[1"):
+        torsor.dask.convert(lazy[lazy[:, 0, 1] == 0], "matrix", "rotvec").compute()
+
+
+def test_no_bad_laz_tile_stops_a_survey(corpus, tmp_path):
+    with distributed.Client(n_workers=1, dashboard_address=None):
+        tiles = torsor.dask.transform_files(MATRIX, (corpus.parent / "cases/laz").iterdir(), tmp_path)
+    assert [tile.source.name for tile in tiles if tile.summary] == ["format4.las"]
+    assert all(tile.source.name in tile.error for tile in tiles if not tile.summary)
+
+
 def test_a_survey_survives_a_killed_worker_and_a_bad_tile(tmp_path):
     tiles = [write_ply(tmp_path / f"{i}.ply", make_records(100_000, seed=i)) for i in range(10)]
     (tmp_path / "bad.ply").write_bytes(tiles[0].read_bytes()[:5000])

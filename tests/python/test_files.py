@@ -70,3 +70,54 @@ def test_a_bad_laz_file_or_result_leaves_the_old_output(tmp_path):
             torsor.transform_file(MATRIX, source, old)
     assert old.read_text() == "precious"
     assert len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.fixture
+def laz_cases(corpus):
+    return corpus.parent / "cases/laz"
+
+
+def test_laszip_reads_all_that_is_written(corpus, laz_cases, tmp_path):
+    for point_format in range(11):
+        las = laspy.LasData(laspy.LasHeader(point_format=point_format, version="1.4"))
+        las.xyz = np.random.default_rng(0).uniform(0, 100, (0 if point_format == 2 else 120_000, 3))
+        las.write(tmp_path / f"{point_format}.las")
+    for path in [*tmp_path.glob("*.las"), laz_cases / "format4.las", *(corpus / "laz").iterdir()]:
+        for name in ("out.laz", "plain.las"):
+            torsor.transform_file(MATRIX, path, tmp_path / name)
+        packed = laspy.read(tmp_path / "out.laz", laz_backend=laspy.LazBackend.Laszip)
+        assert packed.points.array.tobytes() == laspy.read(tmp_path / "plain.las").points.array.tobytes(), path
+
+
+@pytest.mark.parametrize("name", ["pointwise.laz", "bad_table.laz", "zero_tail.laz"])
+def test_laz_that_cannot_be_read_is_an_error(cli, laz_cases, tmp_path, name):
+    with pytest.raises(torsor.Error, match=name):
+        torsor.transform_file(MATRIX, laz_cases / name, tmp_path / "out.las")
+    assert name in cli("transform", laz_cases / name, "out.las", status=1).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_command_reads_and_writes_laz(cli, corpus, tmp_path):
+    for path in (corpus / "laz").iterdir():
+        cli("transform", path, "out.laz", "--translate", "1,2,3")
+        cli("merge", "out.laz", "out.laz", "-o", "twice.laz")
+        expected = laspy.read(path).xyz + np.array([1, 2, 3])
+        np.testing.assert_allclose(laspy.read(tmp_path / "twice.laz").xyz, np.tile(expected, (2, 1)), rtol=0, atol=1e-6)
+        assert str(2 * len(expected)).encode() in cli("info", "twice.laz").stdout
+
+
+def test_files_are_inspected_read_and_deskewed(tmp_path):
+    records = make_records(100, time="f8")
+    records["time"] = np.linspace(0, 0.1, 100)
+    source, shares = write_ply(tmp_path / "in.ply", records), []
+    info = torsor.inspect_file(source)
+    assert (info.points, [field.name for field in info.fields]) == (100, ["x", "y", "z", "time"])
+    torsor.deskew_file(
+        torsor.ConstantTwist([0, 0, 0], [10, 0, 0]), source, tmp_path / "out.ply", progress=shares.append
+    )
+    expected = columns(records) + np.outer(records["time"], [10, 0, 0])
+    np.testing.assert_allclose(torsor.read_points(tmp_path / "out.ply"), expected, atol=1e-5)
+    assert shares[-1] == 1
+    with pytest.raises(FileNotFoundError) as caught:
+        torsor.inspect_file(tmp_path / "absent.ply")
+    assert isinstance(caught.value, torsor.Error)

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "engine/support/printable.hpp"
+#include "tools/cli/helper_codec.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/usage.hpp"
 
@@ -48,6 +49,7 @@ void rewrite_one(const fs::path& input, const fs::path& output, io::FileOptions 
     std::error_code ignored;
     // A write to a pipe may block for good, and leaves nothing to clear away.
     Progress progress(shown(input.filename()), output != "-" && !fs::is_other(output, ignored));
+    if (options.compute.threads != 0) options.input.codec = helper_codec(options.compute.threads);
     options.progress = [&](double share) { progress.report(share); };
     return rewrite(input, output, options);
   }();

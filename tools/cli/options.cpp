@@ -1,5 +1,6 @@
 #include "tools/cli/options.hpp"
 
+#include "tools/cli/helper_codec.hpp"
 #include "tools/cli/usage.hpp"
 
 namespace torsor::cli {
@@ -41,7 +42,8 @@ void add_threads(CLI::App& command, Options& options) {
 
 void add_read_options(CLI::App& command, io::ReadOptions& options) {
   options.note = print_note;
-  add_value(command, "--input-format", "FORMAT", "ply, pcd, las, xyz, csv, txt, pts, bin or npy",
+  options.codec = helper_codec();
+  add_value(command, "--input-format", "FORMAT", "ply, pcd, las, laz, xyz, csv, txt, pts, bin or npy",
             [&options](const std::string& v) { options.format = io::format_named(v); });
   add_value(command, "--columns", "NAMES", "Names for the columns of text, .bin and .npy, as in id,x,y,z",
             [&options](const std::string& v) { options.columns = split_at_commas(v); });

@@ -10,6 +10,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <cstring>
+
 #include "tools/python/rows.hpp"
 
 namespace torsor::python {
@@ -30,6 +32,21 @@ inline std::vector<detail::Moved> as_moved(const std::vector<std::pair<const Row
   return moved;
 }
 
+inline nb::object as_text(std::string_view bytes) {
+  return nb::steal(PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "backslashreplace"));
+}
+
+inline double number_at(const std::byte* place, Scalar type) {
+  return detail::with_type(type, [&](auto number) {
+    std::memcpy(&number, place, sizeof number);
+    return static_cast<double>(number);
+  });
+}
+
+std::vector<Rigid> as_rigid(const std::vector<Matrix4>& matrices);
+
+void add_calls(nb::module_& module);
+void add_files(nb::module_& module);
 void add_cameras(nb::module_& module);
 void add_pipeline(nb::module_& module);
 

@@ -11,13 +11,6 @@ void add_cameras(nb::module_& module) {
                                      : Camera(k, distortion, {width, height}));
       });
   module.def(
-      "project",
-      [](const Camera& camera, const Matrix4& pose, const std::vector<const Rows*>& rows, unsigned threads) {
-        return outcome_of(
-            detail::run(detail::projection(camera, Affine::from_matrix(pose)), {*rows[0], *rows[1]}, {threads}));
-      },
-      Unlocked());
-  module.def(
       "unproject",
       [](const Camera& camera, const Matrix4& pose, double scale, const Rows& depths, const Rows& out,
          unsigned threads) {

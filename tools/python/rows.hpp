@@ -1,38 +1,26 @@
 #pragma once
 
-#include <nanobind/nanobind.h>
-
-#include <memory>
-
+#include "tools/python/buffer.hpp"
 #include "torsor/torsor.hpp"
 
 namespace torsor::python {
 
-/// A NumPy array as an operand: its first axis is the rows, and the others, in C order, are the columns. It goes by the
-/// buffer protocol, whose strides are in bytes, so that fields of packed records need no copy either.
+/// For the calls that take one run of rows: an array of shape (N) or (N, 3), as an operand.
 class Rows {
  public:
-  Rows(nanobind::handle array, bool writable, std::string_view form) : buffer_(new Py_buffer{}) {
-    if (PyObject_GetBuffer(array.ptr(), buffer_.get(), writable ? PyBUF_RECORDS : PyBUF_RECORDS_RO) != 0)
-      throw nanobind::python_error();
-    const Py_buffer& b = *buffer_;
-    columns_ = {static_cast<std::byte*>(b.buf)};
-    for (int axis = 1; axis < b.ndim; ++axis) {
-      for (std::byte* const column : std::exchange(columns_, {})) {
-        for (Py_ssize_t i = 0; i < b.shape[axis]; ++i) columns_.push_back(column + i * b.strides[axis]);
-      }
-    }
-    layout_ = {.size = static_cast<std::size_t>(b.shape[0]),
-               .stride = b.strides[0],
-               .width = columns_.size(),
-               .scalar = scalar(),
-               .form = form_named(form)};
+  Rows(nanobind::handle array, bool writable) {
+    if (!buffer_.open(array, writable) || buffer_.rank() == 0 || (buffer_.rank() != 1 && (buffer_.rank() != 2 || buffer_.size(1) != 3)))
+      throw Error("this array cannot be used as rows of numbers");
+    layout_ = {.size = buffer_.size(0),
+               .stride = buffer_.stride(0),
+               .width = buffer_.columns_from(1, buffer_.data(), columns_.data()),
+               .scalar = buffer_.scalar()};
     detail::survey(layout_, columns_.data());
   }
 
-  /// Single columns of one array, side by side. They must outlive it.
-  explicit Rows(const std::vector<const Rows*>& parts) : layout_(parts[0]->layout_) {
-    for (const Rows* part : parts) columns_.push_back(part->columns_[0]);
+  /// Three single columns of one array, side by side. They must outlive it.
+  explicit Rows(const std::vector<const Rows*>& parts) : layout_(parts.at(0)->layout_) {
+    for (std::size_t k = 0; k < columns_.size(); ++k) columns_[k] = parts.at(k)->columns_[0];
     layout_.width = columns_.size();
     detail::survey(layout_, columns_.data());
   }
@@ -40,23 +28,8 @@ class Rows {
   operator detail::Operand() const { return {&layout_, columns_.data()}; }
 
  private:
-  struct Release {
-    void operator()(Py_buffer* buffer) const {
-      PyBuffer_Release(buffer);
-      delete buffer;
-    }
-  };
-
-  [[nodiscard]] Scalar scalar() const {
-    const char code = std::string_view(buffer_->format).back();
-    if (code == 'f' || code == 'd') return code == 'f' ? Scalar::f32 : Scalar::f64;
-    const bool is_unsigned = code >= 'A' && code <= 'Z';
-    return static_cast<Scalar>(2 * std::countr_zero(static_cast<std::size_t>(buffer_->itemsize)) +
-                               (is_unsigned ? 1 : 0));
-  }
-
-  std::unique_ptr<Py_buffer, Release> buffer_;
-  std::vector<std::byte*> columns_;
+  Buffer buffer_;
+  std::array<std::byte*, 3> columns_{};
   detail::Layout layout_;
 };
 

@@ -42,6 +42,15 @@ inline constexpr unsigned last_point_format = 10;
 /// The standard fields of a point format. The first three are x, y and z, not yet scaled.
 Table standard_fields(unsigned point_format);
 
+/// A whole variable-length record.
+inline std::string record_of(std::string_view user, std::uint16_t id, std::string_view content) {
+  std::string head(record::size, '\0');
+  user.copy(&head[record::user], user.size());
+  store(&head[record::id], id);
+  store(&head[record::length], static_cast<std::uint16_t>(content.size()));
+  return head.append(content);
+}
+
 struct Header {
   std::string bytes;  ///< All that comes before the points.
   bool has_crs = false;

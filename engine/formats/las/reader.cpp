@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "engine/formats/las/layout.hpp"
+#include "engine/formats/las/compression.hpp"
 #include "engine/formats/registry.hpp"
 
 namespace torsor::io {
@@ -91,9 +91,12 @@ std::string defining_keys(std::string_view directory) {
 
 class LasReader : public RowReader {
  public:
-  explicit LasReader(Input input) : RowReader(std::move(input)) {
+  LasReader(Input input, const ReadOptions& options) : RowReader(std::move(input)) {
+    const bool is_laz = is_compressed(input_);
+    if (is_laz) input_ = unpacked(std::move(input_), options.codec, schema_.notes);
     schema_.format = Format::las;
     read_header();
+    if (is_laz) schema_.description += ", compressed as LAZ";
     Table& table = schema_.tables.emplace_back(standard_fields(number<std::uint8_t>(at::point_format)));
     point_size_ = number<std::uint16_t>(at::point_size);
     if (point_size_ < table.record_size)
@@ -130,12 +133,6 @@ class LasReader : public RowReader {
     if (header_.bytes.size() < shortest_header) input_.fail("the file ends inside its header. It looks truncated.");
     const unsigned major = number<std::uint8_t>(at::version), minor = number<std::uint8_t>(at::version + 1),
                    format = number<std::uint8_t>(at::point_format);
-    constexpr unsigned compressed = 0x80;
-    if (format >= compressed) {
-      input_.fail(
-          "this is a LAZ file, which this program does not read. Decompress it first (laszip -i in.laz -o in.las), ",
-          "or use torsor.transform_file in Python, with the extra torsor[laz].");
-    }
     if (major != 1 || minor > 5) input_.fail("LAS ", major, ".", minor, " is not supported; versions 1.0 to 1.5 are.");
     if (format > last_point_format) input_.fail("point format ", format, " is not one of LAS's 0 to 10.");
     schema_.description = text("LAS 1.", minor, ", point format ", format);
@@ -266,6 +263,6 @@ class LasReader : public RowReader {
 }  // namespace
 }  // namespace las
 
-std::unique_ptr<Reader> open_las(Input input) { return std::make_unique<las::LasReader>(std::move(input)); }
+std::unique_ptr<Reader> open_las(Input input, const ReadOptions& options) { return std::make_unique<las::LasReader>(std::move(input), options); }
 
 }  // namespace torsor::io

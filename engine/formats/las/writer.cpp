@@ -4,7 +4,7 @@
 
 #include "engine/formats/common/brightness.hpp"
 #include "engine/formats/common/output_fields.hpp"
-#include "engine/formats/las/layout.hpp"
+#include "engine/formats/las/compression.hpp"
 #include "engine/formats/las/scale_and_offset.hpp"
 #include "engine/formats/registry.hpp"
 
@@ -82,6 +82,13 @@ class LasWriter : public Writer {
 
   [[nodiscard]] bool patches() const override { return true; }
 
+  void begin(Output& output) override { packer_ ? packer_->begin(header_, output) : Writer::begin(output); }
+
+  void write(const Chunk& chunk, Output& output) override {
+    if (!packer_) return Writer::write(chunk, output);
+    chunk.table == Chunk::no_table ? packer_->add_trailing(chunk.bytes, output) : packer_->add_points(chunk.bytes, output);
+  }
+
   void encode(Chunk& chunk) const override {
     Tally tally;
     const Records points = chunk.target;
@@ -130,6 +137,7 @@ class LasWriter : public Writer {
         store(&header_[at::legacy_by_return + 4 * i], static_cast<std::uint32_t>(is_legacy ? count : 0));
     }
     if (tally_.earliest <= tally_.latest) store(&header_[at::gps_bounds], std::array{tally_.latest, tally_.earliest});
+    if (packer_) return packer_->finish(header_, output);
     output.patch(0, std::string_view(header_).substr(0, header_of_1_5));
   }
 
@@ -254,11 +262,7 @@ class LasWriter : public Writer {
   }
 
   void add_record(std::string_view user, std::uint16_t id, std::string_view content) {
-    std::string head(record::size, '\0');
-    user.copy(&head[record::user], user.size());
-    store(&head[record::id], id);
-    store(&head[record::length], static_cast<std::uint16_t>(content.size()));
-    header_.append(head).append(content);
+    header_ += record_of(user, id, content);
     store(&header_[at::record_count], load<std::uint32_t>(&header_[at::record_count]) + 1);
   }
 
@@ -273,8 +277,12 @@ class LasWriter : public Writer {
       store(&header_[at::offset + 8 * axis], target.table.fields[axis].shift);
     }
     targets_[request_.source.points] = std::move(target);
+    const Format asked = request_.options.output_format;
+    if (asked == Format::laz || (asked == Format::automatic && lower_case(request_.name).ends_with(".laz")))
+      packer_.emplace(request_, header_);
   }
 
+  std::optional<Packer> packer_;
   bool completes_returns_ = false, tallies_returns_ = true;
   std::size_t time_offset_ = 0;  ///< Where the header bounds the times, and they are to be found anew.
   mutable std::mutex tally_mutex_;

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 
 #include "torsor/fault.hpp"
@@ -15,6 +16,18 @@ namespace torsor {
 class TORSOR_API Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// The system refused to open, read or write a file.
+class TORSOR_API FileError : public Error {
+ public:
+  FileError(const std::string& message, int error_number) : Error(message), code_(error_number) {}
+
+  /// As errno was.
+  [[nodiscard]] int code() const { return code_; }
+
+ private:
+  int code_;
 };
 
 /// The rows of a batch that had no result. Each became NaN and spoiled no other. NaN input is not counted.

@@ -8,12 +8,13 @@
 #include <string>
 #include <vector>
 
+#include "torsor/point_codec.hpp"
 #include "torsor/torsor.hpp"
 
 namespace torsor::io {
 
 /// `automatic` goes by the content where a format marks it, and otherwise by the extension.
-enum class Format : std::uint8_t { automatic, ply, pcd, las, xyz, csv, txt, pts, bin, npy };
+enum class Format : std::uint8_t { automatic, ply, pcd, las, xyz, csv, txt, pts, bin, npy, laz };
 
 /// For PLY and PCD. `automatic` keeps the input's within a format, and is `binary` across formats.
 enum class Encoding : std::uint8_t { automatic, ascii, binary, binary_big_endian, binary_compressed };
@@ -36,6 +37,8 @@ struct ReadOptions {
   std::vector<std::string> columns{};
   /// Gets the notes of `read_points` and `write_preview`, which return none.
   std::function<void(const std::string&)> note{};
+  /// For reading LAZ, and for writing it. Without one, that is refused.
+  std::shared_ptr<PointCodec> codec{};
 };
 
 /// A direction in the x-y plane leaves the last one empty.

@@ -1,7 +1,7 @@
 """SIMD batch transforms and rotations on NumPy arrays and point-cloud files.
 
 Arrays are used where they are, in any order and with any strides. float32 stays float32; lists and integers become
-float64. Leading dimensions broadcast. Every batch call releases the GIL, and takes these arguments:
+float64. Leading dimensions broadcast. Large calls release the GIL. Batch calls take these arguments:
 
 out
     The array to write into. It may be an input, but must not overlap one in any other way.
@@ -10,44 +10,124 @@ threads
 errors
     Where a row can be bad, such as a reflection given as a rotation: "raise" raises BadRowError, and "nan" leaves NaN
     in that row. Either way, the other rows of `out` have been written. NaN input gives NaN, and is no error.
+degrees
+    Every angle that comes or goes is in degrees, as is the length of a rotation vector.
+assume_valid
+    Vouches for unit quaternions and true rotations, which are then neither checked nor normalised.
 """
 
 from . import _core
-from ._arrays import BadRowError
-from ._batches import apply, compose, convert, invert, slerp, transform_directions, transform_normals, transform_points
-from ._cameras import Camera, project, transform_covariances, unproject
+from ._batches import (
+    angle_between,
+    apply,
+    compose,
+    convert,
+    invert,
+    mean,
+    nearest_rotation,
+    power,
+    random_rotations,
+    se3_exp,
+    se3_log,
+    slerp,
+    split_improper,
+)
+from ._cameras import Camera, project, unproject
 from ._core import Error
-from ._files import FileOptions, Summary, merge_files, transform_file
+from ._errors import BadRowError, FileError
+from ._files import (
+    FileInfo,
+    FileOptions,
+    ReadOptions,
+    Summary,
+    deskew_file,
+    inspect_file,
+    merge_files,
+    read_points,
+    transform_file,
+)
+from ._forms import AnyForm, Form, GroupForm
 from ._motion import ConstantTwist, Fit, Trajectory, deskew, fit
 from ._pipeline import Pipeline
+from ._transforms import (
+    transform_covariances,
+    transform_directions,
+    transform_directions_indexed,
+    transform_normals,
+    transform_points,
+    transform_points_indexed,
+)
+from ._vectors import (
+    angle_between_2d,
+    bounds,
+    centroid,
+    determinant,
+    multiply,
+    orthogonality_error,
+    reflect,
+    rotate_2d,
+    rotate_grid,
+    rotate_nd,
+    split_along,
+)
 
 __all__ = [
+    "AnyForm",
     "BadRowError",
     "Camera",
     "ConstantTwist",
     "Error",
+    "FileError",
+    "FileInfo",
     "FileOptions",
     "Fit",
+    "Form",
+    "GroupForm",
     "Pipeline",
+    "ReadOptions",
     "Summary",
     "Trajectory",
+    "angle_between",
+    "angle_between_2d",
     "apply",
     "backend",
     "backends",
+    "bounds",
+    "centroid",
     "compose",
     "convert",
     "deskew",
+    "deskew_file",
+    "determinant",
     "fit",
+    "inspect_file",
     "invert",
+    "mean",
     "merge_files",
+    "multiply",
+    "nearest_rotation",
+    "orthogonality_error",
+    "power",
     "project",
+    "random_rotations",
+    "read_points",
+    "reflect",
+    "rotate_2d",
+    "rotate_grid",
+    "rotate_nd",
+    "se3_exp",
+    "se3_log",
     "slerp",
+    "split_along",
+    "split_improper",
     "thread_count",
     "transform_covariances",
     "transform_directions",
+    "transform_directions_indexed",
     "transform_file",
     "transform_normals",
     "transform_points",
+    "transform_points_indexed",
     "unproject",
 ]
 __version__ = _core.version()

@@ -1,75 +1,179 @@
-"""From NumPy arrays of any shape to the rows that the kernels take."""
+"""What the native routine leaves to Python: making arrays of what users hold, and the rare paths."""
 
+import contextlib
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, Literal, NamedTuple, TypeAlias
+import operator
+import os
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._errors import BadRowError
+
+
+class HasMatrix(Protocol):
+    """SciPy's Rotation or RigidTransform, or a Fit."""
+
+    def as_matrix(self) -> Any: ...
+
+
+class Tensor(Protocol):
+    def __dlpack_device__(self) -> Any: ...
+
 
 Array: TypeAlias = NDArray[Any]
+Input: TypeAlias = ArrayLike | HasMatrix | Tensor
 Shape: TypeAlias = tuple[int, ...]
 Errors: TypeAlias = Literal["raise", "nan"]
-Outcome: TypeAlias = tuple[int, int, str]
-
-
-class BadRowError(_core.Error):
-    """A row that stands for no rotation or pose: its `index`, the `cause`, and the `count` of such rows."""
-
-    def __init__(self, index: Shape, cause: str, count: int) -> None:
-        super().__init__(index, cause, count)
-        self.index, self.cause, self.count = index, cause, count
-
-    def __str__(self) -> str:
-        others = f" (one of {self.count} bad rows)" if self.count > 1 else ""
-        return f"index {list(self.index)}: {self.cause}{others}"
+CACHE_LINE, DLPACK_CPU = 64, (1, 3, 11)
 
 
 class Kind(NamedTuple):
-    """What one row is: its shape, and for a rotation its form."""
+    """What one row is."""
 
     shape: Shape
-    form: str = "matrix"
 
 
-VECTOR, NUMBER, POSE, MATRIX4 = Kind((3,)), Kind(()), Kind((7,)), Kind((4, 4))
+VECTOR, NUMBER = Kind((3,)), Kind(())
+SHAPES: dict[str, Shape] = {"pose": (7,), "matrix4": (4, 4), "twist": (6,), "angle": (), "matrix2": (2, 2)}
+SHAPES |= {"three-shears": (3,), "shears-and-squeeze": (3,)}
 
 
 def kind_of(form: str) -> Kind:
-    if form in ("pose", "matrix4"):
-        return POSE if form == "pose" else MATRIX4
+    if not isinstance(form, str):
+        raise _core.Error(f"a form is a name such as 'matrix', not a {type(form).__name__}")
+    if form in SHAPES:
+        return Kind(SHAPES[form])
     width = _core.form_width(form)
-    return Kind((width // 3, 3) if width >= 9 else (width,), form)
+    return Kind((width // 3, 3) if width >= 9 else (width,))
+
+
+@cache
+def call(operation: str, names: str, *forms: str, made: int = 0) -> _core.Call:
+    """An operation of the C++ list, with the names of its inputs and the forms of its rotations."""
+    for form in forms:
+        kind_of(form)
+    return _core.Call(operation, names.split(), forms, made)
 
 
 def place_in(name: str, choice: object, choices: Sequence[str]) -> int:
-    if choice not in choices:
+    if not isinstance(choice, str) or choice not in choices:
         raise _core.Error(f"{name} is {choice!r}, but must be one of {', '.join(map(repr, choices))}")
-    return list(choices).index(str(choice))
+    return list(choices).index(choice)
+
+
+def as_flag(name: str, flag: object) -> bool:
+    if not isinstance(flag, bool | np.bool_ | int):
+        raise _core.Error(f"{name} is {flag!r}, but must be True or False")
+    return bool(flag)
+
+
+def as_count(name: str, given: Any, least: int = 0, most: int = 2**31) -> int:
+    with contextlib.suppress(TypeError):
+        if least <= operator.index(given) <= most:
+            return operator.index(given)
+    raise _core.Error(f"{name} is {given!r}, but must be a whole number, at least {least}")
 
 
 def thread_limit(threads: int | None) -> int:
-    if threads is not None and threads < 1:
-        raise _core.Error(f"threads is {threads}, but must be at least 1")
-    return threads or 0
+    return 0 if threads is None else as_count("threads", threads, 1)
 
 
-def as_numbers(name: str, given: ArrayLike) -> Array:
+def as_path(name: str, given: object) -> Path:
+    if not isinstance(given, str | bytes | os.PathLike) or "\0" in os.fsdecode(given):
+        raise _core.Error(f"{name} is {given!r}, but must be a path")
+    return Path(os.fsdecode(given))
+
+
+def as_array(name: str, given: Any) -> Array:
+    """With no copy of an array or a tensor."""
+    try:
+        if isinstance(given, np.ndarray | list | tuple) or not hasattr(given, "__dlpack_device__"):
+            return np.asarray(given)
+        if given.__dlpack_device__()[0] not in DLPACK_CPU:
+            raise BufferError("it is not in the CPU's memory")
+        return np.from_dlpack(given)
+    except (ValueError, TypeError, BufferError, RuntimeError) as error:
+        raise _core.Error(f"{name} cannot be taken as an array: {error}") from None
+
+
+def as_numbers(name: str, given: Input) -> Array:
     """In the machine's byte order, with no copy where it is that already."""
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ma.MaskedArray) and given.dtype.kind in "fiu":
         given = np.ma.filled(given.astype(result_type(given.dtype)), np.nan)
-    array = np.asarray(given)
+    array = as_array(name, given)
     if array.dtype.kind not in "fiu":
         raise _core.Error(f"{name} holds {array.dtype}, not real numbers")
-    return array.astype(array.dtype.newbyteorder("="), copy=False)
+    return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
 
 
-def result_type(*types: np.dtype[Any]) -> np.dtype[Any]:
-    return np.dtype(np.float32 if all(one.kind == "f" and one.itemsize <= 4 for one in types) else np.float64)
+def numbers(name: str, given: Input, shape: Shape = ()) -> Any:
+    """Python's own floats."""
+    array = as_numbers(name, given)
+    if array.shape != shape:
+        raise _core.Error(f"{name} has the shape {array.shape}, but needs {shape}")
+    return array.astype(np.float64).tolist()
+
+
+def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
+
+
+def positions_in(name: str, records: Array, must_share: bool) -> Array:
+    """The fields x, y and z as a last axis."""
+    fields: Any = records.dtype.fields
+    if not {"x", "y", "z"} <= set(fields):
+        raise _core.Error(f"{name} has no fields x, y and z, only {', '.join(fields)}")
+    (x_type, x), (y_type, y), (z_type, z) = (fields[axis][:2] for axis in "xyz")
+    if x_type == y_type == z_type and z - y == y - x and not x_type.shape and not np.ma.is_masked(records["x"]):
+        return as_strided(records["x"], (*records.shape, 3), (*records.strides, y - x))
+    if must_share:
+        raise _core.Error(f"x, y and z of {name} must have one type, and be evenly spaced")
+    return np.stack([as_numbers(name, records[axis]) for axis in "xyz"], -1)
+
+
+def from_object(name: str, given: Any, kind: str) -> Any:
+    """SciPy's classes are known by their methods, so that it need not be imported."""
+    if hasattr(given, "as_quat") and kind not in (*SHAPES, "matrix", "map", "numbers", "vectors"):
+        quaternions = as_numbers(name, given.as_quat())
+        return call("quaternion_from_quaternion", name, "quat-xyzw", kind).run(
+            (quaternions,), None, "raise", 1, False, False
+        )
+    matrices = as_numbers(name, given.as_matrix())
+    if kind == "pose":
+        return call("pose_from_matrix", name).run((matrices,), None, "raise", 1, False, False)
+    if kind not in ("matrix", "matrix4", "map"):
+        raise _core.Error(f"{name} is a {type(given).__name__}, which is not of this form")
+    return matrices
+
+
+def as_input(name: str, given: Input, kind: str) -> Array:
+    """As the native routine takes it: floats, or for indices and cells integers."""
+    if kind == "vectors" and isinstance(given, np.ndarray) and given.dtype.names:
+        given = positions_in(name, given, False)
+    array = as_numbers(name, from_object(name, given, kind) if callable(getattr(given, "as_matrix", None)) else given)
+    if kind in ("indices", "cells"):
+        if array.size and (array.dtype.kind == "f" or (kind == "cells" and (array.astype(np.int32) != array).any())):
+            raise _core.Error(f"{name} must hold integers{', within int32' if kind == 'cells' else ''}")
+        return array.astype(np.int32, copy=False) if kind == "cells" or not array.size else array
+    array = array.astype(result_type(array.dtype), copy=False)
+    if kind == "matrix4" and array.shape[-2:] == (3, 4):
+        last = np.broadcast_to(np.array([0, 0, 0, 1], array.dtype), (*array.shape[:-2], 1, 4))
+        return np.concatenate([array, last], -2)
+    return array
+
+
+def as_output(given: object) -> Array:
+    if not isinstance(given, np.ndarray) and not hasattr(given, "__dlpack_device__"):
+        raise _core.Error("out must be a writable array of float32 or float64")
+    array = as_array("out", given)
+    return positions_in("out", array, True) if array.dtype.names else array
 
 
 def leading_shape(name: str, shape: Shape, kind: Kind) -> Shape:
@@ -79,107 +183,68 @@ def leading_shape(name: str, shape: Shape, kind: Kind) -> Shape:
     return shape[:split]
 
 
-def as_floats(name: str, given: ArrayLike, kind: Kind) -> Array:
-    array = as_numbers(name, given)
+def as_floats(name: str, given: Input, kind: Kind) -> Array:
+    array = as_input(name, given, "vectors" if kind == VECTOR else "numbers")
     leading_shape(name, array.shape, kind)
-    return array.astype(result_type(array.dtype), copy=False)
+    return array
 
 
-def as_matrix(matrix: ArrayLike) -> list[float]:
-    """A 3×3, 3×4 or 4×4 matrix, as the 16 entries of a checked 4×4."""
-    given = as_numbers("the matrix", matrix)
-    if given.shape not in ((3, 3), (3, 4), (4, 4)):
-        raise _core.Error(f"the matrix has the shape {given.shape}, but needs (4, 4), (3, 4) or (3, 3)")
-    full = np.eye(4)
-    full[: given.shape[0], : given.shape[1]] = given
-    entries: list[float] = full.ravel().tolist()
-    _core.check_matrix(entries)
-    return entries
+def aligned_empty(shape: Shape, dtype: np.dtype[Any], order: Literal["C", "F"] = "C") -> Array:
+    """Starting on a cache line, so that rows of any width can be streamed to it."""
+    memory = np.empty(math.prod(shape) * dtype.itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, memory.data, -memory.__array_interface__["data"][0] % CACHE_LINE, order=order)
 
 
-def output_for(name: str, out: Array | None, shape: Shape, like: Array, dtype: np.dtype[Any]) -> Array:
+def output_for(name: str, out: Array | None, shape: Shape, dtype: np.dtype[Any]) -> Array:
     if out is None:
-        return np.empty(shape, dtype, "F" if like.flags.f_contiguous and not like.flags.c_contiguous else "C")
-    if not isinstance(out, np.ndarray) or out.dtype not in (np.float32, np.float64) or not out.flags.writeable:
+        return aligned_empty(shape, dtype)
+    array = as_output(out)
+    if array.dtype not in (np.float32, np.float64) or not array.flags.writeable:
         raise _core.Error(f"{name} must be a writable array of float32 or float64")
-    if out.shape != shape:
-        raise _core.Error(f"{name} has the shape {out.shape}, but the result has {shape}")
-    return out
+    if array.shape != shape:
+        raise _core.Error(f"{name} has the shape {array.shape}, but the result has {shape}")
+    refuse_overlap(array, None)
+    return array
 
 
-def merged_axes(arrays: Sequence[Array], leading: Shape) -> list[list[int]]:
-    """Groups the leading axes into runs that every array steps through evenly. The longest run comes last."""
-    runs: list[list[int]] = []
-    for axis in sorted(
-        (axis for axis, size in enumerate(leading) if size > 1), key=lambda axis: -abs(arrays[-1].strides[axis])
-    ):
-        if runs and all(array.strides[runs[-1][-1]] == array.strides[axis] * leading[axis] for array in arrays):
-            runs[-1].append(axis)
-        else:
-            runs.append([axis])
-    return sorted(runs, key=lambda run: math.prod(leading[axis] for axis in run)) or [[]]
+def refuse_overlap(out: Array, other: Array | None) -> None:
+    """With another array, or with itself."""
+    if other is not None:
+        if np.shares_memory(out, other):
+            raise _core.Error("out partly overlaps another array; pass the very same array, or separate memory")
+        return
+    # Two items that meet first differ in some axis. By symmetry, one of them may be taken as the first along it.
+    for axis in range(out.ndim if out.size and not out.flags.forc else 0):
+        rest = out[(0,) * axis]
+        if np.shares_memory(rest[:1], rest[1:]):
+            raise _core.Error("out overlaps itself, so its rows cannot all be written. Check its strides")
 
 
-def refuse_partial_overlap(given: Array, out: Array) -> None:
-    """The kernels check this too, but only within the rows of one call."""
-    same_rows = (given.ctypes.data, given.strides, given.shape) == (out.ctypes.data, out.strides, out.shape)
-    if not same_rows and np.shares_memory(given, out):
-        raise _core.Error("out partly overlaps an input; pass the very same array, or separate memory")
+def as_one_run(array: Array, leading: Shape, row: Sequence[int]) -> Array:
+    return np.broadcast_to(array, (*leading, *row)).reshape(-1, *row)
 
 
-def run(
-    kernel: str | Callable[[list[_core.Rows], int], Outcome],
-    inputs: dict[str, tuple[ArrayLike, Kind]],
-    result: Kind,
-    out: Array | None,
-    errors: Errors,
-    threads: int | None,
-) -> Array:
-    """Broadcasts the inputs, and calls a kernel, or the operation of that name, on as few runs of rows as it can."""
-    call = partial(_core.run, kernel) if isinstance(kernel, str) else kernel
-    place_in("errors", errors, ("raise", "nan"))
-    kinds = [kind for _, kind in inputs.values()]
-    arrays = [as_floats(name, given, kind) for name, (given, kind) in inputs.items()]
-    shapes = [array.shape[: array.ndim - len(kind.shape)] for array, kind in zip(arrays, kinds, strict=True)]
-    try:
-        leading = np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise _core.Error(f"the leading shapes {dict(zip(inputs, shapes, strict=True))} do not broadcast") from None
-    # A single value goes with either precision, as a Python number does in NumPy.
-    batches = [array for array, shape in zip(arrays, shapes, strict=True) if shape] or arrays
-    dtype = result_type(*(array.dtype for array in batches))
-    out = output_for("out", out, leading + result.shape, batches[-1], dtype)
-    arrays = [array if shape else array.astype(dtype, copy=False) for array, shape in zip(arrays, shapes, strict=True)]
-    arrays = [*(np.broadcast_to(array, leading + kind.shape) for array, kind in zip(arrays, kinds, strict=True)), out]
-    kinds.append(result)
-    if out.size == 0:
-        return out
+def angles_in(array: Array, columns: int) -> Array:
+    """`columns` has a bit for each, and is 1 where the array is nothing but angles."""
+    return array if columns == 1 else array[..., (columns & -columns).bit_length() - 1 : columns.bit_length()]
 
-    runs = merged_axes(arrays, leading)
-    for array in arrays[:-1] if len(runs) > 1 else ():
-        refuse_partial_overlap(array, out)
-    sizes = tuple(math.prod(leading[axis] for axis in run) for run in runs)
-    merged = [
-        as_strided(
-            array,
-            sizes + kind.shape,
-            (*(array.strides[run[-1]] if run else 0 for run in runs), *array.strides[len(leading) :]),
-        )
-        for array, kind in zip(arrays, kinds, strict=True)
-    ]
-    bad: list[tuple[Shape, str, int]] = []
-    for outer in np.ndindex(sizes[:-1]):
-        rows = [
-            _core.Rows(array[outer], array is merged[-1], kind.form) for array, kind in zip(merged, kinds, strict=True)
-        ]
-        count, first, cause = call(rows, thread_limit(threads))
-        if count:
-            axes = [axis for run in runs for axis in run]
-            places = np.unravel_index(
-                np.ravel_multi_index((*outer, first), sizes), [leading[axis] for axis in axes] or [1]
+
+def in_radians(array: Array, columns: int) -> Array:
+    copy = np.array(array)
+    np.deg2rad(angles_in(copy, columns), out=angles_in(copy, columns))
+    return copy
+
+
+def to_degrees(array: Array, columns: int) -> None:
+    np.rad2deg(angles_in(array, columns), out=angles_in(array, columns))
+
+
+def raise_bad_row(outcome: tuple[int, int, str], leading: Shape, inputs: Sequence[tuple[Array, str]] = ()) -> None:
+    count, first, cause = outcome
+    index, figure = tuple(map(int, np.unravel_index(first, leading))), ""
+    for array, kind in inputs:
+        if kind in ("matrix", "matrix4") and not figure:
+            figure = _core.figure_for(
+                np.broadcast_to(array, leading + array.shape[-2:])[index][:3, :3].ravel().tolist(), cause
             )
-            index = dict(zip(axes, map(int, places), strict=False))
-            bad.append((tuple(index.get(axis, 0) for axis in range(len(leading))), cause, count))
-    if bad and errors == "raise":
-        raise BadRowError(*min(bad)[:2], sum(count for _, _, count in bad))
-    return out
+    raise BadRowError(index, cause, count, figure)

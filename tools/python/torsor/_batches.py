@@ -1,123 +1,284 @@
-"""Transforms, conversions, and the algebra of rotations and poses."""
+"""Conversions, and the algebra of rotations and poses."""
 
-from functools import partial
+from functools import cache
+from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import DTypeLike
 
 from . import _core
-from ._arrays import MATRIX4, NUMBER, POSE, VECTOR, Array, Errors, Kind, as_matrix, kind_of, run
+from ._arrays import (
+    SHAPES,
+    Array,
+    Errors,
+    Input,
+    as_count,
+    as_flag,
+    as_input,
+    call,
+    kind_of,
+    output_for,
+    raise_bad_row,
+    thread_limit,
+)
+from ._forms import AnyForm, Form, GroupForm
+
+OTHER_CONVERSIONS = {
+    ("pose", "matrix4"): "matrix_from_pose",
+    ("matrix4", "pose"): "pose_from_matrix",
+    ("twist", "pose"): "pose_from_twist",
+    ("pose", "twist"): "twist_from_pose",
+    ("angle", "matrix2"): "plane_matrix_from_angle",
+    ("matrix2", "angle"): "angle_from_plane_matrix",
+    ("angle", "three-shears"): "three_shears",
+    ("angle", "shears-and-squeeze"): "shears_and_squeeze",
+}
+FLOATS = [(np.float32, "float32"), (np.float64, "float64"), (float, "float64")]
 
 
-def transform(what: str, matrix: ArrayLike, vectors: ArrayLike, out: Array | None, threads: int | None) -> Array:
-    kernel = partial(_core.transform, what, as_matrix(matrix))
-    return run(kernel, {what: (vectors, VECTOR)}, VECTOR, out, "raise", threads)
+def named(form: str) -> str:
+    """So that what is no name gets our error, and not the cache's."""
+    if not isinstance(form, str):
+        kind_of(form)
+    return form
 
 
-def transform_points(
-    matrix: ArrayLike, points: ArrayLike, out: Array | None = None, *, threads: int | None = None
-) -> Array:
-    """Applies one 4×4, 3×4 or 3×3 matrix, exactly as given, to points of shape (..., 3)."""
-    return transform("points", matrix, points, out, threads)
+@cache
+def conversion(source: str, target: str) -> _core.Call:
+    if source not in SHAPES and target not in SHAPES:
+        return call("quaternion_from_quaternion", "array", source, target)
+    if (source, target) not in OTHER_CONVERSIONS:
+        others = ", ".join(f"{a} to {b}" for a, b in OTHER_CONVERSIONS)
+        raise _core.Error(f"cannot convert {source} to {target}: beside those of rotations, there are only {others}")
+    return call(OTHER_CONVERSIONS[source, target], "array")
 
 
-def transform_directions(
-    matrix: ArrayLike, directions: ArrayLike, out: Array | None = None, *, threads: int | None = None
-) -> Array:
-    """As `transform_points`, with no translation."""
-    return transform("directions", matrix, directions, out, threads)
+def is_affine(given: Any) -> bool:
+    shape = given.shape if type(given) is np.ndarray else as_input("the rotations", given, "map").shape
+    return bool(shape[-2:] in ((4, 4), (3, 4)))
 
 
-def transform_normals(
-    matrix: ArrayLike, normals: ArrayLike, out: Array | None = None, *, threads: int | None = None
-) -> Array:
-    """Keeps normals perpendicular to their transformed surfaces, and at their own lengths."""
-    return transform("normals", matrix, normals, out, threads)
+def in_group(operations: str, names: str, form: str, first: Input) -> _core.Call:
+    """`operations` are those for rotations, for poses, and for 4×4 matrices."""
+    choices = operations.split()
+    place = 2 if named(form) == "matrix4" or (form == "matrix" and is_affine(first)) else int(form == "pose")
+    if place == len(choices):
+        raise _core.Error('convert "matrix4" to "pose" first')
+    return call(choices[place], names, form)
 
 
 def convert(
-    array: ArrayLike,
-    source: str,
-    target: str,
+    array: Input,
+    source: AnyForm,
+    target: AnyForm,
     out: Array | None = None,
     *,
     errors: Errors = "raise",
     threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
 ) -> Array:
-    """Converts rotations from one form to another. Angles are radians.
+    """Converts rotations from one form to another.
 
     The forms are "matrix" (..., 3, 3), "axis-angle", "rotvec", "quat-xyzw", "quat-wxyz", "cayley", "mrp",
     "sine-vector", Euler angles such as "intrinsic-zyx" or "extrinsic-xyz", and as a source "vector-pairs" (..., 4, 3).
-    Rigid transforms convert between "matrix4" (..., 4, 4) and "pose" (..., 7): a quaternion x, y, z, w and a
-    translation.
+    A "pose" (..., 7), a quaternion x, y, z, w and a translation, converts to and from "matrix4" and "twist". In the
+    plane, an "angle" converts to and from "matrix2", and to "three-shears" and "shears-and-squeeze".
     """
-    kinds = kind_of(source), kind_of(target)
-    kernel = {(POSE, MATRIX4): "matrix_from_pose", (MATRIX4, POSE): "pose_from_matrix"}.get(kinds)
-    if kernel is None and {POSE, MATRIX4} & set(kinds):
-        raise _core.Error(f"cannot convert {source} to {target}: pose and matrix4 convert only to each other")
-    return run(kernel or "quaternion_from_quaternion", {"array": (array, kinds[0])}, kinds[1], out, errors, threads)
-
-
-def group_kind(form: str) -> Kind:
-    if form == "matrix4":
-        raise _core.Error('convert "matrix4" to "pose" first')
-    return kind_of(form)
+    return conversion(named(source), named(target)).run((array,), out, errors, threads, degrees, assume_valid)
 
 
 def apply(
-    rotations: ArrayLike,
-    vectors: ArrayLike,
-    form: str = "matrix",
+    rotations: Input,
+    vectors: Input,
+    form: GroupForm = "matrix",
     out: Array | None = None,
     *,
     errors: Errors = "raise",
     threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
 ) -> Array:
-    """Turns each vector by its own rotation, or moves each point by its own pose. `form` is as in `convert`."""
-    kind = group_kind(form)
-    inputs = {"rotations": (rotations, kind), "vectors": (vectors, VECTOR)}
-    return run("apply_pose" if kind == POSE else "rotate_by_quaternion", inputs, VECTOR, out, errors, threads)
+    """Turns each vector by its own rotation, or moves each point by its own pose, or 4×4 or 3×4 matrix as given."""
+    return in_group("rotate_by_quaternion apply_pose apply_affine", "rotations vectors", form, rotations).run(
+        (rotations, vectors), out, errors, threads, degrees, assume_valid
+    )
 
 
 def compose(
-    a: ArrayLike,
-    b: ArrayLike,
-    form: str = "matrix",
+    a: Input,
+    b: Input,
+    form: GroupForm = "matrix",
     out: Array | None = None,
     *,
     errors: Errors = "raise",
     threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
 ) -> Array:
-    """The rotations or poses that apply `b` first, then `a`."""
-    kind = group_kind(form)
-    operation = "compose_poses" if kind == POSE else "compose_quaternions"
-    return run(operation, {"a": (a, kind), "b": (b, kind)}, kind, out, errors, threads)
+    """What applies `b` first, then `a`. 4×4 and 3×4 matrices are multiplied as given, to 4×4."""
+    return in_group("compose_quaternions compose_poses multiply_matrices", "a b", form, a).run(
+        (a, b), out, errors, threads, degrees, assume_valid
+    )
 
 
 def invert(
-    rotations: ArrayLike,
-    form: str = "matrix",
+    rotations: Input,
+    form: GroupForm = "matrix",
     out: Array | None = None,
     *,
     errors: Errors = "raise",
     threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
 ) -> Array:
-    """The inverse of each rotation or pose."""
-    kind = group_kind(form)
-    operation = "invert_pose" if kind == POSE else "invert_quaternion"
-    return run(operation, {"rotations": (rotations, kind)}, kind, out, errors, threads)
+    """The inverse of each rotation or pose, or of each 4×4 or 3×4 matrix as given."""
+    return in_group("invert_quaternion invert_pose invert_affine", "rotations", form, rotations).run(
+        (rotations,), out, errors, threads, degrees, assume_valid
+    )
 
 
 def slerp(
-    a: ArrayLike,
-    b: ArrayLike,
-    t: ArrayLike,
-    form: str = "matrix",
+    a: Input,
+    b: Input,
+    t: Input,
+    form: GroupForm = "matrix",
     out: Array | None = None,
     *,
     errors: Errors = "raise",
     threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
 ) -> Array:
     """From `a` at t = 0 to `b` at t = 1, the short way round. The translations of poses follow a straight line."""
-    kind = group_kind(form)
-    inputs = {"a": (a, kind), "b": (b, kind), "t": (t, NUMBER)}
-    return run("interpolate_poses" if kind == POSE else "slerp", inputs, kind, out, errors, threads)
+    return in_group("slerp interpolate_poses", "a b t", form, a).run(
+        (a, b, t), out, errors, threads, degrees, assume_valid
+    )
+
+
+def angle_between(
+    a: Input,
+    b: Input,
+    form: Form = "matrix",
+    out: Array | None = None,
+    *,
+    errors: Errors = "raise",
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> Array:
+    """The angle of a⁻¹ b, from 0 to π."""
+    return call("angle_between", "a b", named(form)).run((a, b), out, errors, threads, degrees, assume_valid)
+
+
+def power(
+    rotations: Input,
+    exponent: Input,
+    form: Form = "matrix",
+    out: Array | None = None,
+    *,
+    errors: Errors = "raise",
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> Array:
+    """The same axis, with the angle, taken from 0 to π, times the exponent."""
+    return call("power", "rotations exponent", named(form)).run(
+        (rotations, exponent), out, errors, threads, degrees, assume_valid
+    )
+
+
+def se3_exp(
+    twists: Input,
+    out: Array | None = None,
+    *,
+    errors: Errors = "raise",
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> Array:
+    """The pose reached by following each twist, angular and then linear, for unit time."""
+    return call("pose_from_twist", "twists").run((twists,), out, errors, threads, degrees, assume_valid)
+
+
+def se3_log(
+    poses: Input,
+    out: Array | None = None,
+    *,
+    errors: Errors = "raise",
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> Array:
+    """The twist of each pose that turns by at most π."""
+    return call("twist_from_pose", "poses").run((poses,), out, errors, threads, degrees, assume_valid)
+
+
+def nearest_rotation(
+    matrices: Input,
+    form: Form = "matrix",
+    out: Array | None = None,
+    *,
+    errors: Errors = "raise",
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> Array:
+    """The nearest rotation, in `form`, to each non-singular 3×3 matrix, however far off."""
+    return call("nearest_rotation", "matrices", named(form)).run(
+        (matrices,), out, errors, threads, degrees, assume_valid
+    )
+
+
+def split_improper(
+    matrices: Input,
+    form: Form = "matrix",
+    out: tuple[Array, Array] | None = None,
+    *,
+    errors: Errors = "raise",
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> tuple[Array, Array]:
+    """Each orthogonal matrix as a sign and a rotation in `form`. The sign is −1 for an improper one."""
+    return call("split_improper", "matrices", named(form)).run_two(
+        (matrices,), out, errors, threads, degrees, assume_valid
+    )
+
+
+def mean(
+    rotations: Input,
+    form: Form = "matrix",
+    *,
+    weights: Input = 1.0,
+    threads: int | None = None,
+    degrees: bool = False,
+    assume_valid: bool = False,
+) -> Array:
+    """The rotation whose matrix is nearest to all, in least squares, as float64. NaN rows are skipped."""
+    sums = call("rotation_moments", "rotations weights", named(form)).totals(
+        (rotations, weights), None, "raise", threads, degrees, assume_valid
+    )
+    result = np.reshape(_core.mean_from_moments(sums, "matrix"), (3, 3))
+    return convert(result, "matrix", form, degrees=degrees)
+
+
+def random_rotations(
+    count: int,
+    form: Form = "matrix",
+    *,
+    seed: int,
+    dtype: DTypeLike = np.float64,
+    threads: int | None = None,
+    degrees: bool = False,
+) -> Array:
+    """Uniform over all rotations. Each row depends only on the seed and its index."""
+    if not any(dtype is one or (isinstance(dtype, str | np.dtype) and dtype == name) for one, name in FLOATS):
+        raise _core.Error(f"dtype is {dtype!r}, but must be float32 or float64")
+    shape, made = (as_count("count", count, 0, 2**48),), "quat-xyzw" if as_flag("degrees", degrees) else form
+    conversion("matrix", named(form))
+    out = output_for("out", None, shape + kind_of(made).shape, np.dtype(dtype))
+    outcome = _core.random_rotations(as_count("seed", seed, 0, 2**64 - 1), out, made, thread_limit(threads))
+    if outcome[0]:
+        raise_bad_row(outcome, shape)
+    return convert(out, made, form, degrees=True) if degrees else out

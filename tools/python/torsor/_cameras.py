@@ -4,11 +4,10 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import NUMBER, VECTOR, Array, Kind, as_matrix, as_numbers, output_for, place_in, result_type, thread_limit
-from ._arrays import run as run_kernel
+from ._arrays import Array, Input, as_numbers, call, numbers, output_for, place_in, result_type, thread_limit
+from ._motion import pose_or_identity
 
 
 class Camera:
@@ -19,8 +18,8 @@ class Camera:
 
     def __init__(
         self,
-        k: ArrayLike,
-        distortion: ArrayLike | None = None,
+        k: Input,
+        distortion: Input | None = None,
         size: tuple[int, int] | None = None,
         *,
         model: Literal["pinhole", "fisheye"] = "pinhole",
@@ -30,8 +29,8 @@ class Camera:
             raise _core.Error(f"k has the shape {matrix.shape}, but needs (3, 3)")
         if sides.shape != (2,) or sides.dtype.kind == "f" or sides.min() < 0:
             raise _core.Error(f"size is {size!r}, but must be a whole width and height")
-        numbers = as_numbers("distortion", () if distortion is None else distortion).ravel().tolist()
-        self._lens = place_in("model", model, ("pinhole", "fisheye")) == 1, matrix.ravel().tolist(), numbers
+        coefficients = as_numbers("distortion", () if distortion is None else distortion).ravel().tolist()
+        self._lens = place_in("model", model, ("pinhole", "fisheye")) == 1, matrix.ravel().tolist(), coefficients
         self._size: tuple[int, int] = tuple(sides.tolist())
         self._native = _core.Camera(*self._lens, *self._size)
         self._for_depths = self._size, self._native
@@ -51,30 +50,26 @@ def native_camera(camera: object) -> _core.Camera:
     return camera._native
 
 
-def pose_or_identity(pose: ArrayLike | None) -> list[float]:
-    return as_matrix(np.eye(4) if pose is None else pose)
-
-
 def project(
     camera: Camera,
-    points: ArrayLike,
+    points: Input,
     out: Array | None = None,
     *,
-    pose: ArrayLike | None = None,
+    pose: Input | None = None,
     threads: int | None = None,
 ) -> Array:
     """u, v and the depth of each point; all NaN where it has no pixel. `pose` is the camera from the points' frame."""
-    kernel = partial(_core.project, native_camera(camera), pose_or_identity(pose))
-    return run_kernel(kernel, {"points": (points, VECTOR)}, VECTOR, out, "raise", threads)
+    lens = call("project_pinhole", "points").for_camera(native_camera(camera), pose_or_identity(pose))
+    return lens.run((points,), out, "raise", threads, False, False)
 
 
 def unproject(
     camera: Camera,
-    depth: ArrayLike,
+    depth: Input,
     out: Array | None = None,
     *,
     scale: float | None = None,
-    pose: ArrayLike | None = None,
+    pose: Input | None = None,
     threads: int | None = None,
 ) -> Array:
     """The point of each pixel of a (height, width) image; NaN where its depth is not above zero.
@@ -90,26 +85,16 @@ def unproject(
         raise _core.Error(f"depth holds {image.dtype}, so it needs a scale, such as 0.001 for millimetres")
     dtype = result_type(image.dtype) if image.dtype.kind == "f" else np.dtype(np.float32)
     image = np.ascontiguousarray(image, dtype if image.dtype.kind == "f" else None)
-    out = output_for("out", out, (*image.shape, 3), image, dtype)
+    out = output_for("out", out, (*image.shape, 3), dtype)
     if image.size == 0:
         return out
     sized = camera._for_depths
     if sized[0] != size:  # The native camera keeps the rays of one size.
         sized = camera._for_depths = (size[0], size[1]), _core.Camera(*camera._lens, size[0], size[1])
     flat = out.reshape(-1, 3)
-    rows = _core.Rows(image.ravel(), False, "matrix"), _core.Rows(flat, True, "matrix")
-    factor = float(as_numbers("scale", 1 if scale is None else scale).reshape(NUMBER.shape))
+    rows = _core.Rows(image.ravel(), False), _core.Rows(flat, True)
+    factor = numbers("scale", 1 if scale is None else scale)
     _core.unproject(sized[1], pose_or_identity(pose), factor, *rows, thread_limit(threads))
     if not np.may_share_memory(out, flat):
         out[...] = flat.reshape(out.shape)
     return out
-
-
-def transform_covariances(
-    matrix: ArrayLike, covariances: ArrayLike, out: Array | None = None, *, threads: int | None = None
-) -> Array:
-    """M C Mᵀ, for (..., 3, 3) matrices, or (..., 6) rows of xx, xy, xz, yy, yz, zz."""
-    given = as_numbers("covariances", covariances)
-    kind = Kind((6,) if given.shape[-1:] == (6,) else (3, 3))
-    kernel = partial(_core.transform, "six" if kind.shape == (6,) else "nine", as_matrix(matrix))
-    return run_kernel(kernel, {"covariances": (given, kind)}, kind, out, "raise", threads)

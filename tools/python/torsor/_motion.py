@@ -6,56 +6,119 @@ from os import PathLike
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import (
-    MATRIX4,
     NUMBER,
     VECTOR,
     Array,
-    BadRowError,
+    Input,
+    as_array,
+    as_flag,
     as_floats,
-    as_matrix,
+    as_input,
     as_numbers,
+    as_path,
+    numbers,
     output_for,
     place_in,
+    raise_bad_row,
     thread_limit,
 )
-from ._batches import convert
+from ._batches import convert, slerp
 
 Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
-Time: TypeAlias = float | np.floating[Any] | np.integer[Any]
+Time: TypeAlias = float | np.floating[Any] | np.integer[Any] | np.datetime64 | np.timedelta64
 Reference: TypeAlias = Literal["start", "end", "world"] | Time
 Outside: TypeAlias = Literal["error", "clamp", "extrapolate"]
+IDENTITY = np.eye(4).ravel().tolist()
 
 
 def ticks_per_second(unit: Unit) -> int:
     return int(1000 ** place_in("time_unit", unit, ("s", "ms", "us", "ns")))
 
 
-def split(time: Time) -> tuple[float, float]:
+def pose_or_identity(pose: Input | None) -> list[float]:
+    return IDENTITY if pose is None else _core.matrix_entries(pose)
+
+
+def as_names(name: str, given: object) -> list[str]:
+    if not isinstance(given, list | tuple) or not all(isinstance(one, str) for one in given):
+        raise _core.Error(f"{name} is {given!r}, but must be a list of names")
+    return list(given)
+
+
+def as_stamps(times: Input, unit: Unit, name: str = "times") -> tuple[Array, Unit]:
+    """datetime64 and timedelta64 know their own unit, and become nanoseconds."""
+    array = as_array(name, times)
+    if array.dtype.kind not in "mM":
+        return as_numbers(name, times), unit
+    if ticks_per_second(unit) != 1 and unit not in ("ns", np.datetime_data(array.dtype)[0]):
+        raise _core.Error(f"{name} holds {array.dtype}, which contradicts time_unit={unit!r}")
+    nanoseconds = array.astype(f"{array.dtype.kind}8[ns]")
+    if np.isnat(array).any() or (nanoseconds.astype(array.dtype) != array).any():
+        raise _core.Error(f"{name} holds NaT, or a time that nanoseconds since 1970 cannot count")
+    return nanoseconds.view(np.int64), "ns"
+
+
+def as_seconds(name: str, times: Input, unit: Unit = "s") -> Array:
+    stamps, unit = as_stamps(times, unit, name)
+    return np.asarray(stamps.astype(np.longdouble) / ticks_per_second(unit))
+
+
+def split(time: Time, name: str = "the time") -> tuple[float, float]:
     """Two doubles whose sum is the long double."""
-    return float(time), float(np.longdouble(time) - float(time))
+    if type(time) is float:
+        return time, 0
+    seconds = as_seconds(name, time)
+    if seconds.shape:
+        raise _core.Error(f"{name} must be one time, not an array of {seconds.shape}")
+    return float(seconds), float(seconds - float(seconds))
+
+
+def as_matrices(name: str, poses: Input) -> Array:
+    given = as_input(name, poses, "matrix4").astype(np.float64)
+    matrices = convert(given, "pose", "matrix4") if given.shape[-1:] == (7,) else given
+    if matrices.shape[1:] != (4, 4) and matrices.shape != (0,):
+        raise _core.Error(f"{name} has the shape {given.shape}, but needs (N, 4, 4), (N, 3, 4) or (N, 7)")
+    return matrices.reshape(-1, 4, 4)
 
 
 class Trajectory:
     """Timed poses, each world from body. Between them the rotation is a slerp and the position a straight line.
 
-    `poses` has the shape (N, 4, 4), or (N, 7): a quaternion x, y, z, w and a translation. Integer times keep every
-    digit. The attributes are `times`, in seconds as long double, and `matrices`.
+    `poses` has the shape (N, 4, 4), (N, 3, 4) or (N, 7): a quaternion x, y, z, w and a translation. Integer times keep
+    every digit. The attributes are `times`, in seconds as long double, and `matrices`.
     """
 
-    def __init__(self, times: ArrayLike, poses: ArrayLike, *, time_unit: Unit = "s") -> None:
-        given = as_numbers("poses", poses).astype(np.float64)
-        self.matrices: Array = (
-            convert(given, "pose", "matrix4") if given.shape[-1:] == (7,) else as_floats("poses", given, MATRIX4)
-        )
-        self.times: Array = as_numbers("times", times).astype(np.longdouble) / ticks_per_second(time_unit)
-        if self.times.ndim != 1 or self.matrices.ndim != 3:
-            raise _core.Error(f"a trajectory is a list of times and of poses, not {self.times.shape} and {given.shape}")
-        self.times.flags.writeable = self.matrices.flags.writeable = False
-        self._native = _core.Trajectory(list(map(split, self.times)), self.matrices.reshape(-1, 16).tolist())
+    def __init__(self, times: Input, poses: Input, *, time_unit: Unit = "s") -> None:
+        seconds, matrices = as_seconds("times", times, time_unit), as_matrices("poses", poses)
+        if seconds.ndim != 1:
+            raise _core.Error(f"a trajectory is a list of times and of poses, not {seconds.shape} and {matrices.shape}")
+        high = seconds.astype(np.float64)
+        halves = list(zip(high.tolist(), (seconds - high).astype(np.float64).tolist(), strict=True))
+        self._hold(_core.Trajectory(halves, matrices.reshape(-1, 16).tolist()), seconds, matrices)
+
+    times: Array
+    matrices: Array
+    _native: _core.Trajectory
+
+    def _hold(self, native: _core.Trajectory, times: Array, matrices: Array) -> None:
+        times.flags.writeable = matrices.flags.writeable = False
+        vars(self).update(_native=native, times=times, matrices=matrices)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in ("times", "matrices"):
+            raise _core.Error(f"a Trajectory cannot be changed; make a new one with other {name}")
+        super().__setattr__(name, value)
+
+    def at(self, times: Input, *, time_unit: Unit = "s") -> Array:
+        """The (..., 4, 4) poses at these times. Outside the trajectory, the first or last stretch carries on."""
+        seconds = as_seconds("times", times, time_unit)
+        later = np.clip(np.searchsorted(self.times, seconds, "right"), 1, len(self.times) - 1)
+        share = (seconds - self.times[later - 1]) / (self.times[later] - self.times[later - 1])
+        a, b = (convert(self.matrices[side], "matrix4", "pose") for side in (later - 1, later))
+        return convert(slerp(a, b, share, "pose"), "pose", "matrix4")
 
     @classmethod
     def read(
@@ -71,13 +134,16 @@ class Trajectory:
 
         Poses with no times need the file of their `times`. `degrees` is for roll, pitch and yaw.
         """
-        read = cls.__new__(cls)
-        read._native = _core.read_trajectory(
-            path, times, place_in("format", format, ("automatic", "tum", "euroc", "kitti")), list(columns), degrees
+        native = _core.read_trajectory(
+            as_path("path", path),
+            None if times is None else as_path("times", times),
+            place_in("format", format, ("automatic", "tum", "euroc", "kitti")),
+            as_names("columns", columns),
+            None if degrees is None else as_flag("degrees", degrees),
         )
-        stamps, matrices = zip(*read._native.samples(), strict=True)
-        read.times, read.matrices = np.array(stamps, np.longdouble).sum(axis=1), np.reshape(matrices, (-1, 4, 4))
-        read.times.flags.writeable = read.matrices.flags.writeable = False
+        stamps, matrices = zip(*native.samples(), strict=True)
+        read = cls.__new__(cls)
+        read._hold(native, np.array(stamps, np.longdouble).sum(axis=1), np.reshape(matrices, (-1, 4, 4)))
         return read
 
     def __reduce__(self) -> tuple[type["Trajectory"], tuple[Array, Array]]:
@@ -97,36 +163,40 @@ def native_motion(motion: object) -> _core.Trajectory | _core.Twist:
         return motion._native
     if not isinstance(motion, ConstantTwist):
         raise _core.Error(f"the motion is a {type(motion).__name__}, but must be a Trajectory or a ConstantTwist")
-    parts = [as_numbers(name, getattr(motion, name)) for name in ("angular", "linear")]
-    if any(part.shape != (3,) for part in parts):
-        raise _core.Error("a twist's angular and linear velocity are three numbers each")
-    return _core.Twist(parts[0].tolist(), parts[1].tolist())
+    return _core.Twist(numbers("angular", motion.angular, (3,)), numbers("linear", motion.linear, (3,)))
 
 
 def native_settings(
-    reference: Reference, mount: ArrayLike | None, time_unit: Unit, time_origin: Time, outside: Outside
+    reference: Reference, mount: Input | None, time_unit: Unit, time_origin: Time, outside: Outside
 ) -> _core.DeskewSettings:
     frame = place_in("reference", reference, ("start", "end", "world")) if isinstance(reference, str) else -1
-    at = split(0 if isinstance(reference, str) else reference)
-    body_from_sensor = as_matrix(np.eye(4) if mount is None else mount)
+    at = split(0.0 if isinstance(reference, str) else reference, "reference")
+    body_from_sensor = pose_or_identity(mount)
     beyond = place_in("outside", outside, ("error", "clamp", "extrapolate"))
-    return _core.DeskewSettings(frame, at, body_from_sensor, ticks_per_second(time_unit), split(time_origin), beyond)
+    return _core.DeskewSettings(
+        frame,
+        at,
+        body_from_sensor,
+        ticks_per_second(time_unit),
+        split(0.0 if type(time_origin) is int and time_origin == 0 else time_origin, "time_origin"),
+        beyond,
+    )
 
 
 def as_rows(array: Array, width: Sequence[int] = (3,)) -> _core.Rows:
-    return _core.Rows(array.reshape(-1, *width), False, "matrix")
+    return _core.Rows(array.reshape(-1, *width), False)
 
 
 @overload
 def deskew(
-    points: ArrayLike,
-    times: ArrayLike,
+    points: Input,
+    times: Input,
     motion: Trajectory | ConstantTwist,
     out: Array | None = None,
     *,
     normals: None = None,
     reference: Reference = "start",
-    mount: ArrayLike | None = None,
+    mount: Input | None = None,
     time_unit: Unit = "s",
     time_origin: Time = 0,
     outside: Outside = "error",
@@ -134,30 +204,30 @@ def deskew(
 ) -> Array: ...
 @overload
 def deskew(
-    points: ArrayLike,
-    times: ArrayLike,
+    points: Input,
+    times: Input,
     motion: Trajectory | ConstantTwist,
     out: Array | None = None,
     *,
-    normals: ArrayLike,
+    normals: Input,
     out_normals: Array | None = None,
     reference: Reference = "start",
-    mount: ArrayLike | None = None,
+    mount: Input | None = None,
     time_unit: Unit = "s",
     time_origin: Time = 0,
     outside: Outside = "error",
     threads: int | None = None,
 ) -> tuple[Array, Array]: ...
 def deskew(
-    points: ArrayLike,
-    times: ArrayLike,
+    points: Input,
+    times: Input,
     motion: Trajectory | ConstantTwist,
     out: Array | None = None,
     *,
-    normals: ArrayLike | None = None,
+    normals: Input | None = None,
     out_normals: Array | None = None,
     reference: Reference = "start",
-    mount: ArrayLike | None = None,
+    mount: Input | None = None,
     time_unit: Unit = "s",
     time_origin: Time = 0,
     outside: Outside = "error",
@@ -170,10 +240,15 @@ def deskew(
     4×4 body from sensor. A time `outside` the trajectory is an "error", or you may "clamp" or "extrapolate".
     """
     given = [as_floats("points", points, VECTOR), *([] if normals is None else [as_floats("normals", normals, VECTOR)])]
-    shape, stamps = given[0].shape, as_numbers("times", times)
+    if normals is None and out_normals is not None:
+        raise _core.Error("out_normals was given, but no normals")
+    shape, (stamps, time_unit) = given[0].shape, as_stamps(times, time_unit)
     if stamps.dtype == np.longdouble and stamps.size:  # The kernels take at most doubles, so count from the earliest.
         earliest = np.nanmin(stamps)
-        stamps, time_origin = stamps - earliest, time_origin + earliest / ticks_per_second(time_unit)
+        stamps, time_origin = (
+            stamps - earliest,
+            as_seconds("time_origin", time_origin)[()] + earliest / ticks_per_second(time_unit),
+        )
     stamps = as_floats("times", stamps, NUMBER) if stamps.dtype.kind == "f" else stamps
     if (
         given[-1].shape != shape
@@ -182,7 +257,7 @@ def deskew(
     ):
         raise _core.Error(f"the shapes of the points {shape}, their times {stamps.shape} and any normals do not match")
     results = [
-        output_for(name, array, shape, like, like.dtype)
+        output_for(name, array, shape, like.dtype)
         for name, array, like in zip(("out", "out_normals"), (out, out_normals), given, strict=False)
     ]
 
@@ -190,7 +265,7 @@ def deskew(
 
     # The start and end belong to the whole sweep, so it must be one run of rows; reshape copies only if it is not.
     flat = [result.reshape(-1, 3) for result in results]
-    vectors = [(as_rows(array), _core.Rows(rows, True, "matrix")) for array, rows in zip(given, flat, strict=True)]
+    vectors = [(as_rows(array), _core.Rows(rows, True)) for array, rows in zip(given, flat, strict=True)]
     count, first, cause = _core.deskew(
         native, as_rows(np.broadcast_to(stamps, shape[:-1]), ()), vectors, settings, thread_limit(threads)
     )
@@ -198,7 +273,8 @@ def deskew(
         if not np.may_share_memory(result, rows):
             result[...] = rows.reshape(shape)
     if count:
-        raise BadRowError(tuple(map(int, np.unravel_index(first, shape[:-1]))), cause, count)
+        raise_bad_row((count, first, cause), shape[:-1])
+    results = [made if own is None else own for made, own in zip(results, (out, out_normals), strict=False)]
     return results[0] if normals is None else (results[0], results[1])
 
 
@@ -210,11 +286,15 @@ class Fit:
     scale: float
     rms: float
 
+    def as_matrix(self) -> Array:
+        """So that it can stand for a matrix in any call."""
+        return self.matrix
+
 
 def fit(
-    source: ArrayLike,
-    target: ArrayLike,
-    weights: ArrayLike | None = None,
+    source: Input,
+    target: Input,
+    weights: Input | None = None,
     *,
     model: Literal["rotation", "rigid", "similarity"] = "rigid",
     threads: int | None = None,

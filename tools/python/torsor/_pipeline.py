@@ -4,23 +4,26 @@ from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, as_matrix, as_numbers, result_type, thread_limit
-from ._cameras import Camera, native_camera, pose_or_identity
-from ._motion import ConstantTwist, Outside, Reference, Time, Trajectory, Unit, native_motion, native_settings
+from ._arrays import Array, Input, as_flag, as_numbers, numbers, refuse_overlap, result_type, thread_limit
+from ._cameras import Camera, native_camera
+from ._motion import (
+    ConstantTwist,
+    Outside,
+    Reference,
+    Time,
+    Trajectory,
+    Unit,
+    as_stamps,
+    native_motion,
+    native_settings,
+    pose_or_identity,
+)
 
-Times: TypeAlias = ArrayLike | str | int | None
+Times: TypeAlias = Input | str | int | None
 Normals: TypeAlias = Sequence[str] | Sequence[int] | None
 USUAL_NORMALS = (("nx", "ny", "nz"), ("normal_x", "normal_y", "normal_z"))
-
-
-def numbers(name: str, given: ArrayLike, shape: tuple[int, ...] = ()) -> Any:
-    array = as_numbers(name, given)
-    if array.shape != shape:
-        raise _core.Error(f"{name} has the shape {array.shape}, but needs {shape}")
-    return array.astype(np.float64).tolist()
 
 
 class Table:
@@ -41,23 +44,28 @@ class Table:
             raise _core.Error(f"{self.name} has no {'field' if self.fields else 'column'} {key!r}")
         index: Any = key
         column: Array = self.rows[:, index] if is_column else self.rows[index]
-        if column.ndim != 1 or column.dtype.kind not in "fiu" or not column.dtype.isnative:
+        if column.ndim != 1 or column.dtype.kind not in "fiumM" or not column.dtype.isnative:
             raise _core.Error(f"{key!r} of {self.name} must be one number in this machine's byte order")
         return column
 
     def vectors(self, keys: Sequence[object]) -> _core.Rows:
+        if not self.fields and keys == (0, 1, 2):
+            return _core.Rows(self.rows[:, :3], self.writable)
         columns = [self.column(key) for key in keys]
         if len(columns) != 3 or {one.dtype for one in columns} not in ({np.dtype("f4")}, {np.dtype("f8")}):
             raise _core.Error(f"{keys!r} of {self.name} must be three of float32, or three of float64")
-        return _core.Rows([_core.Rows(one, self.writable, "matrix") for one in columns])
+        return _core.Rows([_core.Rows(one, self.writable) for one in columns])
 
     def pieces(self, whole: bool) -> list[_core.Rows]:
         """Where each piece of a row starts: the row itself, or each column after z."""
         if self.fields:
             first_byte = np.dtype({"names": ["byte"], "formats": ["u1"], "itemsize": self.rows.itemsize})
-            return [_core.Rows(self.rows.view(first_byte)["byte"], self.writable, "matrix")]
+            return [_core.Rows(self.rows.view(first_byte)["byte"], self.writable)]
         columns = range(3, self.rows.shape[1])
-        return [_core.Rows(self.rows[:, k], self.writable, "matrix") for k in ([0] if whole and columns else columns)]
+        return [
+            _core.Rows(self.rows[:, k], self.writable)
+            for k in ([0] if whole and (columns or self.rows.itemsize == 8) else columns)
+        ]
 
 
 class Pipeline:
@@ -75,6 +83,10 @@ class Pipeline:
         longer._native, longer._recipe = native, (*self._recipe, (method, arguments, options))
         return longer
 
+    def _units(self) -> set[Unit]:
+        own = {options["time_unit"] for method, _, options in self._recipe if method == "deskew"}
+        return own.union(*(arguments[0]._units() for method, arguments, _ in self._recipe if method == "then"))
+
     def __getstate__(self) -> Any:
         return (self._recipe,)
 
@@ -87,9 +99,9 @@ class Pipeline:
     def __repr__(self) -> str:
         return f"<torsor.Pipeline: {', '.join(step[0] for step in self._recipe) or 'no steps'}>"
 
-    def transform(self, matrix: ArrayLike) -> "Pipeline":
+    def transform(self, matrix: Input) -> "Pipeline":
         """A 4×4, 3×4 or 3×3 matrix. Neighbouring ones fold into one, in double."""
-        entries = as_matrix(matrix)
+        entries = _core.matrix_entries(matrix)
         return self._add(self._native.transform(entries), "transform", np.reshape(entries, (4, 4)))
 
     def deskew(
@@ -97,7 +109,7 @@ class Pipeline:
         motion: Trajectory | ConstantTwist,
         *,
         reference: Reference = "start",
-        mount: ArrayLike | None = None,
+        mount: Input | None = None,
         time_unit: Unit = "s",
         time_origin: Time = 0,
         outside: Outside = "error",
@@ -115,16 +127,16 @@ class Pipeline:
         ends = numbers("least", least), numbers("most", most)
         return self._add(self._native.keep_range(*ends), "keep_range", *ends)
 
-    def _box(self, keeps: bool, low: ArrayLike, high: ArrayLike, pose: ArrayLike | None) -> "Pipeline":
+    def _box(self, keeps: bool, low: Input, high: Input, pose: Input | None) -> "Pipeline":
         corners, place = (numbers("low", low, (3,)), numbers("high", high, (3,))), pose_or_identity(pose)
         native = self._native.box(keeps, *corners, place)
         return self._add(native, "keep_box" if keeps else "drop_box", *corners, np.reshape(place, (4, 4)))
 
-    def keep_box(self, low: ArrayLike, high: ArrayLike, pose: ArrayLike | None = None) -> "Pipeline":
+    def keep_box(self, low: Input, high: Input, pose: Input | None = None) -> "Pipeline":
         """Keeps the points in a box or on its faces. `pose`, the points' frame from the box's, turns and places it."""
         return self._box(True, low, high, pose)
 
-    def drop_box(self, low: ArrayLike, high: ArrayLike, pose: ArrayLike | None = None) -> "Pipeline":
+    def drop_box(self, low: Input, high: Input, pose: Input | None = None) -> "Pipeline":
         """Drops those points."""
         return self._box(False, low, high, pose)
 
@@ -136,7 +148,7 @@ class Pipeline:
         """Keeps the first point in each cell ⌊p / size⌋."""
         return self._add(self._native.thin(numbers("size", size)), "thin", numbers("size", size))
 
-    def keep_visible(self, camera: Camera, pose: ArrayLike | None = None) -> "Pipeline":
+    def keep_visible(self, camera: Camera, pose: Input | None = None) -> "Pipeline":
         """Keeps the points that `project` gives a pixel, within the image if the camera has a size."""
         view = pose_or_identity(pose)
         native = self._native.keep_visible(native_camera(camera), view)
@@ -149,7 +161,7 @@ class Pipeline:
     @overload
     def run(
         self,
-        points: ArrayLike,
+        points: Input,
         out: Array | None = None,
         *,
         times: Times = None,
@@ -161,7 +173,7 @@ class Pipeline:
     @overload
     def run(
         self,
-        points: ArrayLike,
+        points: Input,
         out: Array | None = None,
         *,
         times: Times = None,
@@ -172,7 +184,7 @@ class Pipeline:
     ) -> tuple[Array, Array]: ...
     def run(
         self,
-        points: ArrayLike,
+        points: Input,
         out: Array | None = None,
         *,
         times: Times = None,
@@ -195,6 +207,7 @@ class Pipeline:
         if points.dtype.hasobject:
             raise _core.Error("points holds Python objects, which cannot be carried along")
         source = Table("points", points, False)
+        is_new = out is None
         out = np.empty(points.shape, points.dtype) if out is None else out
         row_shape = source.rows.shape[1:]
         if not isinstance(out, np.ndarray) or out.dtype != points.dtype or not out.flags.writeable:
@@ -202,9 +215,10 @@ class Pipeline:
         if out.ndim <= len(row_shape) or out.shape[out.ndim - len(row_shape) :] != row_shape:
             raise _core.Error(f"out has the shape {out.shape}, but its rows must be like those of {points.shape}")
         target = Table("out", out, True)
-        same_rows = source.rows.strides == target.rows.strides and points.ctypes.data == out.ctypes.data
-        if not same_rows and np.shares_memory(points, out):
-            raise _core.Error("out partly overlaps points; pass the very same array, or separate memory")
+        if not is_new:
+            refuse_overlap(out, None)
+            if source.rows.strides != target.rows.strides or points.ctypes.data != out.ctypes.data:
+                refuse_overlap(out, points)
 
         if normals is None:
             normals = next((names for names in USUAL_NORMALS if set(names) <= set(source.fields or ())), None)
@@ -213,22 +227,26 @@ class Pipeline:
         triples = ["xyz" if source.fields else (0, 1, 2), *([] if normals is None else [normals])]
         whole = bool(source.fields) or source.rows.strides[1] == target.rows.strides[1] == points.itemsize
         size = points.itemsize * (row_shape[0] if whole and row_shape else 1)
-        indices = np.empty(len(source.rows), np.intp) if return_indices else None
+        indices = np.empty(len(source.rows), np.intp) if as_flag("return_indices", return_indices) else None
         kept = self._native.run(
             [(source.vectors(keys), target.vectors(keys)) for keys in triples],
-            None if times is None else _core.Rows(times_of(source, times), False, "matrix"),
+            None if times is None else _core.Rows(times_of(source, times, self._units()), False),
             list(zip(source.pieces(whole), target.pieces(whole), strict=True)),
             size,
-            None if indices is None else _core.Rows(indices, True, "matrix"),
-            bool(keep_grid),
+            None if indices is None else _core.Rows(indices, True),
+            as_flag("keep_grid", keep_grid),
             thread_limit(threads),
         )
         result = target.rows[: len(source.rows)].reshape(points.shape) if keep_grid else target.rows[:kept]
         return result if indices is None else (result, indices[:kept])
 
 
-def times_of(table: Table, times: ArrayLike | str | int) -> Array:
-    stamps = table.column(times) if isinstance(times, str | int) else as_numbers("times", times)
+def times_of(table: Table, times: Input | str | int, units: set[Unit]) -> Array:
+    if not units:
+        raise _core.Error("times were given, but the pipeline has no deskew")
+    stamps, unit = as_stamps(table.column(times) if isinstance(times, str | int) else times, min(units))
+    if unit != min(units):
+        raise _core.Error('times of NumPy\'s own types need a deskew with time_unit="ns"')
     if stamps.dtype.kind == "f":
         if stamps.itemsize > 8:
             raise _core.Error("a pipeline takes no long double times; give integer nanoseconds, or a time_origin")

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 import torsor
 
-from ._arrays import VECTOR, Array, Errors, Kind, as_matrix, kind_of, leading_shape
+from ._arrays import VECTOR, Array, Errors, Input, Kind, kind_of, leading_shape
+from ._core import matrix_entries
 from ._files import complete
+from ._forms import AnyForm
 
 try:
     import dask.array
@@ -34,10 +35,17 @@ def _on_block(block: Array, call: Callable[[Array], Array], block_info: Any = No
     except torsor.BadRowError as error:
         if not block_info or "array-location" not in block_info[0]:
             raise
+        if np.isnan([start for start, _ in block_info[0]["array-location"]]).any():
+            cause = f"{error.cause}, within block {list(block_info[0]['chunk-location'])}, whose start is unknown"
+            raise torsor.BadRowError(error.index, cause, error.count, error.figure) from None
         index = tuple(
             int(start) + i for (start, _), i in zip(block_info[0]["array-location"], error.index, strict=False)
         )
-        raise torsor.BadRowError(index, error.cause, error.count) from None
+        raise torsor.BadRowError(index, error.cause, error.count, error.figure) from None
+
+
+def _one(matrix: Input) -> Array:
+    return np.reshape(matrix_entries(matrix), (4, 4))
 
 
 def _lazily(call: Callable[[Array], Array], given: dask.array.Array, source: Kind, target: Kind) -> dask.array.Array:
@@ -56,26 +64,41 @@ def _lazily(call: Callable[[Array], Array], given: dask.array.Array, source: Kin
     return result
 
 
-def transform_points(matrix: ArrayLike, points: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
+def transform_points(matrix: Input, points: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
     """`torsor.transform_points`, lazily, block by block."""
-    return _lazily(partial(torsor.transform_points, np.array(matrix), threads=threads), points, VECTOR, VECTOR)
+    return _lazily(partial(torsor.transform_points, _one(matrix), threads=threads), points, VECTOR, VECTOR)
 
 
-def transform_directions(matrix: ArrayLike, directions: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
+def transform_directions(matrix: Input, directions: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
     """`torsor.transform_directions`, lazily, block by block."""
-    return _lazily(partial(torsor.transform_directions, np.array(matrix), threads=threads), directions, VECTOR, VECTOR)
+    return _lazily(partial(torsor.transform_directions, _one(matrix), threads=threads), directions, VECTOR, VECTOR)
 
 
-def transform_normals(matrix: ArrayLike, normals: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
+def transform_normals(matrix: Input, normals: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
     """`torsor.transform_normals`, lazily, block by block."""
-    return _lazily(partial(torsor.transform_normals, np.array(matrix), threads=threads), normals, VECTOR, VECTOR)
+    return _lazily(partial(torsor.transform_normals, _one(matrix), threads=threads), normals, VECTOR, VECTOR)
 
 
 def convert(
-    array: dask.array.Array, source: str, target: str, *, errors: Errors = "raise", threads: int = 1
+    array: dask.array.Array,
+    source: AnyForm,
+    target: AnyForm,
+    *,
+    errors: Errors = "raise",
+    threads: int = 1,
+    degrees: bool = False,
+    assume_valid: bool = False,
 ) -> dask.array.Array:
     """`torsor.convert`, lazily, block by block. A bad row is named by its index in the whole array."""
-    call = partial(torsor.convert, source=source, target=target, errors=errors, threads=threads)
+    call = partial(
+        torsor.convert,
+        source=source,
+        target=target,
+        errors=errors,
+        threads=threads,
+        degrees=degrees,
+        assume_valid=assume_valid,
+    )
     return _lazily(call, array, kind_of(source), kind_of(target))
 
 
@@ -104,7 +127,7 @@ def _transform_tile(
 
 
 def transform_files(
-    matrix: ArrayLike,
+    matrix: Input,
     tiles: Iterable[str | PathLike[str]],
     output_dir: str | PathLike[str],
     *,
@@ -117,7 +140,7 @@ def transform_files(
     Every worker must see the same paths. An output is whole or absent, so Dask may safely redo the task of a lost
     worker, and `skip_existing` resumes a run. A tile that fails is reported in its result and stops no other.
     """
-    checked = np.reshape(as_matrix(matrix), (4, 4))
+    checked = _one(matrix)
     options.setdefault("threads", 1)
     options.setdefault("sync", True)  # After a crash, a later run takes whatever has its name for finished.
     output_format = complete(options)["output_format"]

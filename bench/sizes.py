@@ -1,0 +1,63 @@
+"""Times calls from Python on 1 to 4M rows, each making its own result, beside OpenCV, NumPy and SciPy."""
+
+import statistics
+import timeit
+from collections.abc import Callable
+from typing import Any
+
+import cv2
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+import torsor
+from report import figure, table
+from results import SWEEP_ROWS
+
+SIZES = (1, 30, 1000, 16_384, SWEEP_ROWS, 4_000_000)
+Call = Callable[[], Any]
+
+
+def contests(rows: int) -> dict[str, tuple[Call, Call]]:
+    """Torsor's call, and the peer's. SciPy is given its objects ready made where it can use them."""
+    rng = np.random.default_rng(1)
+    a, b = Rotation.random(rows, rng=rng), Rotation.random(rows, rng=rng)
+    p, q, rotvecs, matrices = a.as_quat(), b.as_quat(), a.as_rotvec(), a.as_matrix()
+    wide = rng.uniform(-1, 1, (rows, 3))
+    points, matrix = wide.astype(np.float32), np.column_stack([matrices[0], [1, 2, 3]]).astype(np.float32)
+    image, turn, shift = points[None], matrix[:, :3].T.copy(), matrix[:, 3].copy()
+    transform: Call = lambda: torsor.transform_points(matrix, points)  # noqa: E731
+    return {
+        "transform, `cv2.transform`": (transform, lambda: cv2.transform(image, matrix)),
+        "transform, NumPy": (transform, lambda: points @ turn + shift),
+        "rotvec → matrix, SciPy": (
+            lambda: torsor.convert(rotvecs, "rotvec", "matrix"),
+            lambda: Rotation.from_rotvec(rotvecs).as_matrix(),
+        ),
+        "matrix → rotvec, SciPy": (
+            lambda: torsor.convert(matrices, "matrix", "rotvec"),
+            lambda: Rotation.from_matrix(matrices, assume_valid=True).as_rotvec(),
+        ),
+        "apply quaternions, SciPy": (lambda: torsor.apply(p, wide, "quat-xyzw"), lambda: a.apply(wide)),
+        "compose quaternions, SciPy": (lambda: torsor.compose(p, q, "quat-xyzw"), lambda: (a * b).as_quat(True)),
+        "compose matrices, NumPy": (lambda: torsor.compose(matrices, matrices), lambda: matrices @ matrices),
+        "determinant, NumPy": (lambda: torsor.determinant(matrices), lambda: np.linalg.det(matrices)),
+        "centroid, NumPy": (lambda: torsor.centroid(wide), lambda: wide.mean(0)),
+    }
+
+
+def times_as_fast(ours: Call, peer: Call, repeats: int, rounds: int) -> float:
+    expected = ours()
+    # A quaternion may come with either sign.
+    np.testing.assert_allclose(abs(peer().reshape(expected.shape)), abs(expected), rtol=0, atol=1e-5)
+    return statistics.median(
+        timeit.timeit(peer, number=repeats) / timeit.timeit(ours, number=repeats) for _ in range(rounds)
+    )
+
+
+def report(rounds: int) -> str:
+    cells: dict[str, list[str]] = {}
+    for rows in SIZES:
+        for name, (ours, peer) in contests(rows).items():
+            repeats = 1 + 400_000 // (rows + 300)
+            cells.setdefault(name, [name]).append(figure(times_as_fast(ours, peer, repeats, rounds)))
+    return table(["Times as fast, at rows", *(f"{rows:,}" for rows in SIZES)], list(cells.values()))

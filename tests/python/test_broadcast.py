@@ -1,0 +1,210 @@
+"""The native routine behind the batch calls, against NumPy."""
+
+import contextlib
+import inspect
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import RigidTransform, Rotation
+
+import torsor
+
+TURN = Rotation.from_rotvec([0.1, 0.2, 0.3])
+POSE = RigidTransform.from_components([1, 2, 3], TURN)
+
+
+def laid_out(rng, values, dtype):
+    """The same values, with the axes in any order, reversed or spaced."""
+    order, steps = rng.permutation(values.ndim), rng.choice([1, 1, 2, -1], values.ndim)
+    room = np.zeros((np.array(values.shape, int) * abs(steps))[order], dtype).transpose(np.argsort(order))
+    view = room[(*(slice(None, None, step) for step in steps), ...)]
+    view[...] = values
+    return view
+
+
+def turns(rng, shape):
+    return Rotation.random(int(np.prod(shape)), rng=rng).as_matrix().reshape(*shape, 3, 3)
+
+
+def maps(rng, shape):
+    matrices = np.broadcast_to(np.eye(4), (*shape, 4, 4)).copy()
+    matrices[..., :3, :] += rng.uniform(-0.2, 0.2, (*shape, 3, 4))
+    return matrices
+
+
+def vectors(rng, shape):
+    return rng.uniform(-1, 1, (*shape, 3))
+
+
+def moved(matrices, points):
+    return (matrices[..., :3, :3] @ points[..., None])[..., 0] + matrices[..., :3, 3]
+
+
+CALLS = [
+    (torsor.apply, (turns, vectors), lambda r, v: (r @ v[..., None])[..., 0]),
+    (torsor.apply, (maps, vectors), moved),
+    (torsor.compose, (turns, turns), np.matmul),
+    (torsor.compose, (maps, maps), np.matmul),
+    (torsor.invert, (turns,), np.linalg.inv),
+    (torsor.invert, (maps,), np.linalg.inv),
+    (torsor.determinant, (turns,), np.linalg.det),
+]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_shapes_strides_types_and_aliasing_match_numpy(seed):
+    rng = np.random.default_rng(seed)
+    for trial in range(140):
+        call, makers, with_numpy = CALLS[trial % len(CALLS)]
+        shape = rng.choice([1, 2, 3, 5, 17], rng.integers(0, 4))
+        shapes = [np.where(rng.random(len(shape)) < 0.3, 1, shape)[rng.choice([0, 0, 1, 3]) :] for _ in makers]
+        types = rng.choice(["f4", "f8"], len(makers) + 1)
+        inputs = [laid_out(rng, make(rng, one), type_) for make, one, type_ in zip(makers, shapes, types, strict=False)]
+        expected = np.asarray(with_numpy(*(array.astype(float) for array in inputs)))
+        outs = [None, laid_out(rng, np.zeros(expected.shape), types[-1])]
+        outs += [array for array in inputs if array.shape == expected.shape]
+        out = outs[rng.integers(len(outs))]
+        result = call(*inputs, out=out)
+        assert out is None or result is out
+        assert result.shape == expected.shape
+        np.testing.assert_allclose(result, expected, rtol=0, atol=2e-6 if "f4" in types else 1e-14)
+
+
+@pytest.mark.parametrize("shape", [(3, 70_000), (900, 300), (40_000, 3), (2, 0)])
+def test_a_stack_has_a_matrix_for_each_cloud_on_any_threads(shape):
+    rng = np.random.default_rng(0)
+    matrices, points = maps(rng, shape[:1]), vectors(rng, shape)
+    result = torsor.transform_points(matrices[:, :3], points)
+    np.testing.assert_allclose(result, moved(matrices[:, None], points), rtol=0, atol=1e-14)
+    assert (result == torsor.transform_points(matrices, points, threads=1)).all()
+
+
+def test_the_first_bad_row_is_found_among_outer_axes():
+    matrices = np.tile(np.eye(3), (500, 301, 1, 1))[:, :300]
+    matrices[400, 2] *= -1
+    matrices[77, 299] *= 2
+    with pytest.raises(torsor.BadRowError) as caught:
+        torsor.invert(matrices)
+    assert (caught.value.index, caught.value.count) == ((77, 299), 2)
+    assert caught.value.figure
+
+
+def test_one_pose_keeps_its_digits_beside_float32_points():
+    out = torsor.apply([0, 0, 0, 1, 500000.123, 5000000.123, 0], np.float32([[1, 2, 3]]), "pose", out=np.empty((1, 3)))
+    np.testing.assert_allclose(out, [[500001.123, 5000002.123, 3]], rtol=0, atol=1e-8)
+
+
+def test_overlap_is_judged_exactly():
+    window = np.zeros((1, 8, 8, 3))[:, :4, :4]
+    assert (torsor.transform_points(POSE, window, out=window) == [1, 2, 3]).all()
+    folded = np.lib.stride_tricks.as_strided(np.zeros(60), (4, 5, 3), (48, 24, 8))
+    with pytest.raises(torsor.Error, match="overlaps itself"):
+        torsor.transform_points(POSE, np.ones((4, 5, 3)), out=folded)
+    grid = np.zeros((5, 6, 3))
+    with pytest.raises(torsor.Error, match="overlaps"):
+        torsor.transform_points(POSE, grid[1:, :5], out=grid[:-1, :5])
+
+
+class Tensor:
+    def __init__(self, array):
+        self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+
+
+def test_what_users_hold_is_taken():
+    points = vectors(np.random.default_rng(0), (9,))
+    records = np.rec.fromarrays([*points.T, np.arange(9)], names="x,y,z,ring")
+    expected = POSE.apply(points)
+    for matrix in (POSE, torsor.fit(points, expected), Tensor(POSE.as_matrix())):
+        for given in (points, records, Tensor(points)):
+            np.testing.assert_allclose(torsor.transform_points(matrix, given), expected, atol=1e-14)
+    np.testing.assert_allclose(torsor.apply(TURN, points, "rotvec"), TURN.apply(points), atol=1e-14)
+    np.testing.assert_allclose(torsor.apply(POSE, points, "pose"), expected, atol=1e-14)
+    start = np.datetime64("2026-01-01T00:00:00", "ns")
+    path = torsor.Trajectory(start + np.array([0, 2], "m8[s]"), [[0, 0, 0, 1, 0, 0, 0], [0, 0, 0, 1, 4, 0, 0]])
+    assert path.at(start + np.timedelta64(500, "ms"))[0, 3] == 1
+    still = torsor.deskew(np.zeros((2, 3)), start + np.array([0, 1000], "m8[ms]"), path)
+    np.testing.assert_allclose(still, [[0, 0, 0], [2, 0, 0]], atol=1e-14)
+    with pytest.raises((torsor.Error, AttributeError), match="times"):
+        path.times = [0, 1]
+
+
+def test_every_batch_call_of_the_library_is_here():
+    headers = (Path(__file__).parents[2] / "engine/include/torsor").glob("*.hpp")
+    text = "".join(re.sub(r"namespace detail \{.*?// namespace detail", "", h.read_text(), flags=re.S) for h in headers)
+    names = set(re.findall(r"(\w+)\([^(){};]*const Options&", text))
+    renamed = {"rotate": "apply", "interpolate": "slerp", "run": "Pipeline"}
+    assert len(names) > 30
+    assert {renamed.get(name, name) for name in names} - set(torsor.__all__) == set()
+
+
+R, V, T = TURN.as_matrix(), np.array([[1.0, 2, 3], [4, -5, 6], [0, 1, 0], [2, 2, -7]]), POSE.as_matrix()
+TWIST, UP, FLAT = POSE.as_exp_coords(), [0, 0, 1], V[:, :2]
+EXAMPLES = {
+    "angle_between": ((R, np.eye(3)), TURN.magnitude()),
+    "angle_between_2d": (([1, 0], [0, 2]), np.pi / 2),
+    "apply": ((R, V), TURN.apply(V)),
+    "bounds": ((V,), [V.min(0), V.max(0)]),
+    "centroid": ((V, [1, 2, 3, 4]), np.average(V, 0, [1, 2, 3, 4])),
+    "compose": ((R, R), R @ R),
+    "convert": ((R, "matrix", "rotvec"), TURN.as_rotvec()),
+    "deskew": ((V, np.arange(4.0), torsor.ConstantTwist([0, 0, 0], UP)), V + np.outer(range(4), UP)),
+    "determinant": ((2 * R,), 8),
+    "invert": ((R,), R.T),
+    "mean": (([R, R.T],), np.eye(3)),
+    "multiply": ((T, [1, 2, 3, 4]), T @ [1, 2, 3, 4]),
+    "nearest_rotation": ((3 * R,), R),
+    "orthogonality_error": ((2 * R,), 3),
+    "power": ((R, 2), R @ R),
+    "reflect": (([0, 0, 1, 1], V), V * [1, 1, -1] + [0, 0, 2]),
+    "rotate_2d": ((np.pi / 2, FLAT), FLAT[:, ::-1] * [-1, 1]),
+    "rotate_grid": ((np.pi / 2, FLAT.astype(int)), FLAT[:, ::-1] * [-1, 1]),
+    "rotate_nd": ((R, V), V @ R.T),
+    "se3_exp": ((TWIST,), [*TURN.as_quat(), 1, 2, 3]),
+    "se3_log": (([*TURN.as_quat(), 1, 2, 3],), TWIST),
+    "slerp": ((R, R.T, 0.5), np.eye(3)),
+    "split_along": ((UP, V), [V * UP, V - V * UP]),
+    "transform_covariances": ((T, np.diag([1, 2, 3])), R @ np.diag([1, 2, 3]) @ R.T),
+    "transform_directions": ((T, V), V @ R.T),
+    "transform_directions_indexed": (([np.eye(4), T], [1] * 4, V), V @ R.T),
+    "transform_normals": ((T, V), V @ R.T),
+    "transform_points": ((T, V), POSE.apply(V)),
+    "transform_points_indexed": (([np.eye(4), T], [1] * 4, V), POSE.apply(V)),
+}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_worked_value(name):
+    arguments, expected = EXAMPLES[name]
+    np.testing.assert_allclose(getattr(torsor, name)(*arguments), expected, rtol=0, atol=1e-14)
+
+
+def test_degrees_two_results_and_random_rotations():
+    angles = torsor.convert(R, "matrix", "intrinsic-zyx", degrees=True)
+    np.testing.assert_allclose(angles, TURN.as_euler("ZYX", degrees=True), atol=1e-13)
+    np.testing.assert_allclose(
+        torsor.apply([0, 0, 1, 90], [1, 0, 0], "axis-angle", degrees=True), [0, 1, 0], atol=1e-15
+    )
+    signs, proper = torsor.split_improper([R, -R])
+    assert signs.tolist() == [1, -1]
+    np.testing.assert_allclose(proper, [R, R], atol=1e-15)
+    many = torsor.random_rotations(5000, seed=1)
+    assert (many[:7] == torsor.random_rotations(7, seed=1)).all()
+    assert abs(many.mean(0)).max() < 0.05
+
+
+JUNK = [None, "x", b"x", -1, 1e300, 1j, [], [[1], [2, 3]], {}, object(), np.zeros((2, 5)), np.array(["a"]), TURN, POSE]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_any_mistake_in_an_argument_is_our_own_error(name):
+    call = getattr(torsor, name)
+    signature = inspect.signature(call)
+    good = signature.bind(*EXAMPLES[name][0]).arguments
+    for parameter in signature.parameters:
+        for junk in JUNK:
+            with contextlib.suppress(torsor.Error):
+                call(**{**good, parameter: junk})
+        with pytest.raises(torsor.Error):
+            call(**{**good, parameter: object()})

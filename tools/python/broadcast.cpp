@@ -1,0 +1,351 @@
+// The one routine behind the batch calls: it checks arrays of any shape, broadcasts them, and runs their rows.
+#include <atomic>
+#include <mutex>
+
+#include "engine/support/messages.hpp"
+#include "tools/python/call.hpp"
+#include "torsor/detail/threads.hpp"
+
+namespace torsor::python {
+namespace {
+
+constexpr std::size_t most_axes = 64, most_arrays = kernels::most_operands;
+
+bool is_true(nb::handle flag, const char* name) {
+  if (flag.ptr() == Py_False || flag.ptr() == Py_True) return flag.ptr() == Py_True;
+  return nb::cast<bool>(helper("as_flag")(name, flag));
+}
+
+/// A leading axis, or a run of them that every array steps through evenly. The last stride is through the maps.
+struct Axis {
+  std::size_t size;
+  std::array<std::ptrdiff_t, most_arrays + 1> strides;
+  std::size_t first, count;  ///< Of a run: its axes, in `order_`.
+};
+
+class Broadcast {
+ public:
+  Broadcast(const Call& call, const nb::tuple& inputs, bool degrees)
+      : call_(call), inputs_(call.input_count), arrays_(call.arguments.size()) {
+    const std::size_t first = call.map != Map::none ? 1 : 0;
+    if (first != 0) open_matrices(matrices_, inputs[0]);
+    for (std::size_t i = 0; i < inputs_; ++i) {
+      const Argument& argument = call.arguments[i];
+      open_input(buffers_[i], inputs[first + i], argument);
+      if (!ends_in_row(i)) {
+        fail(argument.name, " has the shape ", shape_of(buffers_[i]), ", but needs (...",
+             argument.row_shape.empty() ? "" : ", ", join(argument.row_shape), ")");
+      }
+      if (degrees && argument.angles != 0) buffers_[i].open(helper("in_radians")(buffers_[i].array(), argument.angles), false);
+      rank_ = std::max(rank_, leading(i));
+    }
+    // A stack has a matrix for each cloud, as in matmul.
+    const std::size_t stacked = first != 0 ? matrices_.rank() - 2 : 0, within = stacked != 0 && rank_ != 0 ? 1 : 0;
+    rank_ = std::max(rank_, stacked + within);
+    if (rank_ + 2 > most_axes) fail("the arrays have too many axes");
+    for (std::size_t k = 0; k < rank_; ++k) axes_[k] = {1, {}, 0, 1};
+    for (std::size_t i = 0; i < inputs_; ++i) take_axes(i, buffers_[i], leading(i), rank_ - leading(i));
+    if (first != 0) take_maps(stacked, rank_ - stacked - within);
+    for (std::size_t k = 0; k < rank_; ++k) rows_ *= axes_[k].size;
+    copy_singles();
+  }
+
+  /// Returns what the call does.
+  nb::object take_outputs(nb::handle out) {
+    const std::size_t count = arrays_ - inputs_;
+    if (count == 2 && !out.is_none() && !(nb::isinstance<nb::tuple>(out) && nb::len(out) == 2)) fail("out must be a tuple of two arrays");
+    std::array<nb::object, 2> results;
+    for (std::size_t i = inputs_; i < arrays_; ++i) {
+      nb::object& result = results[i - inputs_];
+      result = out.is_none() ? allocate(call_.arguments[i]) : (count == 1 ? nb::borrow(out) : nb::object(out[i - inputs_]));
+      const bool is_grid = call_.arguments[i].holds_integers;
+      const auto suits = [&] { return is_grid ? buffers_[i].scalar() == Scalar::i32 : !is_integer(buffers_[i].scalar()); };
+      const bool is_ready = (out.is_none() || result.type().is(buffers_[0].array().type())) && buffers_[i].open(result, true);
+      if (!(is_ready || buffers_[i].open(helper("as_output")(result), true)) || !suits())
+        fail("out must be a writable array of ", is_grid ? "int32" : "float32 or float64");
+      bool fits = ends_in_row(i) && leading(i) == rank_;
+      for (std::size_t k = 0; fits && k < rank_; ++k) fits = buffers_[i].size(k) == axes_[k].size;
+      if (!fits) fail("out has the shape ", shape_of(buffers_[i]), ", but the result has ", nb::repr(shape_for(call_.arguments[i])).c_str());
+      take_axes(i, buffers_[i], rank_, 0);
+      if (!out.is_none() && rows_ != 0) check_memory(i);
+    }
+    return count == 1 ? results[0] : nb::make_tuple(results[0], results[1]);
+  }
+
+  Report run(const Options& options) {
+    if (rows_ == 0) return {};
+    find_runs();
+    std::optional<nb::gil_scoped_release> unlocked;
+    constexpr std::size_t worth_unlocking = 2048, long_run = 65536;
+    if (rows_ >= worth_unlocking) unlocked.emplace();
+    const std::size_t outer = rows_ / inner_.size;
+    if (outer == 1) return placed(run_inner(0, options), 0);
+
+    // Long runs have the threads in turn. Short ones share them, a batch of runs at a time.
+    const std::size_t batch = inner_.size >= long_run && outer < 8 ? outer : 1 + long_run / 4 / (inner_.size + 64);
+    const std::size_t parts = (outer + batch - 1) / batch;
+    Report all;
+    std::exception_ptr error;
+    std::mutex merging;
+    detail::for_each_part(parts, parts < 4 ? Options{1} : options, [&](std::size_t part) {
+      try {
+        for (std::size_t run = part * batch; run < std::min(outer, (part + 1) * batch); ++run) {
+          const Report one = placed(run_inner(run, {parts < 4 ? options.threads : 1, {}, options.assume_valid}), run);
+          if (one.ok()) continue;
+          const std::lock_guard lock(merging);
+          const Report& earlier = all.ok() || one.first_bad_row < all.first_bad_row ? one : all;
+          all = {all.bad_rows + one.bad_rows, earlier.first_bad_row, earlier.reason};
+        }
+      } catch (...) {
+        const std::lock_guard lock(merging);
+        error = std::current_exception();
+      }
+    });
+    if (error) std::rethrow_exception(error);
+    return all;
+  }
+
+  /// A reduction's numbers. Its rows must be one run, so arrays that are not get copied.
+  nb::object totals(const Options& options) {
+    find_runs();
+    if (rows_ != inner_.size && rows_ != 0) {
+      const nb::tuple shape = shape_for({});
+      for (std::size_t i = 0; i < inputs_; ++i) {
+        if (leading(i) == 0) continue;
+        buffers_[i].open(helper("as_one_run")(buffers_[i].array(), shape, call_.arguments[i].row_shape), false);
+        inner_.strides[i] = buffers_[i].stride(0);
+      }
+    }
+    inner_.size = rows_;
+    runs_ = 0;
+    const std::size_t width = width_of(kernels::describe(call_.op).outputs);
+    detail::Single<16> sums({});
+    {
+      const nb::gil_scoped_release unlocked;
+      run_inner(0, options, sums);
+    }
+    return nb::cast(std::vector(sums.numbers().begin(), sums.numbers().begin() + width));
+  }
+
+  void finish(const Report& report, bool raises, bool degrees) const {
+    for (std::size_t i = inputs_; degrees && i < arrays_; ++i) {
+      if (call_.arguments[i].angles != 0) helper("to_degrees")(buffers_[i].array(), call_.arguments[i].angles);
+    }
+    if (report.ok() || !raises) return;
+    nb::list inputs;
+    for (std::size_t i = 0; i < inputs_; ++i) inputs.append(nb::make_tuple(buffers_[i].array(), call_.arguments[i].kind));
+    helper("raise_bad_row")(outcome_of(report), shape_for({}), inputs);
+  }
+
+ private:
+  [[nodiscard]] std::size_t leading(std::size_t i) const { return buffers_[i].rank() - call_.arguments[i].row_shape.size(); }
+  /// One value for all rows, which goes with either precision.
+  [[nodiscard]] bool is_single(std::size_t i) const { return i < inputs_ && leading(i) == 0 && (i != 0 || inputs_ != 1) && rank_ != 0; }
+
+  [[nodiscard]] bool ends_in_row(std::size_t i) const {
+    const std::vector<std::size_t>& row = call_.arguments[i].row_shape;
+    bool fits = buffers_[i].rank() >= row.size();
+    for (std::size_t k = 0; fits && k < row.size(); ++k) fits = buffers_[i].size(leading(i) + k) == row[k];
+    return fits;
+  }
+
+  void take_axes(std::size_t i, const Buffer& buffer, std::size_t count, std::size_t first) {
+    for (std::size_t k = 0; k < count; ++k) {
+      Axis& axis = axes_[first + k];
+      if (buffer.size(k) == 1) continue;
+      if (axis.size != 1 && axis.size != buffer.size(k)) {
+        std::string shapes = call_.map != Map::none ? text("the matrices ", shape_of(matrices_), ", one for each cloud, and ") : "";
+        for (std::size_t j = 0; j < inputs_; ++j) shapes += text(j == 0 ? "" : ", ", call_.arguments[j].name, " ", shape_of(buffers_[j]));
+        fail("the leading axes of ", shapes, " do not broadcast");
+      }
+      axis.size = buffer.size(k);
+      axis.strides[i] = buffer.stride(k);
+    }
+  }
+
+  [[nodiscard]] detail::MapStage stage_for(const Affine& map) const {
+    if (call_.map == Map::directions) return detail::for_directions(map);
+    return call_.map == Map::normals ? detail::for_normals(map) : detail::MapStage{call_.op, map, nullptr};
+  }
+
+  /// All are checked before anything is written.
+  void take_maps(std::size_t count, std::size_t first) {
+    if (count == 0) return void(map_ = stage_for(matrix_at(matrices_, matrices_.data())));
+    take_axes(most_arrays, matrices_, count, first);
+    std::size_t total = 1;
+    for (std::size_t k = count; k-- > 0; total *= matrices_.size(k))
+      axes_[first + k].strides[most_arrays] = matrices_.size(k) == 1 ? 0 : static_cast<std::ptrdiff_t>(total);
+    for (std::size_t i = 0; i < total; ++i) {
+      std::byte* place = matrices_.data();
+      for (std::size_t k = count, rest = i; k-- > 0; rest /= matrices_.size(k))
+        place += static_cast<std::ptrdiff_t>(rest % matrices_.size(k)) * matrices_.stride(k);
+      try {
+        maps_.push_back(stage_for(matrix_at(matrices_, place)));
+      } catch (const Error& error) {
+        fail("matrix ", i, " of the stack: ", error.what());
+      }
+    }
+  }
+
+  [[nodiscard]] nb::tuple shape_for(const Argument& argument) const {
+    const std::size_t rank = rank_ + argument.row_shape.size();
+    auto shape = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(rank)));
+    for (std::size_t k = 0; k < rank; ++k) {
+      PyTuple_SetItem(shape.ptr(), static_cast<Py_ssize_t>(k), PyLong_FromSize_t(k < rank_ ? axes_[k].size : argument.row_shape[k - rank_]));
+    }
+    return shape;
+  }
+
+  [[nodiscard]] nb::object allocate(const Argument& argument) const {
+    static const auto numpy = [](const char* name) { return nb::object(nb::module_::import_("numpy").attr(name)).release(); };
+    static const nb::handle empty = numpy("empty");
+    static const std::array types{numpy("dtype")("f4").release(), numpy("dtype")("f8").release(), numpy("dtype")("i4").release()};
+    bool is_wide = false, by_columns = false;
+    for (std::size_t i = 0; i < inputs_; ++i) {
+      if (is_single(i) || is_integer(buffers_[i].scalar())) continue;
+      is_wide |= buffers_[i].scalar() == Scalar::f64;
+      by_columns = !buffers_[i].is_in_order('C') && buffers_[i].is_in_order('F');
+    }
+    // Where only the indices are a batch, the points decide all the same.
+    is_wide |= is_integer(buffers_[0].scalar()) && buffers_[inputs_ - 1].scalar() == Scalar::f64;
+    const nb::handle type = types[argument.holds_integers ? 2 : (is_wide ? 1 : 0)];
+    constexpr std::size_t worth_aligning = 65536;
+    if (rows_ < worth_aligning && !by_columns) return empty(shape_for(argument), type);
+    return helper("aligned_empty")(shape_for(argument), type, by_columns ? "F" : "C");
+  }
+
+  [[nodiscard]] std::pair<std::byte*, std::byte*> extent_of(const Buffer& buffer) const {
+    std::pair ends{buffer.data(), buffer.data() + size_of(buffer.scalar())};
+    for (std::size_t k = 0; k < buffer.rank(); ++k)
+      (buffer.stride(k) < 0 ? ends.first : ends.second) += static_cast<std::ptrdiff_t>(buffer.size(k) - 1) * buffer.stride(k);
+    return ends;
+  }
+
+  /// Within one run of rows, the library checks. Between runs, NumPy settles all but the plain cases.
+  void check_memory(std::size_t out) const {
+    const Buffer& target = buffers_[out];
+    if (rank_ < 2) return;
+    if (!target.is_in_order('A')) helper("refuse_overlap")(target.array(), nb::none());
+    for (std::size_t i = 0; i < out; ++i) {
+      const auto [begin, end] = extent_of(target);
+      const auto [other_begin, other_end] = extent_of(buffers_[i]);
+      if (is_single(i) || end <= other_begin || other_end <= begin) continue;
+      bool is_same = i < inputs_ && target.data() == buffers_[i].data() && target.scalar() == buffers_[i].scalar() &&
+                     call_.arguments[i].row_shape == call_.arguments[out].row_shape;
+      for (std::size_t k = 0; is_same && k < rank_; ++k) is_same = axes_[k].strides[i] == axes_[k].strides[out];
+      for (std::size_t k = 0; is_same && rank_ + k < target.rank(); ++k) is_same = buffers_[i].stride(leading(i) + k) == target.stride(rank_ + k);
+      if (!is_same) helper("refuse_overlap")(target.array(), buffers_[i].array());
+    }
+  }
+
+  /// Merges the axes into runs, and takes the longest that has one map as the rows of each call.
+  void find_runs() {
+    std::size_t count = 0;
+    for (std::size_t k = 0; k < rank_; ++k) {
+      if (axes_[k].size > 1) order_[count++] = k;
+    }
+    const std::size_t guide = arrays_ > inputs_ ? inputs_ : 0;
+    const auto step = [&](std::size_t k) { return std::pair(-std::abs(axes_[k].strides[guide]), k); };
+    if (count > 1) std::ranges::sort(std::span(order_).first(count), {}, step);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Axis& axis = axes_[order_[i]];
+      const auto continues = [&](std::ptrdiff_t outer, std::ptrdiff_t inner) { return outer == inner * static_cast<std::ptrdiff_t>(axis.size); };
+      if (runs_ != 0 && std::ranges::equal(outer_[runs_ - 1].strides, axis.strides, continues)) {
+        Axis& run = outer_[runs_ - 1];
+        run = {run.size * axis.size, axis.strides, run.first, run.count + 1};
+      } else {
+        outer_[runs_++] = {axis.size, axis.strides, i, 1};
+      }
+    }
+    const auto runs = std::span(outer_).first(runs_);
+    const auto longest = std::ranges::max_element(runs, {}, [](const Axis& run) { return run.strides[most_arrays] == 0 ? run.size : 0; });
+    if (longest == runs.end() || longest->strides[most_arrays] != 0) return;
+    inner_ = *longest;
+    std::shift_left(longest, runs.end(), 1);
+    --runs_;
+  }
+
+  Report run_inner(std::size_t outer, const Options& options, std::optional<detail::Operand> totals = {}) const {
+    std::array<std::ptrdiff_t, most_arrays + 1> offsets{};
+    for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) {
+      for (std::size_t i = 0; i < offsets.size(); ++i) offsets[i] += static_cast<std::ptrdiff_t>(outer % outer_[r].size) * outer_[r].strides[i];
+    }
+    std::array<std::array<std::byte*, kernels::max_columns>, most_arrays> columns;
+    std::array<detail::Layout, most_arrays> layouts;
+    std::array<detail::Operand, most_arrays> operands;
+    for (std::size_t i = 0; i < arrays_; ++i) {
+      const Buffer& buffer = buffers_[i];
+      const std::size_t width = buffer.columns_from(leading(i), buffer.data() + offsets[i], columns[i].data());
+      // A lone row counts as packed, which has the quickest way in.
+      const auto stride = inner_.size == 1 ? static_cast<std::ptrdiff_t>(width * size_of(buffer.scalar())) : inner_.strides[i];
+      layouts[i] = {inner_.size, stride, width, buffer.scalar(), call_.arguments[i].form};
+      operands[i] = {&layouts[i], columns[i].data()};
+      if (!is_single(i)) {
+        detail::survey(layouts[i], columns[i].data());
+        continue;
+      }
+      layouts[i] = {detail::any_size, 0, width, Scalar::f64, call_.arguments[i].form};
+      for (std::size_t k = 0; k < width; ++k) columns[i][k] = reinterpret_cast<std::byte*>(const_cast<double*>(&singles_[i][k]));
+    }
+    if (totals) operands[arrays_] = *totals;
+    const detail::MapStage& map = maps_.empty() ? map_ : maps_[static_cast<std::size_t>(offsets[most_arrays])];
+    const detail::Stage stage = call_.map != Map::none ? detail::Stage(map) : detail::Stage{call_.op, call_.parameters.data(), &call_.table};
+    if (stage.op != detail::Op::transform_points) return detail::run(stage, std::span(operands).first(arrays_ + (totals ? 1 : 0)), options);
+    return detail::run(stage, {operands[0], operands[1]}, options);
+  }
+
+  /// With its bad row counted in C order over all rows.
+  [[nodiscard]] Report placed(Report report, std::size_t outer) const {
+    if (report.ok()) return report;
+    std::array<std::size_t, most_axes> index{};
+    const auto spread = [&](const Axis& run, std::size_t place) {
+      for (std::size_t i = run.first + run.count; i-- > run.first; place /= axes_[order_[i]].size) index[order_[i]] = place % axes_[order_[i]].size;
+    };
+    spread(inner_, std::exchange(report.first_bad_row, 0));
+    for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) spread(outer_[r], outer % outer_[r].size);
+    for (std::size_t k = 0; k < rank_; ++k) report.first_bad_row = report.first_bad_row * axes_[k].size + index[k];
+    return report;
+  }
+
+  /// They are read once, as the output may hold them.
+  void copy_singles() {
+    for (std::size_t i = 0; i < inputs_; ++i) {
+      std::array<std::byte*, 16> columns;
+      const std::size_t width = is_single(i) ? buffers_[i].columns_from(0, buffers_[i].data(), columns.data()) : 0;
+      for (std::size_t k = 0; k < width; ++k) singles_[i][k] = number_at(columns[k], buffers_[i].scalar());
+    }
+  }
+
+  const Call& call_;
+  std::size_t inputs_, arrays_;
+  std::array<Buffer, most_arrays> buffers_;
+  Buffer matrices_;
+  detail::MapStage map_{};
+  std::vector<detail::MapStage> maps_;
+  std::size_t rank_ = 0, rows_ = 1, runs_ = 0;
+  Axis inner_{1, {}, 0, 0};
+  // Left uninitialised: a small call must not pay for clearing them.
+  std::array<Axis, most_axes> axes_, outer_;
+  std::array<std::size_t, most_axes> order_;
+  std::array<std::array<double, 16>, most_arrays> singles_;
+};
+
+}  // namespace
+
+nb::object Call::run(const nb::tuple& inputs, nb::handle out, nb::handle errors, nb::handle threads, nb::handle degrees,
+                     nb::handle assume_valid) const {
+  const auto says = [&](const char* word) { return PyUnicode_Check(errors.ptr()) != 0 && PyUnicode_CompareWithASCIIString(errors.ptr(), word) == 0; };
+  const bool raises = says("raise"), in_degrees = is_true(degrees, "degrees");
+  if (!raises && !says("nan")) fail("errors is ", nb::repr(errors).c_str(), ", but must be one of 'raise', 'nan'");
+  Options options{.assume_valid = is_true(assume_valid, "assume_valid")};
+  if (!threads.is_none() && !(nb::try_cast(threads, options.threads, false) && options.threads != 0))
+    options.threads = nb::cast<unsigned>(helper("thread_limit")(threads));
+
+  Broadcast all(*this, inputs, in_degrees);
+  if (kernels::describe(op).reduces()) return all.totals(options);
+  nb::object result = all.take_outputs(out);
+  all.finish(all.run(options), raises, in_degrees);
+  return result;
+}
+
+}  // namespace torsor::python
