@@ -23,14 +23,20 @@ std::string python() {
   return std::filesystem::exists(beside, ignored) ? beside.string() : "python3";
 }
 
-/// Each string goes after its length. An answer is two: an error, or nothing and the result.
-class HelperCodec : public LazrsCodec {
- public:
-  using LazrsCodec::LazrsCodec;
-  ~HelperCodec() override { stop(); }
+/// The package is found but not run, which spares it NumPy.
+constexpr const char* program =
+    "import sys, importlib.util as u; sys.modules['torsor'] = u.module_from_spec(u.find_spec('torsor'))\n"
+    "from torsor._laz import serve; serve()";
 
- private:
-  std::string ask(const Request& request) override {
+/// Each string goes after its length. An answer is two: an error, or nothing and the result.
+class Helper {
+ public:
+  Helper() = default;
+  Helper(const Helper&) = delete;
+  Helper& operator=(const Helper&) = delete;
+  ~Helper() { stop(); }
+
+  std::string ask(std::span<const std::string_view> request) {
     const std::lock_guard lock(mutex_);
     if (socket_ < 0) start();
     std::string error, answer;
@@ -49,6 +55,7 @@ class HelperCodec : public LazrsCodec {
     return answer;
   }
 
+ private:
   void start() {
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) return;
@@ -58,7 +65,7 @@ class HelperCodec : public LazrsCodec {
     for (const int stream : {STDIN_FILENO, STDOUT_FILENO}) posix_spawn_file_actions_adddup2(&actions, ends[1], stream);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
     // -P keeps the current folder, which holds users' files, off the path of modules.
-    std::array<std::string, 4> words{python(), "-P", "-c", "from torsor._laz import serve; serve()"};
+    std::array<std::string, 4> words{python(), "-P", "-c", program};
     const std::array<char*, 5> arguments{words[0].data(), words[1].data(), words[2].data(), words[3].data()};
     if (posix_spawnp(&helper_, arguments[0], &actions, nullptr, arguments.data(), environ) != 0) helper_ = 0;
     posix_spawn_file_actions_destroy(&actions);
@@ -80,7 +87,8 @@ class HelperCodec : public LazrsCodec {
   }
 
   [[nodiscard]] bool send_all(std::string_view bytes) const {
-    return in_whole(bytes.size(), [&](std::size_t done) { return send(socket_, &bytes[done], bytes.size() - done, MSG_NOSIGNAL); });
+    return in_whole(bytes.size(),
+                    [&](std::size_t done) { return send(socket_, &bytes[done], bytes.size() - done, MSG_NOSIGNAL); });
   }
 
   [[nodiscard]] bool receive(std::string& into) const {
@@ -97,6 +105,19 @@ class HelperCodec : public LazrsCodec {
   int socket_ = -1;
   pid_t helper_ = 0;
   bool has_answered_ = false;
+};
+
+/// With two helpers, one works while the other's points are on their way.
+class HelperCodec : public LazrsCodec {
+ public:
+  using LazrsCodec::LazrsCodec;
+
+ private:
+  std::string ask(const Request& request) override {
+    return (request[0].starts_with("encode") ? encoder_ : other_).ask(request);
+  }
+
+  Helper encoder_, other_;
 };
 
 }  // namespace

@@ -76,7 +76,8 @@ void raise_in_python(const std::exception_ptr& thrown, void* error_type) {
   try {
     std::rethrow_exception(thrown);
   } catch (const FileError& error) {
-    const nb::object made = nb::module_::import_("torsor._errors").attr("file_error")(error.code(), as_text(error.what()));
+    const nb::object made =
+        nb::module_::import_("torsor._errors").attr("file_error")(error.code(), as_text(error.what()));
     PyErr_SetObject(made.type().ptr(), made.ptr());
   } catch (const Error& error) {
     PyErr_SetObject(static_cast<PyObject*>(error_type), as_text(error.what()).ptr());
@@ -113,7 +114,8 @@ std::vector<Rigid> as_rigid(const std::vector<Matrix4>& matrices) {
 
 }  // namespace torsor::python
 
-NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the macro's own signature.
+NB_MODULE(_core, module) {             // NOLINT(performance-unnecessary-value-param): the macro's own signature.
+  nanobind::set_leak_warnings(false);  // Modules hold calls to the end, and Python need not free them.
   using namespace torsor;
   namespace nb = nanobind;
   const nb::exception<Error> error(module, "Error", PyExc_ValueError);

@@ -64,6 +64,19 @@ void check_cloud(const Cloud& cloud) {
     fail("Pipeline: `out_normals` overlaps `out`.");
 }
 
+/// Takes the listed vectors from their columns straight to their rows.
+template <class T>
+void place_listed_as(detail::Columns columns, std::span<const std::uint16_t> list, std::byte* to,
+                     std::ptrdiff_t stride) {
+  constexpr std::size_t ahead = 2048;
+  for (const std::size_t row : list) {
+    __builtin_prefetch(to + ahead);
+    const auto place = [&](std::size_t k) { std::memcpy(to + k * sizeof(T), columns[k] + row * sizeof(T), sizeof(T)); };
+    place(0), place(1), place(2);
+    to += stride;
+  }
+}
+
 class Run {
  public:
   Run(detail::Program& program, std::span<const detail::Step> steps, const Cloud& cloud, const Options& options)
@@ -257,9 +270,15 @@ class Run {
     const auto step = static_cast<std::ptrdiff_t>(size_of(precision_));
     for (std::size_t i = vectors_done; i < block.vectors.size(); ++i) {
       const detail::Columns& columns = block.vectors[i].columns;
+      const Operand out = cloud_.vectors[i].out;
+      if (list.size() != block.rows && out.layout->adjacent && out.layout->scalar == precision_) {
+        const auto place_listed = precision_ == Scalar::f32 ? place_listed_as<float> : place_listed_as<double>;
+        place_listed(columns, list, at_row(out, 0, place), out.layout->stride);
+        continue;
+      }
       for (std::size_t k = 0; list.size() != block.rows && k < 3; ++k)
         kernels_->copy_listed({columns[k], step, columns[k], step, size_of(precision_), list.data(), list.size()});
-      kernels_->scatter(MoveOf(cloud_.vectors[i].out, place, columns, list.size(), kernels::Traffic::cached).move);
+      kernels_->scatter(MoveOf(out, place, columns, list.size(), kernels::Traffic::cached).move);
     }
   }
 

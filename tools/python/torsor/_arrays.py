@@ -115,6 +115,8 @@ def as_numbers(name: str, given: Input) -> Array:
 
 def numbers(name: str, given: Input, shape: Shape = ()) -> Any:
     """Python's own floats."""
+    if not shape and (type(given) is float or (type(given) is int and abs(given) < 2**63)):
+        return float(given)
     array = as_numbers(name, given)
     if array.shape != shape:
         raise _core.Error(f"{name} has the shape {array.shape}, but needs {shape}")

@@ -53,18 +53,31 @@ def conversion(source: str, target: str) -> _core.Call:
     return call(OTHER_CONVERSIONS[source, target], "array")
 
 
-def is_affine(given: Any) -> bool:
-    shape = given.shape if type(given) is np.ndarray else as_input("the rotations", given, "map").shape
-    return bool(shape[-2:] in ((4, 4), (3, 4)))
+class Group:
+    """Chooses among the operations for rotations, for poses, and for 4×4 matrices."""
+
+    def __init__(self, operations: str, names: str) -> None:
+        self.operations, self.names = operations.split(), names
+        self.known: dict[str, _core.Call] = {}
+
+    def call_for(self, form: str, first: Any) -> _core.Call:
+        if type(form) is not str:
+            form = str(named(form))
+        if form == "matrix":
+            shape = first.shape if type(first) is np.ndarray else as_input("the rotations", first, "map").shape
+            form = "matrix4" if shape and shape[-1] == 4 else form
+        if form not in self.known:
+            place = {"pose": 1, "matrix4": 2}.get(form, 0)
+            if place == len(self.operations):
+                raise _core.Error('convert "matrix4" to "pose" first')
+            self.known[form] = call(self.operations[place], self.names, form)
+        return self.known[form]
 
 
-def in_group(operations: str, names: str, form: str, first: Input) -> _core.Call:
-    """`operations` are those for rotations, for poses, and for 4×4 matrices."""
-    choices = operations.split()
-    place = 2 if named(form) == "matrix4" or (form == "matrix" and is_affine(first)) else int(form == "pose")
-    if place == len(choices):
-        raise _core.Error('convert "matrix4" to "pose" first')
-    return call(choices[place], names, form)
+APPLY = Group("rotate_by_quaternion apply_pose apply_affine", "rotations vectors")
+COMPOSE = Group("compose_quaternions compose_poses multiply_matrices", "a b")
+INVERT = Group("invert_quaternion invert_pose invert_affine", "rotations")
+SLERP = Group("slerp interpolate_poses", "a b t")
 
 
 def convert(
@@ -100,9 +113,7 @@ def apply(
     assume_valid: bool = False,
 ) -> Array:
     """Turns each vector by its own rotation, or moves each point by its own pose, or 4×4 or 3×4 matrix as given."""
-    return in_group("rotate_by_quaternion apply_pose apply_affine", "rotations vectors", form, rotations).run(
-        (rotations, vectors), out, errors, threads, degrees, assume_valid
-    )
+    return APPLY.call_for(form, rotations).run((rotations, vectors), out, errors, threads, degrees, assume_valid)
 
 
 def compose(
@@ -117,9 +128,7 @@ def compose(
     assume_valid: bool = False,
 ) -> Array:
     """What applies `b` first, then `a`. 4×4 and 3×4 matrices are multiplied as given, to 4×4."""
-    return in_group("compose_quaternions compose_poses multiply_matrices", "a b", form, a).run(
-        (a, b), out, errors, threads, degrees, assume_valid
-    )
+    return COMPOSE.call_for(form, a).run((a, b), out, errors, threads, degrees, assume_valid)
 
 
 def invert(
@@ -133,9 +142,7 @@ def invert(
     assume_valid: bool = False,
 ) -> Array:
     """The inverse of each rotation or pose, or of each 4×4 or 3×4 matrix as given."""
-    return in_group("invert_quaternion invert_pose invert_affine", "rotations", form, rotations).run(
-        (rotations,), out, errors, threads, degrees, assume_valid
-    )
+    return INVERT.call_for(form, rotations).run((rotations,), out, errors, threads, degrees, assume_valid)
 
 
 def slerp(
@@ -151,9 +158,7 @@ def slerp(
     assume_valid: bool = False,
 ) -> Array:
     """From `a` at t = 0 to `b` at t = 1, the short way round. The translations of poses follow a straight line."""
-    return in_group("slerp interpolate_poses", "a b t", form, a).run(
-        (a, b, t), out, errors, threads, degrees, assume_valid
-    )
+    return SLERP.call_for(form, a).run((a, b, t), out, errors, threads, degrees, assume_valid)
 
 
 def angle_between(

@@ -62,10 +62,7 @@ class Table:
             first_byte = np.dtype({"names": ["byte"], "formats": ["u1"], "itemsize": self.rows.itemsize})
             return [_core.Rows(self.rows.view(first_byte)["byte"], self.writable)]
         columns = range(3, self.rows.shape[1])
-        return [
-            _core.Rows(self.rows[:, k], self.writable)
-            for k in ([0] if whole and (columns or self.rows.itemsize == 8) else columns)
-        ]
+        return [_core.Rows(self.rows[:, k], self.writable) for k in ([0] if whole and columns else columns)]
 
 
 class Pipeline:
@@ -115,7 +112,7 @@ class Pipeline:
         outside: Outside = "error",
     ) -> "Pipeline":
         """As `torsor.deskew`. The start and the end are those of the points that reach this step."""
-        mount = np.reshape(pose_or_identity(mount), (4, 4))
+        mount = None if mount is None else np.reshape(pose_or_identity(mount), (4, 4))
         options: dict[str, Any] = {"reference": reference, "mount": mount, "time_unit": time_unit}
         options |= {"time_origin": time_origin, "outside": outside}
         return self._add(
@@ -251,8 +248,8 @@ def times_of(table: Table, times: Input | str | int, units: set[Unit]) -> Array:
         if stamps.itemsize > 8:
             raise _core.Error("a pipeline takes no long double times; give integer nanoseconds, or a time_origin")
         stamps = stamps.astype(result_type(stamps.dtype), copy=False)
-    if isinstance(times, str | int):
-        return stamps
+    if isinstance(times, str | int) or stamps.shape == table.grid:
+        return stamps.reshape(-1)
     try:
         return np.broadcast_to(stamps, table.grid).reshape(-1)
     except ValueError:

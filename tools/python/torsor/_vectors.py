@@ -5,6 +5,8 @@ import numpy as np
 from . import _core
 from ._arrays import Array, Errors, Input, as_flag, as_input, as_numbers, call, numbers
 
+EQUAL = np.ones(())
+
 
 def multiply(
     matrices: Input,
@@ -140,9 +142,9 @@ def bounds(points: Input, *, threads: int | None = None) -> Array:
     return np.array(((x, y, z), (-highest[0], -highest[1], -highest[2])))
 
 
-def centroid(points: Input, weights: Input = 1.0, *, threads: int | None = None) -> Array:
+def centroid(points: Input, weights: Input | None = None, *, threads: int | None = None) -> Array:
     """Summed in float64. Rows that hold NaN are skipped; it is NaN if no point has any weight."""
     x, y, z, weight = call("point_sums", "points weights").totals(
-        (points, weights), None, "raise", threads, False, False
+        (points, EQUAL if weights is None else weights), None, "raise", threads, False, False
     )
     return np.array((x / weight, y / weight, z / weight) if weight else (np.nan,) * 3)
