@@ -14,7 +14,9 @@ class LazrsCodec : public io::PointCodec {
  public:
   explicit LazrsCodec(unsigned threads) : threads_(threads) {}
 
-  [[nodiscard]] std::size_t chunks_at_once() const override { return threads() == 1 ? 1 : std::min(32U, 4 * threads()); }
+  [[nodiscard]] std::size_t chunks_at_once() const override {
+    return threads() == 1 ? 1 : std::min(32U, 4 * threads());
+  }
 
   std::vector<Chunk> read_table(std::string_view description, std::string_view table) override {
     return chunks_in(ask({"read_table", description, "", table}));
@@ -22,7 +24,8 @@ class LazrsCodec : public io::PointCodec {
 
   void decode(std::string_view description, std::span<const Chunk> chunks, std::string_view bytes,
               std::span<char> records) override {
-    const std::string plain = ask({threads() == 1 ? "decode" : "decode_together", description, bytes_of(chunks), bytes});
+    const std::string plain =
+        ask({threads() == 1 ? "decode" : "decode_together", description, bytes_of(chunks), bytes});
     if (plain.size() != records.size()) throw Error("the codec gave another number of points than was asked for");
     plain.copy(records.data(), records.size());
   }

@@ -22,7 +22,9 @@ class Input {
   [[nodiscard]] const char* charset() const { return charset_; }
   [[nodiscard]] bool is_same_file(const std::filesystem::path& path) const;
 
-  void read(std::uint64_t offset, std::span<char> into) const { source_ ? source_(offset, into) : file_.read_at(start_ + offset, into); }
+  void read(std::uint64_t offset, std::span<char> into) const {
+    source_ ? source_(offset, into) : file_.read_at(start_ + offset, into);
+  }
   /// Up to `count` bytes; fewer at the end of the file.
   [[nodiscard]] std::string bytes(std::uint64_t offset, std::size_t count) const;
 

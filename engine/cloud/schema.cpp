@@ -7,8 +7,8 @@
 namespace torsor::io {
 namespace {
 
-constexpr std::array<std::string_view, 11> format_names{"automatic", "ply", "pcd", "las", "xyz",
-                                                        "csv",       "txt", "pts", "bin", "npy", "laz"};
+constexpr std::array<std::string_view, 11> format_names{"automatic", "ply", "pcd", "las", "xyz", "csv",
+                                                        "txt",       "pts", "bin", "npy", "laz"};
 constexpr std::array<std::string_view, 5> encoding_names{"automatic", "ascii", "binary", "binary-big-endian",
                                                          "binary-compressed"};
 constexpr std::array<std::string_view, 4> precision_names{"automatic", "keep", "float32", "float64"};

@@ -111,8 +111,9 @@ Format output_format(const std::filesystem::path& input, Format of_input, const 
   if ((extension == extension_of(input) && extension != ".laz") || Output::is_stream(output)) return of_input;
   const Format named = by_extension(output);
   if (named == Format::automatic)
-    fail(name,
-         ": the extension names no format. Use ply, pcd, las, laz, xyz, csv, txt, pts, bin or npy, or --output-format.");
+    fail(
+        name,
+        ": the extension names no format. Use ply, pcd, las, laz, xyz, csv, txt, pts, bin or npy, or --output-format.");
   return named;
 }
 

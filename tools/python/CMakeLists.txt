@@ -1,4 +1,4 @@
-torsor_find(Python python3-dev 3.10 COMPONENTS Interpreter Development.Module)
+torsor_find(Python python3-dev 3.10 COMPONENTS Interpreter Development.Module NumPy)
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 find_package(nanobind CONFIG REQUIRED)
@@ -7,7 +7,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
 target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
 torsor_configure(_core)
-target_link_libraries(_core PRIVATE torsor::io)
+target_link_libraries(_core PRIVATE torsor::io Python::NumPy)
 
 if(SKBUILD)
   install(TARGETS _core DESTINATION torsor)

@@ -6,10 +6,13 @@
 #include "tools/python/call.hpp"
 #include "torsor/detail/threads.hpp"
 
+// After Python's own header.
+#include <numpy/arrayobject.h>
+
 namespace torsor::python {
 namespace {
 
-constexpr std::size_t most_axes = 64, most_arrays = kernels::most_operands;
+constexpr std::size_t most_arrays = kernels::most_operands;
 
 bool is_true(nb::handle flag, const char* name) {
   if (flag.ptr() == Py_False || flag.ptr() == Py_True) return flag.ptr() == Py_True;
@@ -36,7 +39,8 @@ class Broadcast {
         fail(argument.name, " has the shape ", shape_of(buffers_[i]), ", but needs (...",
              argument.row_shape.empty() ? "" : ", ", join(argument.row_shape), ")");
       }
-      if (degrees && argument.angles != 0) buffers_[i].open(helper("in_radians")(buffers_[i].array(), argument.angles), false);
+      if (degrees && argument.angles != 0)
+        buffers_[i].open(helper("in_radians")(buffers_[i].array(), argument.angles), false);
       rank_ = std::max(rank_, leading(i));
     }
     // A stack has a matrix for each cloud, as in matmul.
@@ -53,19 +57,25 @@ class Broadcast {
   /// Returns what the call does.
   nb::object take_outputs(nb::handle out) {
     const std::size_t count = arrays_ - inputs_;
-    if (count == 2 && !out.is_none() && !(nb::isinstance<nb::tuple>(out) && nb::len(out) == 2)) fail("out must be a tuple of two arrays");
+    if (count == 2 && !out.is_none() && !(nb::isinstance<nb::tuple>(out) && nb::len(out) == 2))
+      fail("out must be a tuple of two arrays");
     std::array<nb::object, 2> results;
     for (std::size_t i = inputs_; i < arrays_; ++i) {
       nb::object& result = results[i - inputs_];
-      result = out.is_none() ? allocate(call_.arguments[i]) : (count == 1 ? nb::borrow(out) : nb::object(out[i - inputs_]));
+      result =
+          out.is_none() ? allocate(call_.arguments[i]) : (count == 1 ? nb::borrow(out) : nb::object(out[i - inputs_]));
       const bool is_grid = call_.arguments[i].holds_integers;
-      const auto suits = [&] { return is_grid ? buffers_[i].scalar() == Scalar::i32 : !is_integer(buffers_[i].scalar()); };
-      const bool is_ready = (out.is_none() || result.type().is(buffers_[0].array().type())) && buffers_[i].open(result, true);
+      const auto suits = [&] {
+        return is_grid ? buffers_[i].scalar() == Scalar::i32 : !is_integer(buffers_[i].scalar());
+      };
+      const bool is_ready = (out.is_none() || result.type().is(plain_array_type())) && buffers_[i].open(result, true);
       if (!(is_ready || buffers_[i].open(helper("as_output")(result), true)) || !suits())
         fail("out must be a writable array of ", is_grid ? "int32" : "float32 or float64");
       bool fits = ends_in_row(i) && leading(i) == rank_;
       for (std::size_t k = 0; fits && k < rank_; ++k) fits = buffers_[i].size(k) == axes_[k].size;
-      if (!fits) fail("out has the shape ", shape_of(buffers_[i]), ", but the result has ", nb::repr(shape_for(call_.arguments[i])).c_str());
+      if (!fits)
+        fail("out has the shape ", shape_of(buffers_[i]), ", but the result has ",
+             nb::repr(shape_for(call_.arguments[i])).c_str());
       take_axes(i, buffers_[i], rank_, 0);
       if (!out.is_none() && rows_ != 0) check_memory(i);
     }
@@ -133,14 +143,19 @@ class Broadcast {
     }
     if (report.ok() || !raises) return;
     nb::list inputs;
-    for (std::size_t i = 0; i < inputs_; ++i) inputs.append(nb::make_tuple(buffers_[i].array(), call_.arguments[i].kind));
+    for (std::size_t i = 0; i < inputs_; ++i)
+      inputs.append(nb::make_tuple(buffers_[i].array(), call_.arguments[i].kind));
     helper("raise_bad_row")(outcome_of(report), shape_for({}), inputs);
   }
 
  private:
-  [[nodiscard]] std::size_t leading(std::size_t i) const { return buffers_[i].rank() - call_.arguments[i].row_shape.size(); }
+  [[nodiscard]] std::size_t leading(std::size_t i) const {
+    return buffers_[i].rank() - call_.arguments[i].row_shape.size();
+  }
   /// One value for all rows, which goes with either precision.
-  [[nodiscard]] bool is_single(std::size_t i) const { return i < inputs_ && leading(i) == 0 && (i != 0 || inputs_ != 1) && rank_ != 0; }
+  [[nodiscard]] bool is_single(std::size_t i) const {
+    return i < inputs_ && leading(i) == 0 && (i != 0 || inputs_ != 1) && rank_ != 0;
+  }
 
   [[nodiscard]] bool ends_in_row(std::size_t i) const {
     const std::vector<std::size_t>& row = call_.arguments[i].row_shape;
@@ -154,8 +169,10 @@ class Broadcast {
       Axis& axis = axes_[first + k];
       if (buffer.size(k) == 1) continue;
       if (axis.size != 1 && axis.size != buffer.size(k)) {
-        std::string shapes = call_.map != Map::none ? text("the matrices ", shape_of(matrices_), ", one for each cloud, and ") : "";
-        for (std::size_t j = 0; j < inputs_; ++j) shapes += text(j == 0 ? "" : ", ", call_.arguments[j].name, " ", shape_of(buffers_[j]));
+        std::string shapes =
+            call_.map != Map::none ? text("the matrices ", shape_of(matrices_), ", one for each cloud, and ") : "";
+        for (std::size_t j = 0; j < inputs_; ++j)
+          shapes += text(j == 0 ? "" : ", ", call_.arguments[j].name, " ", shape_of(buffers_[j]));
         fail("the leading axes of ", shapes, " do not broadcast");
       }
       axis.size = buffer.size(k);
@@ -187,37 +204,45 @@ class Broadcast {
     }
   }
 
-  [[nodiscard]] nb::tuple shape_for(const Argument& argument) const {
-    const std::size_t rank = rank_ + argument.row_shape.size();
-    auto shape = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(rank)));
-    for (std::size_t k = 0; k < rank; ++k) {
-      PyTuple_SetItem(shape.ptr(), static_cast<Py_ssize_t>(k), PyLong_FromSize_t(k < rank_ ? axes_[k].size : argument.row_shape[k - rank_]));
-    }
-    return shape;
+  [[nodiscard]] std::size_t size_in(const Argument& result, std::size_t axis) const {
+    return axis < rank_ ? axes_[axis].size : result.row_shape[axis - rank_];
+  }
+
+  [[nodiscard]] nb::tuple shape_for(const Argument& result) const {
+    nb::list shape;
+    for (std::size_t k = 0; k < rank_ + result.row_shape.size(); ++k) shape.append(size_in(result, k));
+    return nb::tuple(shape);
   }
 
   [[nodiscard]] nb::object allocate(const Argument& argument) const {
-    static const auto numpy = [](const char* name) { return nb::object(nb::module_::import_("numpy").attr(name)).release(); };
-    static const nb::handle empty = numpy("empty");
-    static const std::array types{numpy("dtype")("f4").release(), numpy("dtype")("f8").release(), numpy("dtype")("i4").release()};
     bool is_wide = false, by_columns = false;
     for (std::size_t i = 0; i < inputs_; ++i) {
       if (is_single(i) || is_integer(buffers_[i].scalar())) continue;
       is_wide |= buffers_[i].scalar() == Scalar::f64;
-      by_columns = !buffers_[i].is_in_order('C') && buffers_[i].is_in_order('F');
+      by_columns = !buffers_[i].is_by_rows() && buffers_[i].is_by_columns();
     }
     // Where only the indices are a batch, the points decide all the same.
     is_wide |= is_integer(buffers_[0].scalar()) && buffers_[inputs_ - 1].scalar() == Scalar::f64;
-    const nb::handle type = types[argument.holds_integers ? 2 : (is_wide ? 1 : 0)];
     constexpr std::size_t worth_aligning = 65536;
-    if (rows_ < worth_aligning && !by_columns) return empty(shape_for(argument), type);
-    return helper("aligned_empty")(shape_for(argument), type, by_columns ? "F" : "C");
+    if (rows_ >= worth_aligning || by_columns) {
+      const char* const type = argument.holds_integers ? "i4" : (is_wide ? "f8" : "f4");
+      return helper("aligned_empty")(shape_for(argument), type, by_columns ? "F" : "C");
+    }
+    std::array<npy_intp, most_axes> shape;
+    for (std::size_t k = 0; k < rank_ + argument.row_shape.size(); ++k)
+      shape[k] = static_cast<npy_intp>(size_in(argument, k));
+    if (PyArray_ImportNumPyAPI() < 0) throw nb::python_error();
+    auto made = nb::steal(PyArray_SimpleNew(static_cast<int>(rank_ + argument.row_shape.size()), shape.data(),
+                                            argument.holds_integers ? NPY_INT32 : (is_wide ? NPY_DOUBLE : NPY_FLOAT)));
+    if (!made.is_valid()) throw nb::python_error();
+    return made;
   }
 
   [[nodiscard]] std::pair<std::byte*, std::byte*> extent_of(const Buffer& buffer) const {
     std::pair ends{buffer.data(), buffer.data() + size_of(buffer.scalar())};
     for (std::size_t k = 0; k < buffer.rank(); ++k)
-      (buffer.stride(k) < 0 ? ends.first : ends.second) += static_cast<std::ptrdiff_t>(buffer.size(k) - 1) * buffer.stride(k);
+      (buffer.stride(k) < 0 ? ends.first : ends.second) +=
+          static_cast<std::ptrdiff_t>(buffer.size(k) - 1) * buffer.stride(k);
     return ends;
   }
 
@@ -225,7 +250,7 @@ class Broadcast {
   void check_memory(std::size_t out) const {
     const Buffer& target = buffers_[out];
     if (rank_ < 2) return;
-    if (!target.is_in_order('A')) helper("refuse_overlap")(target.array(), nb::none());
+    if (!target.is_by_rows() && !target.is_by_columns()) helper("refuse_overlap")(target.array(), nb::none());
     for (std::size_t i = 0; i < out; ++i) {
       const auto [begin, end] = extent_of(target);
       const auto [other_begin, other_end] = extent_of(buffers_[i]);
@@ -233,7 +258,8 @@ class Broadcast {
       bool is_same = i < inputs_ && target.data() == buffers_[i].data() && target.scalar() == buffers_[i].scalar() &&
                      call_.arguments[i].row_shape == call_.arguments[out].row_shape;
       for (std::size_t k = 0; is_same && k < rank_; ++k) is_same = axes_[k].strides[i] == axes_[k].strides[out];
-      for (std::size_t k = 0; is_same && rank_ + k < target.rank(); ++k) is_same = buffers_[i].stride(leading(i) + k) == target.stride(rank_ + k);
+      for (std::size_t k = 0; is_same && rank_ + k < target.rank(); ++k)
+        is_same = buffers_[i].stride(leading(i) + k) == target.stride(rank_ + k);
       if (!is_same) helper("refuse_overlap")(target.array(), buffers_[i].array());
     }
   }
@@ -249,7 +275,9 @@ class Broadcast {
     if (count > 1) std::ranges::sort(std::span(order_).first(count), {}, step);
     for (std::size_t i = 0; i < count; ++i) {
       const Axis& axis = axes_[order_[i]];
-      const auto continues = [&](std::ptrdiff_t outer, std::ptrdiff_t inner) { return outer == inner * static_cast<std::ptrdiff_t>(axis.size); };
+      const auto continues = [&](std::ptrdiff_t outer, std::ptrdiff_t inner) {
+        return outer == inner * static_cast<std::ptrdiff_t>(axis.size);
+      };
       if (runs_ != 0 && std::ranges::equal(outer_[runs_ - 1].strides, axis.strides, continues)) {
         Axis& run = outer_[runs_ - 1];
         run = {run.size * axis.size, axis.strides, run.first, run.count + 1};
@@ -258,7 +286,8 @@ class Broadcast {
       }
     }
     const auto runs = std::span(outer_).first(runs_);
-    const auto longest = std::ranges::max_element(runs, {}, [](const Axis& run) { return run.strides[most_arrays] == 0 ? run.size : 0; });
+    const auto longest = std::ranges::max_element(
+        runs, {}, [](const Axis& run) { return run.strides[most_arrays] == 0 ? run.size : 0; });
     if (longest == runs.end() || longest->strides[most_arrays] != 0) return;
     inner_ = *longest;
     std::shift_left(longest, runs.end(), 1);
@@ -268,7 +297,8 @@ class Broadcast {
   Report run_inner(std::size_t outer, const Options& options, std::optional<detail::Operand> totals = {}) const {
     std::array<std::ptrdiff_t, most_arrays + 1> offsets{};
     for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) {
-      for (std::size_t i = 0; i < offsets.size(); ++i) offsets[i] += static_cast<std::ptrdiff_t>(outer % outer_[r].size) * outer_[r].strides[i];
+      for (std::size_t i = 0; i < offsets.size(); ++i)
+        offsets[i] += static_cast<std::ptrdiff_t>(outer % outer_[r].size) * outer_[r].strides[i];
     }
     std::array<std::array<std::byte*, kernels::max_columns>, most_arrays> columns;
     std::array<detail::Layout, most_arrays> layouts;
@@ -277,7 +307,8 @@ class Broadcast {
       const Buffer& buffer = buffers_[i];
       const std::size_t width = buffer.columns_from(leading(i), buffer.data() + offsets[i], columns[i].data());
       // A lone row counts as packed, which has the quickest way in.
-      const auto stride = inner_.size == 1 ? static_cast<std::ptrdiff_t>(width * size_of(buffer.scalar())) : inner_.strides[i];
+      const auto stride =
+          inner_.size == 1 ? static_cast<std::ptrdiff_t>(width * size_of(buffer.scalar())) : inner_.strides[i];
       layouts[i] = {inner_.size, stride, width, buffer.scalar(), call_.arguments[i].form};
       operands[i] = {&layouts[i], columns[i].data()};
       if (!is_single(i)) {
@@ -285,12 +316,15 @@ class Broadcast {
         continue;
       }
       layouts[i] = {detail::any_size, 0, width, Scalar::f64, call_.arguments[i].form};
-      for (std::size_t k = 0; k < width; ++k) columns[i][k] = reinterpret_cast<std::byte*>(const_cast<double*>(&singles_[i][k]));
+      for (std::size_t k = 0; k < width; ++k)
+        columns[i][k] = reinterpret_cast<std::byte*>(const_cast<double*>(&singles_[i][k]));
     }
     if (totals) operands[arrays_] = *totals;
     const detail::MapStage& map = maps_.empty() ? map_ : maps_[static_cast<std::size_t>(offsets[most_arrays])];
-    const detail::Stage stage = call_.map != Map::none ? detail::Stage(map) : detail::Stage{call_.op, call_.parameters.data(), &call_.table};
-    if (stage.op != detail::Op::transform_points) return detail::run(stage, std::span(operands).first(arrays_ + (totals ? 1 : 0)), options);
+    const detail::Stage stage =
+        call_.map != Map::none ? detail::Stage(map) : detail::Stage{call_.op, call_.parameters.data(), &call_.table};
+    if (stage.op != detail::Op::transform_points)
+      return detail::run(stage, std::span(operands).first(arrays_ + (totals ? 1 : 0)), options);
     return detail::run(stage, {operands[0], operands[1]}, options);
   }
 
@@ -299,7 +333,8 @@ class Broadcast {
     if (report.ok()) return report;
     std::array<std::size_t, most_axes> index{};
     const auto spread = [&](const Axis& run, std::size_t place) {
-      for (std::size_t i = run.first + run.count; i-- > run.first; place /= axes_[order_[i]].size) index[order_[i]] = place % axes_[order_[i]].size;
+      for (std::size_t i = run.first + run.count; i-- > run.first; place /= axes_[order_[i]].size)
+        index[order_[i]] = place % axes_[order_[i]].size;
     };
     spread(inner_, std::exchange(report.first_bad_row, 0));
     for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) spread(outer_[r], outer % outer_[r].size);
@@ -334,7 +369,15 @@ class Broadcast {
 
 nb::object Call::run(const nb::tuple& inputs, nb::handle out, nb::handle errors, nb::handle threads, nb::handle degrees,
                      nb::handle assume_valid) const {
-  const auto says = [&](const char* word) { return PyUnicode_Check(errors.ptr()) != 0 && PyUnicode_CompareWithASCIIString(errors.ptr(), word) == 0; };
+  if (affine) {
+    Buffer first;
+    open_input(first, inputs[0], arguments[0]);
+    if (first.rank() != 0 && first.size(first.rank() - 1) == 4)
+      return affine->run(inputs, out, errors, threads, degrees, assume_valid);
+  }
+  const auto says = [&](const char* word) {
+    return PyUnicode_Check(errors.ptr()) != 0 && PyUnicode_CompareWithASCIIString(errors.ptr(), word) == 0;
+  };
   const bool raises = says("raise"), in_degrees = is_true(degrees, "degrees");
   if (!raises && !says("nan")) fail("errors is ", nb::repr(errors).c_str(), ", but must be one of 'raise', 'nan'");
   Options options{.assume_valid = is_true(assume_valid, "assume_valid")};

@@ -36,14 +36,16 @@ detail::Op op_named(std::string_view name) {
 
 }  // namespace
 
-Call::Call(std::string_view operation, const std::vector<std::string>& names, const std::vector<std::string>& forms, int made)
+Call::Call(std::string_view operation, const std::vector<std::string>& names, const std::vector<std::string>& forms,
+           int made)
     : op(op_named(operation)), map(static_cast<Map>(made)), input_count(count_of(kernels::describe(op).inputs)) {
   const kernels::Operation& listed = kernels::describe(op);
   std::size_t rotations = 0;
   for (std::size_t i = 0; i < input_count + (listed.reduces() ? 0 : count_of(listed.outputs)); ++i) {
     const Shape shape = i < input_count ? listed.inputs[i] : listed.outputs[i - input_count];
     std::optional<Form> form;
-    if (shape == Shape::quaternion || shape == Shape::rotation) form = form_named(forms.at(std::min(rotations++, forms.size() - 1)));
+    if (shape == Shape::quaternion || shape == Shape::rotation)
+      form = form_named(forms.at(std::min(rotations++, forms.size() - 1)));
     arguments.push_back(argument_for(shape, i < names.size() ? names[i] : "out", form));
     if (form && i >= input_count) (void)Rotation().as(*form);  // Throws for a form that can only be read.
   }
@@ -54,8 +56,7 @@ nb::object helper(const char* name) { return nb::module_::import_("torsor._array
 std::string shape_of(const Buffer& buffer) { return nb::repr(buffer.array().attr("shape")).c_str(); }
 
 void open_input(Buffer& buffer, nb::handle given, const Argument& argument) {
-  static const nb::handle plain_array = nb::object(nb::module_::import_("numpy").attr("ndarray")).release();
-  const bool is_ready = given.type().is(plain_array) && !argument.holds_integers && buffer.open(given, false) &&
+  const bool is_ready = given.type().is(plain_array_type()) && !argument.holds_integers && buffer.open(given, false) &&
                         !is_integer(buffer.scalar()) &&
                         (argument.kind != "matrix4" || (buffer.rank() >= 2 && buffer.size(buffer.rank() - 2) == 4));
   if (!is_ready && !buffer.open(helper("as_input")(argument.name, given, argument.kind), false))
@@ -65,7 +66,8 @@ void open_input(Buffer& buffer, nb::handle given, const Argument& argument) {
 void open_matrices(Buffer& buffer, nb::handle given) {
   static const Argument matrix{"the matrix", "map", {}};
   open_input(buffer, given, matrix);
-  const std::size_t rank = buffer.rank(), rows = rank < 2 ? 0 : buffer.size(rank - 2), columns = rank < 2 ? 0 : buffer.size(rank - 1);
+  const std::size_t rank = buffer.rank(), rows = rank < 2 ? 0 : buffer.size(rank - 2),
+                    columns = rank < 2 ? 0 : buffer.size(rank - 1);
   if (rows < 3 || columns > 4 || rows > columns)
     fail("the matrix has the shape ", shape_of(buffer), ", but needs (4, 4), (3, 4) or (3, 3)");
 }
@@ -74,7 +76,8 @@ Affine matrix_at(const Buffer& matrices, std::byte* place) {
   Matrix4 entries{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
   std::array<std::byte*, 16> columns;
   const std::size_t count = matrices.columns_from(matrices.rank() - 2, place, columns.data());
-  for (std::size_t k = 0; k < count; ++k) entries[count == 9 ? k + k / 3 : k] = number_at(columns[k], matrices.scalar());
+  for (std::size_t k = 0; k < count; ++k)
+    entries[count == 9 ? k + k / 3 : k] = number_at(columns[k], matrices.scalar());
   return Affine::from_matrix(entries);
 }
 
@@ -85,7 +88,13 @@ void add_calls(nb::module_& module) {
   };
   nb::class_<Call>(module, "Call")
       .def(nb::init<std::string_view, const std::vector<std::string>&, const std::vector<std::string>&, int>())
-      .def("run", &Call::run, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none())
+      .def("run", &Call::run, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(),
+           nb::arg().none())
+      .def("or_affine",
+           [](Call call, const Call& other) {
+             call.affine = std::make_shared<Call>(other);
+             return call;
+           })
       .def("for_camera",
            [=](Call call, const Camera& camera, const Matrix4& pose) {
              const detail::Projection projection = detail::projection(camera, Affine::from_matrix(pose));
@@ -99,21 +108,25 @@ void add_calls(nb::module_& module) {
                const auto chosen = inverts ? rotation.inverse() : rotation;
                for (const auto& one : grid_turns_of(chosen)) numbers.insert(numbers.end(), one.begin(), one.end());
              };
-             turn.size() == 1 ? take(GridRotation<2>(turn[0])) : take(GridRotation<3>(Rotation::from(Form::matrix, turn)));
+             turn.size() == 1 ? take(GridRotation<2>(turn[0]))
+                              : take(GridRotation<3>(Rotation::from(Form::matrix, turn)));
              return with(call, numbers);
            })
-      .def("for_maps",
-           [](Call call, nb::handle given, bool translates) {
-             Buffer matrices;
-             open_matrices(matrices, given);
-             if (matrices.rank() != 3 || matrices.size(0) - 1 >= detail::LookupTable::most_rows)
-               fail("the matrices have the shape ", shape_of(matrices), ", but must be a list of 1 to 2**24");
-             for (std::size_t i = 0; i < matrices.size(0); ++i) {
-               const Affine map = matrix_at(matrices, matrices.data() + static_cast<std::ptrdiff_t>(i) * matrices.stride(0));
-               call.table.add_row(detail::entries_of(translates ? map : detail::for_directions(map).map));
-             }
-             return call;
-           }, nb::arg().none(), nb::arg())
+      .def(
+          "for_maps",
+          [](Call call, nb::handle given, bool translates) {
+            Buffer matrices;
+            open_matrices(matrices, given);
+            if (matrices.rank() != 3 || matrices.size(0) - 1 >= detail::LookupTable::most_rows)
+              fail("the matrices have the shape ", shape_of(matrices), ", but must be a list of 1 to 2**24");
+            for (std::size_t i = 0; i < matrices.size(0); ++i) {
+              const Affine map =
+                  matrix_at(matrices, matrices.data() + static_cast<std::ptrdiff_t>(i) * matrices.stride(0));
+              call.table.add_row(detail::entries_of(translates ? map : detail::for_directions(map).map));
+            }
+            return call;
+          },
+          nb::arg().none(), nb::arg())
       .def("for_rotation", [](Call call, std::size_t n, const std::vector<double>& matrix) {
         (void)kind::VectorN(n);
         call.table = detail::table_of(RotationN::from_matrix(n, matrix).matrix(), n, n);
@@ -121,22 +134,27 @@ void add_calls(nb::module_& module) {
         return call;
       });
   // The same routine, under names that tell a type checker what it returns.
-  for (const char* name : {"run_two", "totals"}) nb::setattr(module.attr("Call"), name, module.attr("Call").attr("run"));
+  for (const char* name : {"run_two", "totals"})
+    nb::setattr(module.attr("Call"), name, module.attr("Call").attr("run"));
   module.def(
       "matrix_entries",
       [](nb::handle given) {
         Buffer matrix;
         open_matrices(matrix, given);
-        if (matrix.rank() != 2) fail("the matrix has the shape ", shape_of(matrix), ", but here it must be a single one");
+        if (matrix.rank() != 2)
+          fail("the matrix has the shape ", shape_of(matrix), ", but here it must be a single one");
         return matrix_at(matrix, matrix.data()).matrix();
       },
       nb::arg().none());
-  module.def("mean_from_moments", [](const Matrix4& sums, std::string_view form) { return detail::mean_from_moments(sums).as(form_named(form)); });
+  module.def("mean_from_moments", [](const Matrix4& sums, std::string_view form) {
+    return detail::mean_from_moments(sums).as(form_named(form));
+  });
   module.def("random_rotations", [](std::uint64_t seed, nb::handle out, std::string_view form, unsigned threads) {
     Buffer rows;
     std::array<std::byte*, kind::AnyRotation::max_width> columns{};
     if (!rows.open(out, true)) fail("out must be a writable array of float32 or float64");
-    detail::Layout layout{rows.size(0), rows.stride(0), rows.columns_from(1, rows.data(), columns.data()), rows.scalar(), form_named(form)};
+    detail::Layout layout{rows.size(0), rows.stride(0), rows.columns_from(1, rows.data(), columns.data()),
+                          rows.scalar(), form_named(form)};
     detail::survey(layout, columns.data());
     const nb::gil_scoped_release unlocked;
     return outcome_of(detail::random_rotations(seed, {&layout, columns.data()}, {threads}));

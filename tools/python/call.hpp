@@ -1,6 +1,8 @@
 // An operation of the list, with the shapes of its arguments as arrays.
 #pragma once
 
+#include <memory>
+
 #include "kernels/operations.hpp"
 #include "tools/python/module.hpp"
 
@@ -20,7 +22,8 @@ enum class Map : std::uint8_t { none, points, directions, normals, covariances }
 
 struct Call {
   /// `forms` has one for each rotation, or one for all.
-  Call(std::string_view operation, const std::vector<std::string>& names, const std::vector<std::string>& forms, int made);
+  Call(std::string_view operation, const std::vector<std::string>& names, const std::vector<std::string>& forms,
+       int made);
 
   /// Checks, broadcasts and runs. Every argument may be anything.
   [[nodiscard]] nb::object run(const nb::tuple& inputs, nb::handle out, nb::handle errors, nb::handle threads,
@@ -32,6 +35,7 @@ struct Call {
   std::vector<Argument> arguments;
   std::vector<double> parameters;
   detail::LookupTable table;
+  std::shared_ptr<const Call> affine;  ///< Runs instead if the first input holds 4×4 or 3×4 matrices.
 };
 
 /// A function of torsor._arrays.

@@ -21,9 +21,8 @@ class OwnCodec : public LazrsCodec {
     const auto part = [&](std::size_t i) { return nb::bytes(request[i].data(), request[i].size()); };
     try {
       const nb::object answer = nb::module_::import_("torsor._laz").attr("answer")(part(0), part(1), part(2), part(3));
-      Buffer bytes;
-      bytes.open(answer, false);
-      return {reinterpret_cast<const char*>(bytes.data()), bytes.size(0)};
+      if (nb::isinstance<nb::bytearray>(answer)) return {nb::borrow<nb::bytearray>(answer).c_str(), nb::len(answer)};
+      return {nb::cast<nb::bytes>(answer).c_str(), nb::len(answer)};
     } catch (const nb::python_error& error) {
       if (!error.matches(PyExc_ValueError)) throw;
       throw Error(nb::str(error.value()).c_str());
@@ -83,15 +82,17 @@ nb::list as_list(const std::vector<std::string>& lines) {
 nb::tuple as_tuple(const io::Summary& summary) { return nb::make_tuple(summary.points, as_list(summary.notes)); }
 
 void add_deskew_file(nb::module_& module, auto kind) {
-  module.def(
-      "deskew_file",
-      [](const typename decltype(kind)::type& motion, const Path& input, const Path& output, const DeskewSettings& own,
-         const std::string& time_field, bool has_unit, const Pipeline& before, const Pipeline& after, const nb::dict& given) {
-        const io::DeskewFileSettings settings{own.reference, own.body_from_sensor, time_field,
-                                              has_unit ? std::optional(own.ticks_per_second) : std::nullopt,
-                                              own.time_origin, own.outside, before, after};
-        return as_tuple(unlocked(given, [&](const auto& options) { return io::deskew_file(motion, input, output, settings, options); }));
-      });
+  module.def("deskew_file", [](const typename decltype(kind)::type& motion, const Path& input, const Path& output,
+                               const DeskewSettings& own, const std::string& time_field, bool has_unit,
+                               const Pipeline& before, const Pipeline& after, const nb::dict& given) {
+    const io::DeskewFileSettings settings{
+        own.reference,   own.body_from_sensor,
+        time_field,      has_unit ? std::optional(own.ticks_per_second) : std::nullopt,
+        own.time_origin, own.outside,
+        before,          after};
+    return as_tuple(unlocked(
+        given, [&](const auto& options) { return io::deskew_file(motion, input, output, settings, options); }));
+  });
 }
 
 }  // namespace
@@ -115,10 +116,12 @@ void add_files(nb::module_& module) {
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg());
   module.def("inspect_file", [](const Path& file, const nb::dict& given) {
-    const io::FileInfo info = unlocked(given, [&](const auto& options) { return io::inspect_file(file, options.input); });
+    const io::FileInfo info =
+        unlocked(given, [&](const auto& options) { return io::inspect_file(file, options.input); });
     nb::list fields, elements;
     for (const io::FieldInfo& field : info.fields)
-      fields.append(nb::make_tuple(as_text(field.name), field.type ? io::to_string(*field.type) : "text", field.meaning));
+      fields.append(
+          nb::make_tuple(as_text(field.name), field.type ? io::to_string(*field.type) : "text", field.meaning));
     for (const auto& [name, rows] : info.elements) elements.append(nb::make_tuple(as_text(name), rows));
     return nb::make_tuple(to_string(info.format), as_text(info.description), info.points, info.height, fields,
                           std::array{info.bounds.min, info.bounds.max}, elements, as_list(info.notes));

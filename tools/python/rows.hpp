@@ -9,7 +9,8 @@ namespace torsor::python {
 class Rows {
  public:
   Rows(nanobind::handle array, bool writable) {
-    if (!buffer_.open(array, writable) || buffer_.rank() == 0 || (buffer_.rank() != 1 && (buffer_.rank() != 2 || buffer_.size(1) != 3)))
+    if (!buffer_.open(array, writable) || buffer_.rank() == 0 ||
+        (buffer_.rank() != 1 && (buffer_.rank() != 2 || buffer_.size(1) != 3)))
       throw Error("this array cannot be used as rows of numbers");
     layout_ = {.size = buffer_.size(0),
                .stride = buffer_.stride(0),

@@ -67,7 +67,8 @@ class Unpacker {
   Unpacker(Input packed, std::shared_ptr<PointCodec> codec, std::vector<std::string>& notes)
       : packed_(std::move(packed)), codec_(std::move(codec)) {
     const std::string head = packed_.bytes(0, shortest_header);
-    const std::uint64_t first = head.size() < shortest_header ? UINT64_MAX : number_in<std::uint32_t>(head, at::first_point);
+    const std::uint64_t first =
+        head.size() < shortest_header ? UINT64_MAX : number_in<std::uint32_t>(head, at::first_point);
     if (first < shortest_header || first > std::min<std::uint64_t>(packed_.size(), most_header_bytes))
       packed_.fail("its header is cut off, or passes the limit of ", most_header_bytes >> 20, " MiB.");
     bool has_index = false;
@@ -113,7 +114,9 @@ class Unpacker {
     std::uint64_t plain, packed;
   };
 
-  [[noreturn]] void damaged(const auto&... what) const { packed_.fail(what..., ". The file looks damaged or truncated."); }
+  [[noreturn]] void damaged(const auto&... what) const {
+    packed_.fail(what..., ". The file looks damaged or truncated.");
+  }
 
   [[nodiscard]] bool is_1_4() const { return pointers_in(header_).size() == 2; }
 
@@ -121,7 +124,8 @@ class Unpacker {
     if (description_.size() < laszip::items) damaged("the record that describes the compression is missing");
     const auto scheme = number_in<std::uint16_t>(description_, 0);
     if (scheme != laszip::chunked && scheme != laszip::layered)
-      packed_.fail("this old kind of LAZ has no chunks, and is not read. Compress it anew: laszip -i in.laz -o new.laz");
+      packed_.fail(
+          "this old kind of LAZ has no chunks, and is not read. Compress it anew: laszip -i in.laz -o new.laz");
     std::size_t size = 0, at = laszip::items;
     for (auto left = number_in<std::uint16_t>(description_, laszip::item_count);
          left != 0 && at + laszip::item_size <= description_.size(); --left, at += laszip::item_size)
@@ -132,7 +136,8 @@ class Unpacker {
   [[nodiscard]] std::uint64_t count_points() const {
     const std::uint64_t legacy = number_in<std::uint32_t>(header_, at::legacy_points);
     const std::uint64_t full = is_1_4() ? number_in<std::uint64_t>(header_, at::points) : 0;
-    if (legacy != 0 && full != 0 && legacy != full) damaged("the header counts both ", legacy, " and ", full, " points");
+    if (legacy != 0 && full != 0 && legacy != full)
+      damaged("the header counts both ", legacy, " and ", full, " points");
     return std::max(legacy, full);
   }
 
@@ -148,17 +153,21 @@ class Unpacker {
     const std::uint64_t table = pointer_at(first) == UINT64_MAX ? pointer_at(packed_.size() - 8) : pointer_at(first);
     const std::string head = packed_.bytes(table, 8);
     if (table < places_[0].packed || head.size() < 8) damaged("its chunk table is gone");
-    const std::uint64_t count = number_in<std::uint32_t>(head, 4), usual = number_in<std::uint32_t>(description_, laszip::chunk_points);
+    const std::uint64_t count = number_in<std::uint32_t>(head, 4),
+                        usual = number_in<std::uint32_t>(description_, laszip::chunk_points);
     const bool is_fixed = usual != laszip::any_size;
     if (number_in<std::uint32_t>(head, 0) != 0 || count == 0 || usual == 0 ||
         count > (table - places_[0].packed) / point_size_ + 1 || (is_fixed && count != (points - 1) / usual + 1))
       damaged("its chunk table is gone, or counts ", count, " chunks for ", points, " points");
     constexpr std::size_t most_entry_bytes = 24;
-    chunks_ = naming(packed_.name(), [&] { return codec_->read_table(description_, packed_.bytes(table, 64 + count * most_entry_bytes)); });
+    chunks_ = naming(packed_.name(), [&] {
+      return codec_->read_table(description_, packed_.bytes(table, 64 + count * most_entry_bytes));
+    });
     for (PointCodec::Chunk& chunk : chunks_) {
       if (is_fixed) chunk.points = std::min(usual, points);
       if (chunk.points > points || chunk.bytes > table - places_.back().packed) damaged("a chunk runs past the points");
-      if (chunk.points > 4 * most_row_bytes / point_size_) packed_.fail("a chunk of its points passes the limit of 1 GiB.");
+      if (chunk.points > 4 * most_row_bytes / point_size_)
+        packed_.fail("a chunk of its points passes the limit of 1 GiB.");
       points -= chunk.points;
       places_.push_back({places_.back().plain + chunk.points * point_size_, places_.back().packed + chunk.bytes});
     }
@@ -177,7 +186,8 @@ class Unpacker {
       std::uint64_t start = number_in<std::uint64_t>(header_, at::first_extended_record);
       for (auto left = number_in<std::uint32_t>(header_, at::extended_record_count); left != 0; --left) {
         const std::string head = packed_.bytes(start, record::extended_size);
-        if (head.size() < record::extended_size || number_in<std::uint64_t>(head, record::length) > packed_.size() - start - head.size())
+        if (head.size() < record::extended_size ||
+            number_in<std::uint64_t>(head, record::length) > packed_.size() - start - head.size())
           damaged("an extended record is cut off");
         const std::uint64_t length = head.size() + number_in<std::uint64_t>(head, record::length);
         if (user_of(head) != copc_user) add(start, length);
@@ -203,7 +213,8 @@ class Unpacker {
   }
 
   void decode_from(std::uint64_t offset) {
-    const auto first = static_cast<std::size_t>(std::ranges::upper_bound(places_, offset, {}, &Place::plain) - places_.begin()) - 1;
+    const auto first =
+        static_cast<std::size_t>(std::ranges::upper_bound(places_, offset, {}, &Place::plain) - places_.begin()) - 1;
     std::size_t end = first + 1;
     while (end < std::min(chunks_.size(), first + codec_->chunks_at_once()) &&
            places_[end + 1].plain - places_[first].plain <= most_row_bytes / 4)
@@ -211,7 +222,8 @@ class Unpacker {
     const std::string bytes = packed_.bytes(places_[first].packed, places_[end].packed - places_[first].packed);
     std::vector<PointCodec::Chunk> some;
     for (std::size_t i = first; i < end; ++i) {
-      if (!is_sound(std::string_view(bytes).substr(places_[i].packed - places_[first].packed, chunks_[i].bytes), chunks_[i].points) ||
+      if (!is_sound(std::string_view(bytes).substr(places_[i].packed - places_[first].packed, chunks_[i].bytes),
+                    chunks_[i].points) ||
           (chunks_[i].points == 0 && chunks_[i].bytes != 0 && i + 1 != chunks_.size()))
         damaged("chunk ", i + 1, " of ", chunks_.size(), " does not hold what its table says");
       if (chunks_[i].points != 0) some.push_back(chunks_[i]);
@@ -234,7 +246,8 @@ class Unpacker {
 
 PointCodec& codec_for(const WriteRequest& request) {
   if (!request.options.input.codec)
-    fail(request.name, ": this program has no codec for LAZ. Write LAS, then compress it: laszip -i out.las -o out.laz");
+    fail(request.name,
+         ": this program has no codec for LAZ. Write LAS, then compress it: laszip -i out.las -o out.laz");
   return *request.options.input.codec;
 }
 
@@ -247,10 +260,11 @@ bool is_compressed(const Input& input) {
 
 Input unpacked(Input packed, std::shared_ptr<PointCodec> codec, std::vector<std::string>& notes) {
   if (!codec)
-    packed.fail("this is a LAZ file, and this program has no codec for it. Decompress it first: laszip -i in.laz -o in.las");
+    packed.fail(
+        "this is a LAZ file, and this program has no codec for it. Decompress it first: laszip -i in.laz -o in.las");
   const auto unpacker = std::make_shared<Unpacker>(std::move(packed), std::move(codec), notes);
-  return unpacker->packed().decoded(unpacker->size(),
-                                    [unpacker](std::uint64_t offset, std::span<char> into) { unpacker->read(offset, into); });
+  return unpacker->packed().decoded(
+      unpacker->size(), [unpacker](std::uint64_t offset, std::span<char> into) { unpacker->read(offset, into); });
 }
 
 Packer::Packer(const WriteRequest& request, std::string_view header) : name_(request.name), codec_(codec_for(request)) {
@@ -258,15 +272,19 @@ Packer::Packer(const WriteRequest& request, std::string_view header) : name_(req
   const std::size_t size = number_in<std::uint16_t>(header, at::point_size);
   description_ = naming(name_, [&] { return codec_.describe(format, size - standard_fields(format).record_size); });
   if (description_.size() < laszip::items) fail(name_, ": the codec's description of its compression is too short.");
-  batch_bytes_ = std::max<std::size_t>(1, codec_.chunks_at_once() * number_in<std::uint32_t>(description_, laszip::chunk_points)) * size;
+  batch_bytes_ =
+      std::max<std::size_t>(1, codec_.chunks_at_once() * number_in<std::uint32_t>(description_, laszip::chunk_points)) *
+      size;
 }
 
 std::string Packer::packed_header(std::string_view plain) const {
   std::string header = with_records(
-      plain, [](std::string_view one) { return user_of(one) != laszip_user; }, record_of(laszip_user, laszip_id, description_));
+      plain, [](std::string_view one) { return user_of(one) != laszip_user; },
+      record_of(laszip_user, laszip_id, description_));
   header.at(at::point_format) = static_cast<char>(header.at(at::point_format) | compressed_bit);
   for (const std::size_t place : pointers_in(header)) {
-    if (const auto start = number_in<std::uint64_t>(header, place); start != 0) store(&header[place], start - plain_end_ + packed_end_);
+    if (const auto start = number_in<std::uint64_t>(header, place); start != 0)
+      store(&header[place], start - plain_end_ + packed_end_);
   }
   header.resize(header.size() + sizeof table_start_);
   store(&header[header.size() - sizeof table_start_], table_start_);
@@ -280,7 +298,8 @@ void Packer::begin(std::string_view header, Output& output) {
 }
 
 void Packer::encode(std::size_t bytes, Output& output) {
-  const std::string packed = naming(name_, [&] { return codec_.encode(description_, std::string_view(waiting_).substr(0, bytes), chunks_); });
+  const std::string packed =
+      naming(name_, [&] { return codec_.encode(description_, std::string_view(waiting_).substr(0, bytes), chunks_); });
   output.write(packed);
   waiting_.erase(0, bytes);
   plain_end_ += bytes, packed_end_ += packed.size();

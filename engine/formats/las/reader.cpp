@@ -263,6 +263,8 @@ class LasReader : public RowReader {
 }  // namespace
 }  // namespace las
 
-std::unique_ptr<Reader> open_las(Input input, const ReadOptions& options) { return std::make_unique<las::LasReader>(std::move(input), options); }
+std::unique_ptr<Reader> open_las(Input input, const ReadOptions& options) {
+  return std::make_unique<las::LasReader>(std::move(input), options);
+}
 
 }  // namespace torsor::io

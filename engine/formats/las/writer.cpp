@@ -86,7 +86,8 @@ class LasWriter : public Writer {
 
   void write(const Chunk& chunk, Output& output) override {
     if (!packer_) return Writer::write(chunk, output);
-    chunk.table == Chunk::no_table ? packer_->add_trailing(chunk.bytes, output) : packer_->add_points(chunk.bytes, output);
+    chunk.table == Chunk::no_table ? packer_->add_trailing(chunk.bytes, output)
+                                   : packer_->add_points(chunk.bytes, output);
   }
 
   void encode(Chunk& chunk) const override {

@@ -191,9 +191,9 @@ def as_floats(name: str, given: Input, kind: Kind) -> Array:
     return array
 
 
-def aligned_empty(shape: Shape, dtype: np.dtype[Any], order: Literal["C", "F"] = "C") -> Array:
+def aligned_empty(shape: Shape, dtype: np.dtype[Any] | str, order: Literal["C", "F"] = "C") -> Array:
     """Starting on a cache line, so that rows of any width can be streamed to it."""
-    memory = np.empty(math.prod(shape) * dtype.itemsize + CACHE_LINE, np.uint8)
+    memory = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
     return np.ndarray(shape, dtype, memory.data, -memory.__array_interface__["data"][0] % CACHE_LINE, order=order)
 
 

@@ -1,7 +1,6 @@
 """Conversions, and the algebra of rotations and poses."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -14,7 +13,6 @@ from ._arrays import (
     Input,
     as_count,
     as_flag,
-    as_input,
     call,
     kind_of,
     output_for,
@@ -53,25 +51,19 @@ def conversion(source: str, target: str) -> _core.Call:
     return call(OTHER_CONVERSIONS[source, target], "array")
 
 
-class Group:
-    """Chooses among the operations for rotations, for poses, and for 4×4 matrices."""
+class Group(dict[str, _core.Call]):
+    """For each form, one of the operations for rotations, for poses, and for 4×4 matrices."""
 
     def __init__(self, operations: str, names: str) -> None:
         self.operations, self.names = operations.split(), names
-        self.known: dict[str, _core.Call] = {}
 
-    def call_for(self, form: str, first: Any) -> _core.Call:
-        if type(form) is not str:
-            form = str(named(form))
-        if form == "matrix":
-            shape = first.shape if type(first) is np.ndarray else as_input("the rotations", first, "map").shape
-            form = "matrix4" if shape and shape[-1] == 4 else form
-        if form not in self.known:
-            place = {"pose": 1, "matrix4": 2}.get(form, 0)
-            if place == len(self.operations):
-                raise _core.Error('convert "matrix4" to "pose" first')
-            self.known[form] = call(self.operations[place], self.names, form)
-        return self.known[form]
+    def __missing__(self, form: str) -> _core.Call:
+        place = {"pose": 1, "matrix4": 2}.get(form, 0)
+        if place == len(self.operations):
+            raise _core.Error('convert "matrix4" to "pose" first')
+        chosen = call(self.operations[place], self.names, form)
+        self[form] = chosen.or_affine(self["matrix4"]) if form == "matrix" and len(self.operations) == 3 else chosen
+        return self[form]
 
 
 APPLY = Group("rotate_by_quaternion apply_pose apply_affine", "rotations vectors")
@@ -113,7 +105,9 @@ def apply(
     assume_valid: bool = False,
 ) -> Array:
     """Turns each vector by its own rotation, or moves each point by its own pose, or 4×4 or 3×4 matrix as given."""
-    return APPLY.call_for(form, rotations).run((rotations, vectors), out, errors, threads, degrees, assume_valid)
+    return APPLY[form if type(form) is str else named(form)].run(
+        (rotations, vectors), out, errors, threads, degrees, assume_valid
+    )
 
 
 def compose(
@@ -128,7 +122,7 @@ def compose(
     assume_valid: bool = False,
 ) -> Array:
     """What applies `b` first, then `a`. 4×4 and 3×4 matrices are multiplied as given, to 4×4."""
-    return COMPOSE.call_for(form, a).run((a, b), out, errors, threads, degrees, assume_valid)
+    return COMPOSE[form if type(form) is str else named(form)].run((a, b), out, errors, threads, degrees, assume_valid)
 
 
 def invert(
@@ -142,7 +136,9 @@ def invert(
     assume_valid: bool = False,
 ) -> Array:
     """The inverse of each rotation or pose, or of each 4×4 or 3×4 matrix as given."""
-    return INVERT.call_for(form, rotations).run((rotations,), out, errors, threads, degrees, assume_valid)
+    return INVERT[form if type(form) is str else named(form)].run(
+        (rotations,), out, errors, threads, degrees, assume_valid
+    )
 
 
 def slerp(
@@ -158,7 +154,7 @@ def slerp(
     assume_valid: bool = False,
 ) -> Array:
     """From `a` at t = 0 to `b` at t = 1, the short way round. The translations of poses follow a straight line."""
-    return SLERP.call_for(form, a).run((a, b, t), out, errors, threads, degrees, assume_valid)
+    return SLERP[form if type(form) is str else named(form)].run((a, b, t), out, errors, threads, degrees, assume_valid)
 
 
 def angle_between(
