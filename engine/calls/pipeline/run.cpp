@@ -69,12 +69,22 @@ template <class T>
 void place_listed_as(detail::Columns columns, std::span<const std::uint16_t> list, std::byte* to,
                      std::ptrdiff_t stride) {
   constexpr std::size_t ahead = 2048;
-  for (const std::size_t row : list) {
-    __builtin_prefetch(to + ahead);
-    const auto place = [&](std::size_t k) { std::memcpy(to + k * sizeof(T), columns[k] + row * sizeof(T), sizeof(T)); };
-    place(0), place(1), place(2);
+  const auto place = [&](std::size_t row) {
+    const auto number = [&](std::size_t k) { return reinterpret_cast<const T*>(columns[k])[row]; };
+    typedef T Pair
+        __attribute__((vector_size(2 * sizeof(T))));  // NOLINT(modernize-use-using): GCC would drop the size.
+    const Pair pair{number(0), number(1)};
+    const T z = number(2);
+    std::memcpy(to, &pair, sizeof pair);
+    std::memcpy(to + sizeof pair, &z, sizeof z);
     to += stride;
+  };
+  for (std::size_t i = 0; i + 1 < list.size(); i += 2) {
+    __builtin_prefetch(to + ahead);
+    place(list[i]);
+    place(list[i + 1]);
   }
+  if (list.size() % 2 != 0) place(list.back());
 }
 
 class Run {

@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -31,6 +31,7 @@ Array: TypeAlias = NDArray[Any]
 Input: TypeAlias = ArrayLike | HasMatrix | Tensor
 Shape: TypeAlias = tuple[int, ...]
 Errors: TypeAlias = Literal["raise", "nan"]
+FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
 CACHE_LINE, DLPACK_CPU = 64, (1, 3, 11)
 
 
@@ -65,11 +66,11 @@ def call(operation: str, names: str, *forms: str, made: int = 0) -> _core.Call:
 def place_in(name: str, choice: object, choices: Sequence[str]) -> int:
     if not isinstance(choice, str) or choice not in choices:
         raise _core.Error(f"{name} is {choice!r}, but must be one of {', '.join(map(repr, choices))}")
-    return list(choices).index(choice)
+    return choices.index(choice)
 
 
 def as_flag(name: str, flag: object) -> bool:
-    if not isinstance(flag, bool | np.bool_ | int):
+    if type(flag) is not bool and not isinstance(flag, np.bool_ | int):
         raise _core.Error(f"{name} is {flag!r}, but must be True or False")
     return bool(flag)
 
@@ -82,6 +83,8 @@ def as_count(name: str, given: Any, least: int = 0, most: int = 2**31) -> int:
 
 
 def thread_limit(threads: int | None) -> int:
+    if type(threads) is int and 0 < threads < 2**31:
+        return threads
     return 0 if threads is None else as_count("threads", threads, 1)
 
 
@@ -103,8 +106,15 @@ def as_array(name: str, given: Any) -> Array:
         raise _core.Error(f"{name} cannot be taken as an array: {error}") from None
 
 
+def is_plain(given: object) -> TypeGuard[Array]:
+    """Whether it is an array of floats that needs nothing done to it."""
+    return type(given) is np.ndarray and (given.dtype is FLOAT64 or given.dtype is FLOAT32)
+
+
 def as_numbers(name: str, given: Input) -> Array:
     """In the machine's byte order, with no copy where it is that already."""
+    if is_plain(given):
+        return given
     if isinstance(given, np.ma.MaskedArray) and given.dtype.kind in "fiu":
         given = np.ma.filled(given.astype(result_type(given.dtype)), np.nan)
     array = as_array(name, given)
@@ -120,11 +130,11 @@ def numbers(name: str, given: Input, shape: Shape = ()) -> Any:
     array = as_numbers(name, given)
     if array.shape != shape:
         raise _core.Error(f"{name} has the shape {array.shape}, but needs {shape}")
-    return array.astype(np.float64).tolist()
+    return (array if is_plain(array) else array.astype(np.float64)).tolist()
 
 
 def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
+    return FLOAT32 if dtype.kind == "f" and dtype.itemsize <= 4 else FLOAT64
 
 
 def positions_in(name: str, records: Array, must_share: bool) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, overload
 import numpy as np
 
 from . import _core
-from ._arrays import Array, Input, as_flag, as_numbers, numbers, refuse_overlap, result_type, thread_limit
+from ._arrays import Array, Input, as_flag, as_numbers, is_plain, numbers, refuse_overlap, result_type, thread_limit
 from ._cameras import Camera, native_camera
 from ._motion import (
     ConstantTwist,
@@ -23,6 +23,7 @@ from ._motion import (
 
 Times: TypeAlias = Input | str | int | None
 Normals: TypeAlias = Sequence[str] | Sequence[int] | None
+NO_STEPS = _core.Pipeline()
 USUAL_NORMALS = (("nx", "ny", "nz"), ("normal_x", "normal_y", "normal_z"))
 
 
@@ -32,8 +33,8 @@ class Table:
     def __init__(self, name: str, array: Array, writable: bool) -> None:
         self.name, self.writable, self.fields = name, writable, array.dtype.names
         self.grid = array.shape if self.fields else array.shape[:-1]
-        self.rows = array.reshape(-1, *array.shape[len(self.grid) :])
-        if writable and array.size and not np.may_share_memory(array, self.rows):
+        self.rows = array if len(self.grid) == 1 else array.reshape(-1, *array.shape[len(self.grid) :])
+        if writable and self.rows is not array and array.size and not np.may_share_memory(array, self.rows):
             raise _core.Error(f"the rows of {name} are not evenly spaced, so they cannot be written as one run")
 
     def column(self, key: object) -> Array:
@@ -50,7 +51,7 @@ class Table:
 
     def vectors(self, keys: Sequence[object]) -> _core.Rows:
         if not self.fields and keys == (0, 1, 2):
-            return _core.Rows(self.rows[:, :3], self.writable)
+            return _core.Rows(self.rows if self.rows.shape[1] == 3 else self.rows[:, :3], self.writable)
         columns = [self.column(key) for key in keys]
         if len(columns) != 3 or {one.dtype for one in columns} not in ({np.dtype("f4")}, {np.dtype("f8")}):
             raise _core.Error(f"{keys!r} of {self.name} must be three of float32, or three of float64")
@@ -62,7 +63,7 @@ class Table:
             first_byte = np.dtype({"names": ["byte"], "formats": ["u1"], "itemsize": self.rows.itemsize})
             return [_core.Rows(self.rows.view(first_byte)["byte"], self.writable)]
         columns = range(3, self.rows.shape[1])
-        return [_core.Rows(self.rows[:, k], self.writable) for k in ([0] if whole and columns else columns)]
+        return [_core.Rows(self.rows[:, k], self.writable) for k in ([0] if whole else columns)]
 
 
 class Pipeline:
@@ -72,17 +73,15 @@ class Pipeline:
     """
 
     def __init__(self) -> None:
-        self._native = _core.Pipeline()
+        self._native = NO_STEPS
         self._recipe: tuple[tuple[str, tuple[Any, ...], dict[str, Any]], ...] = ()
+        self._units: tuple[Unit, ...] = ()  # Of each deskew.
 
     def _add(self, native: _core.Pipeline, method: str, *arguments: Any, **options: Any) -> "Pipeline":
         longer = Pipeline()
+        longer._units = self._units
         longer._native, longer._recipe = native, (*self._recipe, (method, arguments, options))
         return longer
-
-    def _units(self) -> set[Unit]:
-        own = {options["time_unit"] for method, _, options in self._recipe if method == "deskew"}
-        return own.union(*(arguments[0]._units() for method, arguments, _ in self._recipe if method == "then"))
 
     def __getstate__(self) -> Any:
         return (self._recipe,)
@@ -91,7 +90,7 @@ class Pipeline:
         built = Pipeline()
         for method, arguments, options in state[0]:
             built = getattr(built, method)(*arguments, **options)
-        self._native, self._recipe = built._native, built._recipe
+        vars(self).update(vars(built))
 
     def __repr__(self) -> str:
         return f"<torsor.Pipeline: {', '.join(step[0] for step in self._recipe) or 'no steps'}>"
@@ -113,11 +112,17 @@ class Pipeline:
     ) -> "Pipeline":
         """As `torsor.deskew`. The start and the end are those of the points that reach this step."""
         mount = None if mount is None else np.reshape(pose_or_identity(mount), (4, 4))
-        options: dict[str, Any] = {"reference": reference, "mount": mount, "time_unit": time_unit}
-        options |= {"time_origin": time_origin, "outside": outside}
-        return self._add(
-            self._native.deskew(native_motion(motion), native_settings(**options)), "deskew", motion, **options
-        )
+        options: dict[str, Any] = {
+            "reference": reference,
+            "mount": mount,
+            "time_unit": time_unit,
+            "time_origin": time_origin,
+            "outside": outside,
+        }
+        native = self._native.deskew(native_motion(motion), native_settings(**options))
+        longer = self._add(native, "deskew", motion, **options)
+        longer._units += (time_unit,)
+        return longer
 
     def keep_range(self, least: float, most: float = np.inf) -> "Pipeline":
         """Keeps the points at these distances from the origin, both included."""
@@ -153,7 +158,9 @@ class Pipeline:
 
     def then(self, other: "Pipeline") -> "Pipeline":
         """These steps, and then those of `other`."""
-        return self._add(self._native.then(native_pipeline(other)), "then", other)
+        longer = self._add(self._native.then(native_pipeline(other)), "then", other)
+        longer._units += other._units
+        return longer
 
     @overload
     def run(
@@ -198,7 +205,7 @@ class Pipeline:
         """
         if not (isinstance(points, np.ndarray) and points.dtype.names):
             points = as_numbers("points", points)
-            points = points.astype(result_type(points.dtype), copy=False)
+            points = points if is_plain(points) else points.astype(result_type(points.dtype), copy=False)
             if points.ndim < 2 or points.shape[-1] < 3:
                 raise _core.Error(f"points has the shape {points.shape}, but needs (N, 3) or more columns")
         if points.dtype.hasobject:
@@ -217,9 +224,9 @@ class Pipeline:
             if source.rows.strides != target.rows.strides or points.ctypes.data != out.ctypes.data:
                 refuse_overlap(out, points)
 
-        if normals is None:
-            normals = next((names for names in USUAL_NORMALS if set(names) <= set(source.fields or ())), None)
-        elif not isinstance(normals, list | tuple | range):
+        if normals is None and source.fields:
+            normals = next((names for names in USUAL_NORMALS if set(names) <= set(source.fields)), None)
+        elif normals is not None and not isinstance(normals, list | tuple | range):
             raise _core.Error("normals must name three columns or fields of the points")
         triples = ["xyz" if source.fields else (0, 1, 2), *([] if normals is None else [normals])]
         whole = bool(source.fields) or source.rows.strides[1] == target.rows.strides[1] == points.itemsize
@@ -227,8 +234,8 @@ class Pipeline:
         indices = np.empty(len(source.rows), np.intp) if as_flag("return_indices", return_indices) else None
         kept = self._native.run(
             [(source.vectors(keys), target.vectors(keys)) for keys in triples],
-            None if times is None else _core.Rows(times_of(source, times, self._units()), False),
-            list(zip(source.pieces(whole), target.pieces(whole), strict=True)),
+            None if times is None else _core.Rows(times_of(source, times, self._units), False),
+            [] if row_shape == (3,) else list(zip(source.pieces(whole), target.pieces(whole), strict=True)),
             size,
             None if indices is None else _core.Rows(indices, True),
             as_flag("keep_grid", keep_grid),
@@ -238,9 +245,11 @@ class Pipeline:
         return result if indices is None else (result, indices[:kept])
 
 
-def times_of(table: Table, times: Input | str | int, units: set[Unit]) -> Array:
+def times_of(table: Table, times: Input | str | int, units: Sequence[Unit]) -> Array:
     if not units:
         raise _core.Error("times were given, but the pipeline has no deskew")
+    if is_plain(times) and times.shape == table.grid == (len(table.rows),):
+        return times
     stamps, unit = as_stamps(table.column(times) if isinstance(times, str | int) else times, min(units))
     if unit != min(units):
         raise _core.Error('times of NumPy\'s own types need a deskew with time_unit="ns"')
@@ -248,8 +257,8 @@ def times_of(table: Table, times: Input | str | int, units: set[Unit]) -> Array:
         if stamps.itemsize > 8:
             raise _core.Error("a pipeline takes no long double times; give integer nanoseconds, or a time_origin")
         stamps = stamps.astype(result_type(stamps.dtype), copy=False)
-    if isinstance(times, str | int) or stamps.shape == table.grid:
-        return stamps.reshape(-1)
+    if isinstance(times, str | int):
+        return stamps
     try:
         return np.broadcast_to(stamps, table.grid).reshape(-1)
     except ValueError:
