@@ -181,13 +181,19 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", std::string(version()));
   app.require_subcommand(1);
   app.get_formatter()->column_width(32);
-  add_transform(app);
-  add_rotations(app);
-  add_deskew(app);
-  add_merge(app);
-  add_fit(app);
-  add_info(app);
-  add_preview(app);
+  using Command = std::pair<std::string_view, void (*)(CLI::App&)>;
+  const std::array<Command, 7> commands{{{"transform", add_transform},
+                                         {"rotations", add_rotations},
+                                         {"deskew", add_deskew},
+                                         {"merge", add_merge},
+                                         {"fit", add_fit},
+                                         {"info", add_info},
+                                         {"preview", add_preview}}};
+  // Declaring options takes milliseconds, so a command that comes first is declared alone.
+  const auto* const first = std::ranges::find(commands, std::string_view(argc > 1 ? argv[1] : ""), &Command::first);
+  for (const Command& command : commands) {
+    if (first == commands.end() || first == &command) command.second(app);
+  }
   app.add_subcommand("backends", "List the backends that this CPU runs, best first")->callback(run_backends);
   app.footer("torsor COMMAND --help has options and examples. TORSOR_BACKEND chooses a backend.");
   try {
