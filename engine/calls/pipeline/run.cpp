@@ -71,8 +71,8 @@ void place_listed_as(detail::Columns columns, std::span<const std::uint16_t> lis
   constexpr std::size_t ahead = 2048;
   const auto place = [&](std::size_t row) {
     const auto number = [&](std::size_t k) { return reinterpret_cast<const T*>(columns[k])[row]; };
-    typedef T Pair
-        __attribute__((vector_size(2 * sizeof(T))));  // NOLINT(modernize-use-using): GCC would drop the size.
+    // NOLINTNEXTLINE(modernize-use-using): GCC would drop the size.
+    typedef T Pair __attribute__((vector_size(2 * sizeof(T))));
     const Pair pair{number(0), number(1)};
     const T z = number(2);
     std::memcpy(to, &pair, sizeof pair);
