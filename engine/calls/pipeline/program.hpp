@@ -43,7 +43,7 @@ class TORSOR_API Program {
   /// its blocks in order.
   std::size_t run(PointBlock block, std::size_t end, Backend backend) const;
   /// The same steps for `crop_records`, and how many; zero if it cannot take them.
-  std::size_t as_crop(std::span<kernels::CropStep> list) const;
+  [[nodiscard, gnu::visibility("hidden")]] std::size_t as_crop(std::span<kernels::CropStep> list) const;
   /// Throws if a pass could not finish.
   void check() const;
 
