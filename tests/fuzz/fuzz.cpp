@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "tests/fuzz/storing_codec.hpp"
 #include "torsor/io.hpp"
 
 namespace {
@@ -11,6 +12,7 @@ namespace {
 namespace io = torsor::io;
 
 std::string parser;
+const auto codec = std::make_shared<torsor::testing::StoringCodec>();
 
 template <class Call>
 void attempt(Call call) {
@@ -22,14 +24,14 @@ void attempt(Call call) {
 }
 
 void fuzz_cloud(const std::string& file, io::Format format, std::size_t choice) {
-  attempt([&] { io::inspect_file(file, {.format = format}); });
+  attempt([&] { io::inspect_file(file, {.format = format, .codec = codec}); });
   // Writing takes several times as long as reading, so only some lengths of input go on to it.
   if (choice % 11 != 0) return;
   const torsor::Affine mirror({0, 1, 0, 1, 0, 0, 0, 0, 1}, {choice % 3 == 0 ? 5e6 : 1, 2, 3});
-  io::FileOptions options{.input = {.format = format}, .compute = {.threads = 1}};
+  io::FileOptions options{.input = {.format = format, .codec = codec}, .compute = {.threads = 1}};
   attempt([&] { io::transform_file(mirror, file, "/dev/null", options); });
-  options.output_format = static_cast<io::Format>(choice % 10);
-  if (choice % 10 <= 2) options.encoding = static_cast<io::Encoding>(choice / 10 % 5);
+  options.output_format = static_cast<io::Format>(choice / 11 % 11);
+  if (options.output_format <= io::Format::pcd) options.encoding = static_cast<io::Encoding>(choice / 10 % 5);
   attempt([&] { io::transform_file(torsor::Rotation::about_x(1), file, "/dev/null", options); });
   if (choice % 13 < 4) {
     const auto steps = torsor::Pipeline().keep_range(1, 7).thin(0.5);
@@ -47,6 +49,9 @@ void fuzz_cloud(const std::string& file, io::Format format, std::size_t choice) 
 extern "C" int LLVMFuzzerInitialize(int*, char*** argv) {
   const std::string_view program = **argv;
   parser = program.substr(program.rfind('_') + 1);
+  // Only this program can make a seed with its own codec.
+  if (parser == "las" && std::filesystem::exists("seeds/las/cloud.las"))
+    io::transform_file(torsor::Affine(), "seeds/las/cloud.las", "seeds/las/cloud.laz", {.input = {.codec = codec}});
   return 0;
 }
 
