@@ -25,6 +25,8 @@ def contests(rows: int) -> dict[str, tuple[Call, Call]]:
     wide = rng.uniform(-1, 1, (rows, 3))
     points, matrix = wide.astype(np.float32), np.column_stack([matrices[0], [1, 2, 3]]).astype(np.float32)
     image, turn, shift = points[None], matrix[:, :3].T.copy(), matrix[:, 3].copy()
+    maps, wider = torsor.convert(np.hstack([p, wide]), "pose", "matrix4"), np.hstack([wide, wide[:, :1]])
+    one, few, indices = matrices[0], maps[:100], rng.integers(min(rows, 100), size=rows)
     transform: Call = lambda: torsor.transform_points(matrix, points)  # noqa: E731
     return {
         "transform, `cv2.transform`": (transform, lambda: cv2.transform(image, matrix)),
@@ -40,6 +42,14 @@ def contests(rows: int) -> dict[str, tuple[Call, Call]]:
         "apply quaternions, SciPy": (lambda: torsor.apply(p, wide, "quat-xyzw"), lambda: a.apply(wide)),
         "compose quaternions, SciPy": (lambda: torsor.compose(p, q, "quat-xyzw"), lambda: (a * b).as_quat(True)),
         "compose matrices, NumPy": (lambda: torsor.compose(matrices, matrices), lambda: matrices @ matrices),
+        "4×4 times vectors, NumPy": (lambda: torsor.multiply(maps, wider), lambda: (maps @ wider[..., None])[..., 0]),
+        "invert 4×4, NumPy": (lambda: torsor.invert(maps), lambda: np.linalg.inv(maps)),
+        "indexed transform, NumPy": (
+            lambda: torsor.transform_points_indexed(few, indices, wide),
+            lambda: (few[indices, :3, :3] @ wide[..., None])[..., 0] + few[indices, :3, 3],
+        ),
+        "`rotate_nd`, NumPy": (lambda: torsor.rotate_nd(one, wide), lambda: wide @ one.T),
+        "bounds, NumPy": (lambda: torsor.bounds(wide), lambda: np.array([wide.min(0), wide.max(0)])),
         "determinant, NumPy": (lambda: torsor.determinant(matrices), lambda: np.linalg.det(matrices)),
         "centroid, NumPy": (lambda: torsor.centroid(wide), lambda: wide.mean(0)),
     }

@@ -3,7 +3,9 @@
 import contextlib
 import inspect
 import re
+from functools import partial
 from pathlib import Path
+from typing import get_type_hints
 
 import numpy as np
 import pytest
@@ -197,14 +199,71 @@ def test_degrees_two_results_and_random_rotations():
 JUNK = [None, "x", b"x", -1, 1e300, 1j, [], [[1], [2, 3]], {}, object(), np.zeros((2, 5)), np.array(["a"]), TURN, POSE]
 
 
+def try_junk(call, *arguments):
+    signature = inspect.signature(call)
+    good = signature.bind(*arguments).arguments
+    for name, parameter in signature.parameters.items():
+        options = get_type_hints(torsor.FileOptions if "destination" in good else torsor.ReadOptions)
+        for one in options if parameter.kind is parameter.VAR_KEYWORD else [name]:
+            for junk in JUNK:
+                with contextlib.suppress(torsor.Error):
+                    call(**{**good, one: junk})
+            with pytest.raises(torsor.Error):
+                call(**{**good, one: object()})
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_any_mistake_in_an_argument_is_our_own_error(name):
-    call = getattr(torsor, name)
-    signature = inspect.signature(call)
-    good = signature.bind(*EXAMPLES[name][0]).arguments
-    for parameter in signature.parameters:
-        for junk in JUNK:
-            with contextlib.suppress(torsor.Error):
-                call(**{**good, parameter: junk})
-        with pytest.raises(torsor.Error):
-            call(**{**good, parameter: object()})
+    try_junk(getattr(torsor, name), *EXAMPLES[name][0])
+
+
+def test_so_is_one_with_objects_and_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in.csv").write_text("x,y,z,t\n1,2,3,0\n4,5,6,0.1\n")
+    Path("poses.txt").write_text("0 0 0 0 0 0 0 1\n1 1 0 0 0 0 0 1\n")
+    steps, camera, path = torsor.Pipeline(), torsor.Camera(np.eye(3)), torsor.Trajectory([0, 1], [T, T])
+    for call, *arguments in [
+        (torsor.fit, V, V),
+        (torsor.random_rotations, 2),
+        (torsor.split_improper, R),
+        (torsor.Camera, np.eye(3)),
+        (torsor.project, camera, V),
+        (torsor.unproject, camera, V),
+        (torsor.Trajectory, [0, 1], [T, T]),
+        (torsor.Trajectory.read, "poses.txt"),
+        (path.at, 0.5),
+        (steps.transform, T),
+        (steps.deskew, path),
+        (steps.keep_range, 1),
+        (steps.keep_box, UP, UP),
+        (steps.thin, 1),
+        (steps.keep_visible, camera),
+        (steps.then, steps),
+        (steps.run, V),
+        (torsor.transform_file, T, "in.csv", "out.ply"),
+        (torsor.deskew_file, path, "in.csv", "out.ply"),
+        (torsor.merge_files, ["in.csv"], "out.ply"),
+        (torsor.inspect_file, "in.csv"),
+        (torsor.read_points, "in.csv"),
+    ]:
+        try_junk(partial(call, seed=1) if call is torsor.random_rotations else call, *arguments)
+
+
+def test_a_large_result_is_reused_only_once_nothing_refers_to_it():
+    points = np.zeros((3_000_000, 3), np.float32)
+    part = torsor.transform_points(T, points)[-5:].T
+    address = torsor.transform_points(np.eye(4), points).ctypes.data
+    assert (part.T == [1, 2, 3]).all()
+    again = torsor.transform_points(T, points)
+    assert again.ctypes.data == address
+    assert (again == [1, 2, 3]).all()
+
+
+def test_rotate_nd_sees_a_matrix_that_was_changed_in_place():
+    matrix = R.copy()
+    np.testing.assert_allclose(torsor.rotate_nd(matrix, V), V @ R.T, atol=1e-14)
+    matrix[...] = R.T
+    np.testing.assert_allclose(torsor.rotate_nd(matrix, V), V @ R, atol=1e-14)
+    matrix[2] *= -1
+    with pytest.raises(torsor.Error, match="reflection"):
+        torsor.rotate_nd(matrix, V)

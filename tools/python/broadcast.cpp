@@ -85,9 +85,8 @@ class Broadcast {
   Report run(const Options& options) {
     if (rows_ == 0) return {};
     find_runs();
-    std::optional<nb::gil_scoped_release> unlocked;
-    constexpr std::size_t worth_unlocking = 2048, long_run = 65536;
-    if (rows_ >= worth_unlocking) unlocked.emplace();
+    const auto unlocked = unlock_if_long();
+    constexpr std::size_t long_run = 65536;
     const std::size_t outer = rows_ / inner_.size;
     if (outer == 1) return placed(run_inner(0, options), 0);
 
@@ -131,7 +130,7 @@ class Broadcast {
     const std::size_t width = width_of(kernels::describe(call_.op).outputs);
     detail::Single<16> sums({});
     {
-      const nb::gil_scoped_release unlocked;
+      const auto unlocked = unlock_if_long();
       run_inner(0, options, sums);
     }
     return nb::cast(std::vector(sums.numbers().begin(), sums.numbers().begin() + width));
@@ -149,6 +148,12 @@ class Broadcast {
   }
 
  private:
+  [[nodiscard]] std::optional<nb::gil_scoped_release> unlock_if_long() const {
+    constexpr std::size_t worth_unlocking = 2048;
+    if (rows_ < worth_unlocking) return std::nullopt;
+    return std::optional<nb::gil_scoped_release>(std::in_place);
+  }
+
   [[nodiscard]] std::size_t leading(std::size_t i) const {
     return buffers_[i].rank() - call_.arguments[i].row_shape.size();
   }
@@ -294,6 +299,21 @@ class Broadcast {
     --runs_;
   }
 
+  [[nodiscard]] detail::Layout layout_of(std::size_t i, std::size_t width, std::byte* const* columns) const {
+    const Buffer& buffer = buffers_[i];
+    const std::size_t size = size_of(buffer.scalar());
+    detail::Layout layout{inner_.size, inner_.strides[i], width, buffer.scalar(), call_.arguments[i].form};
+    if (inner_.size != 1 || !buffer.is_by_rows()) {
+      detail::survey(layout, columns);
+      return layout;
+    }
+    // A lone row has any stride. As columns it goes straight to every kernel, but the transform is quicker on records.
+    layout.dense = call_.op != detail::Op::transform_points, layout.packed = !layout.dense, layout.adjacent = true;
+    layout.stride = static_cast<std::ptrdiff_t>(layout.dense ? size : width * size);
+    layout.begin = reinterpret_cast<std::uintptr_t>(columns[0]), layout.end = layout.begin + width * size;
+    return layout;
+  }
+
   Report run_inner(std::size_t outer, const Options& options, std::optional<detail::Operand> totals = {}) const {
     std::array<std::ptrdiff_t, most_arrays + 1> offsets{};
     for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) {
@@ -306,13 +326,9 @@ class Broadcast {
     for (std::size_t i = 0; i < arrays_; ++i) {
       const Buffer& buffer = buffers_[i];
       const std::size_t width = buffer.columns_from(leading(i), buffer.data() + offsets[i], columns[i].data());
-      // A lone row counts as packed, which has the quickest way in.
-      const auto stride =
-          inner_.size == 1 ? static_cast<std::ptrdiff_t>(width * size_of(buffer.scalar())) : inner_.strides[i];
-      layouts[i] = {inner_.size, stride, width, buffer.scalar(), call_.arguments[i].form};
       operands[i] = {&layouts[i], columns[i].data()};
       if (!is_single(i)) {
-        detail::survey(layouts[i], columns[i].data());
+        layouts[i] = layout_of(i, width, columns[i].data());
         continue;
       }
       layouts[i] = {detail::any_size, 0, width, Scalar::f64, call_.arguments[i].form};
@@ -378,7 +394,8 @@ nb::object Call::run(const nb::tuple& inputs, nb::handle out, nb::handle errors,
   const auto says = [&](const char* word) {
     return PyUnicode_Check(errors.ptr()) != 0 && PyUnicode_CompareWithASCIIString(errors.ptr(), word) == 0;
   };
-  const bool raises = says("raise"), in_degrees = is_true(degrees, "degrees");
+  static PyObject* const usual = PyUnicode_InternFromString("raise");
+  const bool raises = errors.ptr() == usual || says("raise"), in_degrees = is_true(degrees, "degrees");
   if (!raises && !says("nan")) fail("errors is ", nb::repr(errors).c_str(), ", but must be one of 'raise', 'nan'");
   Options options{.assume_valid = is_true(assume_valid, "assume_valid")};
   if (!threads.is_none() && !(nb::try_cast(threads, options.threads, false) && options.threads != 0))

@@ -7,6 +7,7 @@ namespace torsor::python {
 namespace {
 
 using kernels::Shape;
+using namespace std::string_view_literals;
 
 Argument argument_for(Shape shape, const std::string& name, std::optional<Form> form) {
   const std::size_t width = form ? width_of(*form) : width_of(shape);
@@ -34,6 +35,34 @@ detail::Op op_named(std::string_view name) {
   return found->op;
 }
 
+/// Checking a rotation takes longer than turning some hundred vectors, so the last one is remembered.
+nb::object for_rotation(const Call& plain, nb::handle given) {
+  static const Argument argument{"rotation", "matrix", {}};
+  static std::vector<double> last_entries;
+  static nb::handle last_call;
+  Buffer matrix;
+  open_input(matrix, given, argument);
+  if (matrix.rank() != 2 || matrix.size(0) != matrix.size(1))
+    fail("rotation has the shape ", shape_of(matrix), ", but must be square");
+  const std::size_t n = kind::VectorN(matrix.size(0)).width();
+  const auto entry = [&](std::size_t k) {
+    const auto i = static_cast<std::ptrdiff_t>(k / n), j = static_cast<std::ptrdiff_t>(k % n);
+    return number_at(matrix.data() + i * matrix.stride(0) + j * matrix.stride(1), matrix.scalar());
+  };
+  bool is_same = last_entries.size() == n * n;
+  for (std::size_t k = 0; is_same && k < n * n; ++k) is_same = last_entries[k] == entry(k);
+  if (!is_same) {
+    std::vector<double> entries(n * n);
+    for (std::size_t k = 0; k < n * n; ++k) entries[k] = entry(k);
+    Call call = plain;
+    call.table = detail::table_of(RotationN::from_matrix(n, entries).matrix(), n, n);
+    for (Argument& vectors : call.arguments) vectors.row_shape = {n};
+    std::exchange(last_call, nb::cast(std::move(call)).release()).dec_ref();
+    last_entries = std::move(entries);
+  }
+  return nb::borrow(last_call);
+}
+
 }  // namespace
 
 Call::Call(std::string_view operation, const std::vector<std::string>& names, const std::vector<std::string>& forms,
@@ -56,9 +85,10 @@ nb::object helper(const char* name) { return nb::module_::import_("torsor._array
 std::string shape_of(const Buffer& buffer) { return nb::repr(buffer.array().attr("shape")).c_str(); }
 
 void open_input(Buffer& buffer, nb::handle given, const Argument& argument) {
-  const bool is_ready = given.type().is(plain_array_type()) && !argument.holds_integers && buffer.open(given, false) &&
-                        !is_integer(buffer.scalar()) &&
-                        (argument.kind != "matrix4" || (buffer.rank() >= 2 && buffer.size(buffer.rank() - 2) == 4));
+  const bool is_ready = given.type().is(plain_array_type()) && buffer.open(given, false) &&
+                        is_integer(buffer.scalar()) == argument.holds_integers &&
+                        (argument.kind != "cells"sv || buffer.scalar() == Scalar::i32) &&
+                        (argument.kind != "matrix4"sv || (buffer.rank() >= 2 && buffer.size(buffer.rank() - 2) == 4));
   if (!is_ready && !buffer.open(helper("as_input")(argument.name, given, argument.kind), false))
     fail(argument.name, " cannot be read as numbers");
 }
@@ -127,12 +157,7 @@ void add_calls(nb::module_& module) {
             return call;
           },
           nb::arg().none(), nb::arg())
-      .def("for_rotation", [](Call call, std::size_t n, const std::vector<double>& matrix) {
-        (void)kind::VectorN(n);
-        call.table = detail::table_of(RotationN::from_matrix(n, matrix).matrix(), n, n);
-        for (Argument& argument : call.arguments) argument.row_shape = {n};
-        return call;
-      });
+      .def("for_rotation", for_rotation, nb::arg().none());
   // The same routine, under names that tell a type checker what it returns.
   for (const char* name : {"run_two", "totals"})
     nb::setattr(module.attr("Call"), name, module.attr("Call").attr("run"));

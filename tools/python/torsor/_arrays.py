@@ -1,7 +1,6 @@
 """What the native routine leaves to Python: making arrays of what users hold, and the rare paths."""
 
 import contextlib
-import math
 import operator
 import os
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import BadRowError
+from ._memory import aligned_empty
 
 
 class HasMatrix(Protocol):
@@ -32,7 +32,7 @@ Input: TypeAlias = ArrayLike | HasMatrix | Tensor
 Shape: TypeAlias = tuple[int, ...]
 Errors: TypeAlias = Literal["raise", "nan"]
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
-CACHE_LINE, DLPACK_CPU = 64, (1, 3, 11)
+DLPACK_CPU = (1, 3, 11)
 
 
 class Kind(NamedTuple):
@@ -199,12 +199,6 @@ def as_floats(name: str, given: Input, kind: Kind) -> Array:
     array = as_input(name, given, "vectors" if kind == VECTOR else "numbers")
     leading_shape(name, array.shape, kind)
     return array
-
-
-def aligned_empty(shape: Shape, dtype: np.dtype[Any] | str, order: Literal["C", "F"] = "C") -> Array:
-    """Starting on a cache line, so that rows of any width can be streamed to it."""
-    memory = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, memory.data, -memory.__array_interface__["data"][0] % CACHE_LINE, order=order)
 
 
 def output_for(name: str, out: Array | None, shape: Shape, dtype: np.dtype[Any]) -> Array:

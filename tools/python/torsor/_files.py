@@ -183,7 +183,7 @@ def merge_files(
     `poses` has one for each source, in the same order: (N, 4, 4), (N, 3, 4), (N, 7), or a pose file. `steps` run on all
     points, after their poses.
     """
-    if isinstance(sources, str | bytes | PathLike) or not np.iterable(sources):
+    if isinstance(sources, str | bytes | PathLike) or not np.iterable(sources) or hasattr(sources, "as_matrix"):
         raise _core.Error("sources must be a list of paths")
     paths = [as_path("a source", source) for source in sources], as_path("destination", destination)
     pose_file, matrices = None, None

@@ -3,9 +3,10 @@
 import numpy as np
 
 from . import _core
-from ._arrays import Array, Errors, Input, as_flag, as_input, as_numbers, call, numbers
+from ._arrays import Array, Errors, Input, as_flag, as_input, call
 
 EQUAL = np.ones(())
+MULTIPLY, ROTATE_ND = call("multiply_vector", "matrices vectors"), call("transform_columns", "vectors")
 
 
 def multiply(
@@ -18,9 +19,7 @@ def multiply(
     assume_valid: bool = False,
 ) -> Array:
     """4×4 matrices times (..., 4) vectors, with no division. `compose` multiplies matrices."""
-    return call("multiply_vector", "matrices vectors").run(
-        (matrices, vectors), out, errors, threads, False, assume_valid
-    )
+    return MULTIPLY.run((matrices, vectors), out, errors, threads, False, assume_valid)
 
 
 def orthogonality_error(
@@ -127,13 +126,7 @@ def rotate_grid(
 
 def rotate_nd(rotation: Input, vectors: Input, out: Array | None = None, *, threads: int | None = None) -> Array:
     """Applies one n×n rotation, for n up to 64, to (..., n) vectors."""
-    size = len(np.atleast_1d(as_numbers("rotation", rotation)))
-    entries = np.ravel(numbers("rotation", rotation, (size, size))).tolist()
-    return (
-        call("transform_columns", "vectors")
-        .for_rotation(size, entries)
-        .run((vectors,), out, "raise", threads, False, False)
-    )
+    return ROTATE_ND.for_rotation(rotation).run((vectors,), out, "raise", threads, False, False)
 
 
 def bounds(points: Input, *, threads: int | None = None) -> Array:
