@@ -14,6 +14,7 @@ import scipy
 from kiss_icp.preprocess import Preprocessor
 from scipy.spatial.transform import RigidTransform, Rotation
 
+import algebra
 import sizes
 import torsor
 from report import figure, table
@@ -122,7 +123,6 @@ def report(quick: bool) -> str:
         *([] if quick else [*transforms(np.float64, rounds), *conversions(rounds)]),
     ]
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, Open3D {open3d.__version__}."
-    return (
-        table(["4M rows, with `out=`", "Peer", "Torsor, ns", "Peer, ns", "× peer"], rows, 2)
-        + f"\n\n{sizes.report(rounds)}\n\n{front_end(rounds)}\n\n{versions}"
-    )
+    with_out = table(["4M rows, with `out=`", "Peer", "Torsor, ns", "Peer, ns", "× peer"], rows, 2)
+    sweeps = sizes.report(3 if quick else 5), algebra.report(1 if quick else 3)
+    return "\n\n".join([with_out, *sweeps, front_end(rounds), versions])

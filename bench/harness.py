@@ -16,7 +16,7 @@ HEADLINE = "(" + "|".join(results.HEADLINE) + ")"
 CURVES = "(matrix_from_rotvec|rotvec_from_matrix)"
 TRANSFORM = "transform_points"
 KERNEL = "(?!deskew)\\w+"
-ALGEBRAIC = f"(?!deskew|nearest|{results.TRIGONOMETRY})\\w+"
+ALGEBRAIC = f"(?!deskew|nearest|{results.TRIGONOMETRY}|{results.WIDER_ALGEBRA})\\w+"
 LAYOUTS = "(columns|packed)"
 CORE = "torsor/.*|limit-.*|(eigen|loop|pcl|ceres)/one"
 RIVALS = "(torsor|torsor-valid|torsor-view|bare|bare-valid|eigen|loop|sse)(-avx2)?/one|(ceres|pcl|opencv)/one"
@@ -46,7 +46,7 @@ STANDARD = [
     f"{HEADLINE}/float/columns/apart/512:torsor-nan/one",
     f"{HEADLINE}/float/{LAYOUTS}/apart/{4 * M}:(torsor|limit-.*)/all",
     f"{HEADLINE}/double/{LAYOUTS}/apart/{4 * M}:(torsor|loop)/all",
-    f"(?!nearest|transform_columns){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|loop)(-avx2)?/one|limit-.*/one",
+    f"(?!nearest|transform_columns|{results.WIDER_ALGEBRA}){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|loop)(-avx2)?/one|limit-.*/one",
     f"(?!transform_columns){ALGEBRAIC}/float/packed/apart/{M}:eigen(-avx2)?/one",
 ]
 EVERYTHING = [*STANDARD, f".*/{sizes(256, 16 * K, M, 16 * M)}:.*"]

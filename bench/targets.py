@@ -4,7 +4,19 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from results import HEADLINE, LIMITS, LOOPS, PEERS, RECORD_SIZES, SWEEP_ROWS, TRIGONOMETRY, Case, Key, Run
+from results import (
+    HEADLINE,
+    LIMITS,
+    LOOPS,
+    PEERS,
+    RECORD_SIZES,
+    SWEEP_ROWS,
+    TRIGONOMETRY,
+    WIDER_ALGEBRA,
+    Case,
+    Key,
+    Run,
+)
 
 M = 1 << 20
 LAYOUTS = ("columns", "packed")
@@ -32,6 +44,8 @@ def in_both_layouts(operations: Iterable[str], rows: int, precision: str = "floa
 def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
     """On one thread: the work, how many times as fast as the best rival, its cases, and Torsor's contender."""
     kernels = sorted({key.operation for key in run.cases if not key.operation.startswith(("sweep", "deskew"))})
+    wider = [name for name in kernels if re.fullmatch(WIDER_ALGEBRA, name)]
+    kernels = [name for name in kernels if name not in wider]
     long = [name for name in kernels if re.fullmatch(TRIGONOMETRY, name)]
     algebraic = [name for name in kernels if name not in long]
     hot = in_both_layouts([*HEADLINE, "slerp"], 512)
@@ -40,6 +54,12 @@ def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
     yield "Rotation vector → matrix, 512, columns", 2, [Key("matrix_from_rotvec")], "torsor"
     yield "Algebraic kernels, 512", 0.6, in_both_layouts(algebraic, 512), "torsor"
     yield "The same with `assume_valid`", 0.95, in_both_layouts(algebraic, 512), "torsor-valid"
+    yield (
+        "Jacobians, more forms, key frames and symmetry, with `assume_valid`",
+        1,
+        in_both_layouts(wider, 512),
+        "torsor-valid",
+    )
     yield "With trigonometry, 1M", 1.25, in_both_layouts(long, M), "torsor"
     yield "Without, 1M", 0.95, in_both_layouts(algebraic, M), "torsor"
     yield "Headline conversions in double, 512", 1, in_both_layouts(HEADLINE, 512, "double"), "torsor"

@@ -31,7 +31,8 @@ struct Operation {
 
   constexpr bool has_float() const { return loop == Loop::map || loop == Loop::wide; }
   constexpr bool has_table() const {
-    return inputs[0] == Shape::vector_n || inputs[0] == Shape::row_index || inputs[0] == Shape::time;
+    return inputs[0] == Shape::vector_n || inputs[0] == Shape::row_index || inputs[0] == Shape::time ||
+           op == Op::reduce_by_symmetry;
   }
   constexpr bool filters() const { return std::string_view(call) == "Pipeline"; }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }

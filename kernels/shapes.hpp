@@ -53,6 +53,12 @@ enum class Shape : std::uint8_t {
   range,  ///< The squares of two distances.
   box,    ///< Two corners.
   hole,   ///< The same, of a box that holds few points.
+  side,   ///< 1 or −1: left or right, rows or columns, w last or first.
+  six_d,
+  dual_quaternion,
+  davenport_frame,  ///< See davenport_frame.hpp.
+  matrix6,
+  positive4,  ///< A symmetric 4×4 matrix whose eigenvalues are all well above zero.
 };
 
 constexpr std::size_t width_of(Shape shape) {
@@ -64,6 +70,7 @@ constexpr std::size_t width_of(Shape shape) {
     case angle:
     case fraction:
     case row_index:
+    case side:
     case time:
     case time_rest: return 1;
     case vector2:
@@ -83,11 +90,13 @@ constexpr std::size_t width_of(Shape shape) {
     case axis_angle:
     case quaternion: return 4;
     case twist:
+    case six_d:
     case symmetric:
     case box:
     case hole:
     case grid_turn: return 6;
     case pose: return 7;
+    case dual_quaternion: return 8;
     case matrix3:
     case screw:
     case stretch:
@@ -97,10 +106,13 @@ constexpr std::size_t width_of(Shape shape) {
     case euler_frame: return 11;
     case pinhole: return 14;
     case view:
+    case davenport_frame:
     case affine:
     case vector_pairs: return 12;
     case matrix4:
+    case positive4:
     case pose_matrix: return 16;
+    case matrix6: return 36;
   }
   return 0;
 }

@@ -36,7 +36,9 @@ void multiply_all(const Arrays<T>& arrays, std::size_t begin, std::size_t end) {
 
 template <Build, class T>
 Loop<T> eigen_loop(Op op) {
-  return describe(op).name.find("project") != std::string_view::npos ? nullptr : loop_for<T, OverRecords>(op);
+  const bool lacks = is_named_with(op, {"project", "jacobian", "adjoint", "six_d", "dual", "davenport", "keys",
+                                        "symmetry", "pose_power", "shortest"});
+  return lacks ? nullptr : loop_for<T, OverRecords>(op);
 }
 
 template <Build, class T>

@@ -1,6 +1,7 @@
 // What users run today. Each peer is built apart, for this machine, behind plain function pointers.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 
@@ -26,6 +27,10 @@ void for_each_build(Add add) {
 constexpr bool is_timed_by_row(Op op) {
   return describe(op).loop == kernels::Loop::map && !describe(op).filters() &&
          !std::string_view(describe(op).call).starts_with("deskew");
+}
+
+constexpr bool is_named_with(Op op, std::initializer_list<std::string_view> words) {
+  return std::ranges::any_of(words, [&](std::string_view word) { return describe(op).name.find(word) != word.npos; });
 }
 
 /// For loops over records there is an array for each shape of the operation; for loops over columns, one for each

@@ -1,6 +1,6 @@
 // The compiler's loop: branch-free textbook rows, which it vectorises with glibc's vector maths.
 #include "bench/peers/row_loops.hpp"
-#include "bench/peers/textbook_rows.hpp"
+#include "bench/peers/textbook_wider_rows.hpp"
 
 #if defined(__clang__)
 #define TORSOR_INDEPENDENT_ROWS _Pragma("clang loop vectorize(assume_safety)")
@@ -23,9 +23,8 @@ constexpr auto places_in(const kernels::Shapes& shapes) {
 }
 
 constexpr bool has_trigonometry(Op op) {
-  const std::string_view name = describe(op).name;
-  return std::ranges::any_of(std::array{"rotvec", "axis_angle", "euler", "twist", "interpolate", "fisheye"},
-                             [&](const char* word) { return name.find(word) != name.npos; });
+  return is_named_with(
+      op, {"rotvec", "axis_angle", "euler", "twist", "interpolate", "fisheye", "davenport", "keys", "pose_power"});
 }
 
 template <bool packed>
@@ -45,6 +44,7 @@ struct Over {
         const T row[]{from[r - reads[r][1]][i * reads[r][2] + reads[r][1]]...};
         T result[outputs];
         TextbookRows<T>::template row<op>(shared, row, result);
+        WiderRows<T>::template row<op>(shared, row, result);
         ((to[w - writes[w][1]][i * writes[w][2] + writes[w][1]] = result[w]), ...);
       }
     };

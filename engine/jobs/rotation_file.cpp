@@ -12,7 +12,7 @@ namespace {
 
 class Conversion {
  public:
-  Conversion(const RotationTable& table, Form from, Form to, const std::string& extension,
+  Conversion(const RotationTable& table, const TableForm& from, const TableForm& to, const std::string& extension,
              const RotationFileOptions& options)
       : reader_(*table.reader),
         given_(reader_.schema().point_table()),
@@ -56,9 +56,7 @@ class Conversion {
       array.members.back().name = field.name;
     }
     if (writes_text_) return has_names ? text(join(names, {&delimiter_, 1}), "\n") : "";
-    if (!has_names)
-      array.shape = to_ == Form::matrix ? std::vector<std::uint64_t>{rows, 3, 3}
-                                        : std::vector<std::uint64_t>{rows, width_of(to_)};
+    if (!has_names) std::ranges::copy(shape_of(to_), std::back_inserter(array.shape));
     return npy::print_header(array);
   }
 
@@ -67,14 +65,14 @@ class Conversion {
     if (chunk.table == Chunk::no_table) return;
     reader_.decode(chunk, wanted_);
     chunk.target = chunk.records_in(chunk.converted, written_);
-    AnyRotations<double> in(slab_rows, from_), out(slab_rows, to_);
+    VectorsN<double> in(slab_rows, width_of(from_)), out(slab_rows, width_of(to_));
     for (std::size_t first = 0; first < chunk.rows; first += slab_rows) {
       const Records source = chunk.source.slab(first), target = chunk.target.slab(first);
       for (std::size_t k = 0; k < fields_.size(); ++k)
         read_values(source, given_.fields[fields_[k]], in.column(k).data());
       scale_angles(in, from_, std::numbers::pi, 180);
-      const Report report = convert(in.view().subview(0, source.rows), out.view().subview(0, source.rows),
-                                    {1, options_.compute.backend, options_.compute.assume_valid});
+      const Report report =
+          convert_rows(from_, to_, in, out, source.rows, {1, options_.compute.backend, options_.compute.assume_valid});
       if (!report.ok()) refuse(chunk, first, in, report);
       scale_angles(out, to_, 180, std::numbers::pi);
       for (std::size_t k = 0; k < out.width(); ++k) {
@@ -98,20 +96,20 @@ class Conversion {
     written_.add(field.name, field.type, is_text_ && writes_text_ ? Use::words : Use::value).source = k;
   }
 
-  void scale_angles(AnyRotations<double>& rotations, Form form, double multiplier, double divisor) const {
+  void scale_angles(VectorsN<double>& rotations, const TableForm& form, double multiplier, double divisor) const {
     for (std::size_t k = 0; options_.degrees && k < rotations.width(); ++k) {
       if (!is_angle(form, k)) continue;
       for (double& angle : rotations.column(k)) angle = angle / divisor * multiplier;
     }
   }
 
-  [[noreturn]] void refuse(const Chunk& chunk, std::size_t first, const AnyRotations<double>& slab,
+  [[noreturn]] void refuse(const Chunk& chunk, std::size_t first, const VectorsN<double>& slab,
                            const Report& report) const {
     std::vector<double> numbers(slab.width());
     for (std::size_t k = 0; k < numbers.size(); ++k) numbers[k] = slab.column(k)[report.first_bad_row];
     std::string cause(to_string(report.reason));
     try {  // A single value says more than a report does, such as the determinant.
-      (void)Rotation::from(from_, numbers);
+      if (const Form* const form = std::get_if<Form>(&from_)) (void)Rotation::from(*form, numbers);
     } catch (const Error& error) {
       cause = error.what();
     }
@@ -125,7 +123,7 @@ class Conversion {
   const Reader& reader_;
   const Table& given_;
   const std::vector<std::size_t>& fields_;
-  Form from_, to_;
+  const TableForm &from_, &to_;
   const RotationFileOptions& options_;
   bool is_text_, writes_text_;
   char delimiter_;
@@ -136,9 +134,10 @@ class Conversion {
 
 }  // namespace
 
-std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input_path,
+std::size_t convert_rotation_file(const TableForm& from, const TableForm& to, const std::filesystem::path& input_path,
                                   const std::filesystem::path& output_path, const RotationFileOptions& options) {
-  (void)Rotation().as(to);  // Throws for a form that can only be read, even if there is no row.
+  VectorsN<double> no_input(0, width_of(from)), no_output(0, width_of(to));
+  convert_rows(from, to, no_input, no_output, 0, {});  // Throws for forms that do not go together, even with no row.
   const RotationTable table = open_rotations(input_path, from, options);
   Reader& reader = *table.reader;
   const Conversion conversion(table, from, to, lower_case(output_path.extension().string()), options);

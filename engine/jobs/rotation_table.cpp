@@ -9,27 +9,20 @@
 namespace torsor::io {
 namespace {
 
-/// The axes of Euler angles as 0 to 2, which are also the places of roll, pitch and yaw.
-std::array<std::size_t, 3> axes_of(Form form) {
-  const std::string_view name = to_string(form), axes = name.substr(name.size() - 3);
-  return {static_cast<std::size_t>(axes[0] - 'x'), static_cast<std::size_t>(axes[1] - 'x'),
-          static_cast<std::size_t>(axes[2] - 'x')};
-}
-
 bool repeats_an_axis(Form form) { return axes_of(form)[0] == axes_of(form)[2]; }
 
 std::optional<Meaning> meaning_of(Form form) {
   if (is_euler(form)) return repeats_an_axis(form) ? std::nullopt : std::optional(Meaning::angles);
   if (form == Form::matrix) return Meaning::matrix;
   if (form == Form::axis_angle) return Meaning::axis_angle;
-  if (width_of(form) == 4) return Meaning::quaternion;
+  if (form == Form::quat_xyzw || form == Form::quat_wxyz) return Meaning::quaternion;
   if (form == Form::mrp) return Meaning::mrp;
   if (form == Form::cayley) return Meaning::cayley;
   if (form == Form::sine_vector) return Meaning::sine_vector;
   return form == Form::rotvec ? std::optional(Meaning::rotation_vector) : std::nullopt;
 }
 
-std::optional<std::vector<std::size_t>> find_by_name(const Table& table, Form form) {
+std::optional<std::vector<std::size_t>> find_by_meaning(const Table& table, Form form) {
   const auto meaning = meaning_of(form);
   std::vector<Group> groups = meaning ? groups_in(table, *meaning) : std::vector<Group>();
   const bool is_vector = width_of(form) == 3 && !is_euler(form);
@@ -42,6 +35,27 @@ std::optional<std::vector<std::size_t>> find_by_name(const Table& table, Form fo
     if (is_euler(form)) return std::vector{f[axes_of(form)[0]], f[axes_of(form)[1]], f[axes_of(form)[2]]};
     return f;
   }
+  return std::nullopt;
+}
+
+std::optional<std::vector<std::size_t>> find_pose(const Table& table) {
+  auto fields = find_by_meaning(table, Form::quat_xyzw);
+  for (const Meaning meaning : {Meaning::position, Meaning::translation}) {
+    std::vector<Group> groups = groups_in(table, meaning);
+    std::erase_if(groups,
+                  [&](const Group& group) { return !fields || std::ranges::count(*fields, group.fields[0]) != 0; });
+    if (groups.empty() || (groups.size() > 1 && groups[0].is_qualified && groups[1].fields != groups[0].fields))
+      continue;
+    fields->insert(fields->end(), groups[0].fields.begin(), groups[0].fields.end());
+    return fields;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::vector<std::size_t>> find_by_name(const Table& table, const TableForm& form) {
+  const Form* const rotation = std::get_if<Form>(&form);
+  if (auto found = rotation != nullptr ? find_by_meaning(table, *rotation) : std::nullopt) return found;
+  if (auto found = to_string(form) == "pose" ? find_pose(table) : std::nullopt) return found;
   std::vector<std::size_t> fields;
   for (const std::string& name : names_for(form)) {
     const auto field = find_plain(table, plain_name(name));
@@ -75,7 +89,7 @@ void check_form(const Reader& reader, Form form) {
   }
 }
 
-void check_units(const Reader& reader, std::span<const std::size_t> fields, Form form, bool degrees) {
+void check_units(const Reader& reader, std::span<const std::size_t> fields, const TableForm& form, bool degrees) {
   for (std::size_t k = 0; k < fields.size(); ++k) {
     const std::string& name = reader.schema().point_table().fields[fields[k]].name;
     if (is_angle(form, k) && stated_as_degrees(name).value_or(degrees) != degrees)
@@ -84,21 +98,22 @@ void check_units(const Reader& reader, std::span<const std::size_t> fields, Form
   }
 }
 
-std::unique_ptr<Reader> open_array(Input input, Form form, const std::vector<std::string>& columns) {
+std::unique_ptr<Reader> open_array(Input input, const TableForm& form, const std::vector<std::string>& columns) {
   const npy::Header header = npy::parse_header(input);
   if (header.structured || !columns.empty()) return open_npy(std::move(input), {.columns = columns});
-  const auto ends_with = [&](std::initializer_list<std::uint64_t> last) {
+  const auto ends_with = [&](const std::vector<std::uint64_t>& last) {
     return header.shape.size() >= last.size() && std::ranges::equal(std::span(header.shape).last(last.size()), last);
   };
   if (ends_with({width_of(form)})) return open_npy_rows(std::move(input), 1);
-  if (width_of(form) >= 9 && ends_with({width_of(form) / 3, 3})) return open_npy_rows(std::move(input), 2);
+  if (ends_with(shape_of(form))) return open_npy_rows(std::move(input), 2);
   input.fail("the array has the shape ", npy::shape_text(header.shape), ", but each row of ", to_string(form), " has ",
              width_of(form), " numbers. Name the columns of a wider table with --columns.");
 }
 
 }  // namespace
 
-RotationTable open_rotations(const std::filesystem::path& path, Form form, const RotationFileOptions& options) {
+RotationTable open_rotations(const std::filesystem::path& path, const TableForm& form,
+                             const RotationFileOptions& options) {
   Input input(path);
   const bool is_array = input.bytes(0, npy::magic.size()) == npy::magic;
   if (!is_array) input.decode_wide_text();
@@ -116,35 +131,19 @@ RotationTable open_rotations(const std::filesystem::path& path, Form form, const
                          to_string(form), " has ", width_of(form),
                          ". In a wider table, name them with --columns: ", join(names_for(form), ","), ".");
   }
-  if (is_all_rotation && options.columns.empty())
-    named ? check_order(*reader, fields, form) : check_form(*reader, form);
+  const Form* const rotation = std::get_if<Form>(&form);
+  const bool has_other_orders = std::holds_alternative<PoseForm>(form) || width_of(form) == 6;
+  if (!named && has_other_orders && table.fields[0].name != "column_1") {
+    reader->input().fail("the names (", table.field_names(), ") are not those of ", to_string(form),
+                         ". Name the columns with --columns, in their order, from: ", join(names_for(form), ","), ".");
+  }
+  if (is_all_rotation && options.columns.empty() && rotation != nullptr)
+    named ? check_order(*reader, fields, *rotation) : check_form(*reader, *rotation);
   check_units(*reader, fields, form, options.degrees);
   for (const std::size_t k : fields) {
     if (!table.fields[k].is_portable()) reader->input().fail("column ", k + 1, " does not hold numbers.");
   }
   return {std::move(reader), std::move(fields)};
-}
-
-std::vector<std::string> names_for(Form form) {
-  if (is_euler(form) && !repeats_an_axis(form)) {
-    constexpr std::array names{"roll", "pitch", "yaw"};
-    return {names[axes_of(form)[0]], names[axes_of(form)[1]], names[axes_of(form)[2]]};
-  }
-  constexpr std::array<std::string_view, 9> lists{"r11 r12 r13 r21 r22 r23 r31 r32 r33",
-                                                  "axis_x axis_y axis_z angle",
-                                                  "rx ry rz",
-                                                  "qx qy qz qw",
-                                                  "qw qx qy qz",
-                                                  "cayley_x cayley_y cayley_z",
-                                                  "mrp_x mrp_y mrp_z",
-                                                  "sine_x sine_y sine_z",
-                                                  "ux uy uz vx vy vz ax ay az bx by bz"};
-  const auto words = split(is_euler(form) ? "angle_1 angle_2 angle_3" : lists.at(static_cast<std::size_t>(form)));
-  return {words.begin(), words.end()};
-}
-
-bool is_angle(Form form, std::size_t column) {
-  return is_euler(form) || form == Form::rotvec || (form == Form::axis_angle && column == 3);
 }
 
 }  // namespace torsor::io

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/cloud/reader_writer.hpp"
+#include "engine/jobs/table_form.hpp"
 
 namespace torsor::io {
 
@@ -10,11 +11,7 @@ struct RotationTable {
   std::vector<std::size_t> fields;  ///< Those of the rotation, in the order of its form.
 };
 
-RotationTable open_rotations(const std::filesystem::path& path, Form form, const RotationFileOptions& options);
-
-/// Names that are read back as this form.
-std::vector<std::string> names_for(Form form);
-
-bool is_angle(Form form, std::size_t column);
+RotationTable open_rotations(const std::filesystem::path& path, const TableForm& form,
+                             const RotationFileOptions& options);
 
 }  // namespace torsor::io

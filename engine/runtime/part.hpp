@@ -6,7 +6,7 @@
 
 namespace torsor::detail {
 
-/// Some rows of up to three columns, as an operand.
+/// Some rows of up to 16 columns, as an operand.
 class Part {
  public:
   /// `whole` is as in Layout.
@@ -16,17 +16,33 @@ class Part {
     detail::survey(layout_, columns_.data());
   }
 
-  Part(Operand all, std::size_t first, std::size_t rows)
-      : layout_{.size = rows, .stride = all.layout->stride, .width = all.layout->width, .scalar = all.layout->scalar} {
+  /// Every `step`th row from `first` on; a step of zero repeats that one. A single value stays one.
+  Part(Operand all, std::size_t first, std::size_t rows, std::size_t step = 1)
+      : layout_{.size = rows,
+                .stride = all.layout->stride * static_cast<std::ptrdiff_t>(step),
+                .width = all.layout->width,
+                .scalar = all.layout->scalar,
+                .form = all.layout->form} {
     for (std::size_t k = 0; rows != 0 && k < layout_.width; ++k) columns_[k] = at_row(all, k, first);
-    detail::survey(layout_, columns_.data());
+    if (all.layout->size == any_size) layout_.size = any_size;
+    if (all.layout->size != any_size) detail::survey(layout_, columns_.data());
+  }
+
+  /// Dense columns of scratch, each `pitch` numbers after the last.
+  template <class T>
+  Part(T* numbers, std::size_t width, std::size_t pitch, std::size_t rows, Form form = Form::quat_xyzw)
+      : layout_{
+            .size = rows, .stride = sizeof(T), .width = width, .scalar = scalar_of<T>, .form = form, .dense = true} {
+    for (std::size_t k = 0; k < width; ++k) columns_[k] = reinterpret_cast<std::byte*>(numbers + k * pitch);
+    layout_.begin = reinterpret_cast<std::uintptr_t>(numbers);
+    layout_.end = layout_.begin + ((width - 1) * pitch + rows) * sizeof(T);
   }
 
   operator Operand() const { return {&layout_, columns_.data()}; }
 
  private:
   detail::Layout layout_;
-  std::array<std::byte*, 3> columns_{};
+  std::array<std::byte*, 16> columns_{};
 };
 
 }  // namespace torsor::detail

@@ -1,9 +1,9 @@
 #include "engine/runtime/plan.hpp"
 
 #include <algorithm>
-#include <mutex>
 
 #include "engine/runtime/backend_choice.hpp"
+#include "engine/runtime/bad_rows.hpp"
 #include "engine/runtime/machine.hpp"
 #include "engine/runtime/threads.hpp"
 
@@ -20,15 +20,6 @@ std::size_t bytes_per_row(const detail::Layout& layout) {
   const auto stride = static_cast<std::size_t>(std::abs(layout.stride));
   if (layout.dense) return stride * layout.width;
   return std::min(stride, kernels::cache_line * layout.width);
-}
-
-void add_faults(Report& report, const Tile& tile) {
-  const kernels::FaultLog& faults = tile.faults();
-  if (report.ok() || tile.first() + faults.first < report.first_bad_row) {
-    report.first_bad_row = tile.first() + faults.first;
-    report.reason = faults.reason;
-  }
-  report.bad_rows += faults.count;
 }
 
 }  // namespace
@@ -92,8 +83,7 @@ void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) cons
 
 Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
                            FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut) const {
-  Report report;
-  std::mutex report_mutex;
+  BadRows bad;
   for_each_range([&](std::size_t first, std::size_t rows) {
     Tile tile(backend_, precision_, traffic_, tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
@@ -101,12 +91,10 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
       if (done == rows) return;
       tile.move_to(first + done, std::min(tile_rows_, rows - done));
       program(tile);
-      if (tile.faults().count == 0) continue;
-      const std::lock_guard lock(report_mutex);
-      add_faults(report, tile);
+      bad.add({tile.faults().count, tile.faults().first, tile.faults().reason}, tile.first());
     }
   });
-  return report;
+  return bad.report();
 }
 
 }  // namespace torsor

@@ -123,6 +123,12 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
 
 void reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
             std::uint64_t origin) {
+  const Report report = try_to_reduce(stage, arguments, totals, options, origin);
+  if (!report.ok()) fail(arguments.name(), ": row ", report.first_bad_row, ": ", to_string(report.reason), ".");
+}
+
+Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
+                     std::uint64_t origin) {
   const Operation& operation = kernels::describe(stage.op);
   const std::size_t width = width_of(operation.outputs);
   const bool sums = operation.loop == kernels::Loop::sum;
@@ -146,10 +152,10 @@ void reduce(const Stage& stage, const Arguments& arguments, Operand totals, cons
     long double* const chunk = &by_chunk[tile.first() / Plan::reduction_rows * width];
     for (std::size_t k = 0; k < width; ++k) combine(chunk[k], terms[k]);
   });
-  if (!report.ok()) fail(arguments.name(), ": row ", report.first_bad_row, ": ", to_string(report.reason), ".");
   for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
   for (std::size_t k = 0; k < width; ++k)
     *reinterpret_cast<double*>(totals.columns[k]) = static_cast<double>(by_chunk[k]);
+  return report;
 }
 
 }  // namespace torsor

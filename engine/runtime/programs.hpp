@@ -44,5 +44,8 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
 /// What that does for a reduction. 64-bit integers are read less `origin`.
 void reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
             std::uint64_t origin = 0);
+/// The same, where a bad row is no Error, but spoils the totals.
+Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
+                     std::uint64_t origin = 0);
 
 }  // namespace torsor

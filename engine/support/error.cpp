@@ -20,6 +20,10 @@ std::string_view to_string(Fault fault) {
     case Fault::overflow: return "a coordinate leaves the range of int32";
     case Fault::index_out_of_range: return "the index is out of range";
     case Fault::negative_weight: return "the weight is negative";
+    case Fault::long_turn: return "the rotation vector is longer than a million radians";
+    case Fault::outside_keys: return "the time is outside the key frames";
+    case Fault::no_weight: return "no row has any weight and no NaN";
+    case Fault::collinear: return "the points are collinear, or a mirror image with a symmetry";
   }
   return "unknown fault";
 }

@@ -28,6 +28,10 @@ constexpr std::array forms{
 constexpr FormKernels euler{"", Op::quaternion_from_euler, Op::euler_from_quaternion, Op::matrix_from_euler,
                             Op::euler_from_matrix};
 
+constexpr FormKernels six_d{"", Op::quaternion_from_six_d, Op::six_d_from_quaternion, Op::matrix_from_six_d,
+                            Op::six_d_from_matrix};
+constexpr std::array<double, 2> six_d_sides{1, -1};
+
 constexpr std::array<std::string_view, 24> euler_names{
     "intrinsic-xyz", "intrinsic-xzy", "intrinsic-yxz", "intrinsic-yzx", "intrinsic-zxy", "intrinsic-zyx",
     "intrinsic-xyx", "intrinsic-xzx", "intrinsic-yxy", "intrinsic-yzy", "intrinsic-zxz", "intrinsic-zyz",
@@ -46,18 +50,27 @@ constexpr auto euler_frames = [] {
 
 std::size_t euler_index(Form form) { return static_cast<std::size_t>(form) - forms.size(); }
 
-const FormKernels& kernels_for(Form form) { return is_euler(form) ? euler : forms.at(static_cast<std::size_t>(form)); }
+bool is_six_d(Form form) { return form == Form::rows_6d || form == Form::columns_6d; }
 
-Stage stage_for(Op op, Form form) { return {op, is_euler(form) ? euler_frames[euler_index(form)].data() : nullptr}; }
+const FormKernels& kernels_for(Form form) {
+  if (is_six_d(form)) return six_d;
+  return is_euler(form) ? euler : forms.at(static_cast<std::size_t>(form));
+}
+
+Stage stage_for(Op op, Form form) {
+  if (is_six_d(form)) return {op, &six_d_sides[form == Form::rows_6d ? 0 : 1]};
+  return {op, is_euler(form) ? euler_frames[euler_index(form)].data() : nullptr};
+}
 
 }  // namespace
 
 std::string_view to_string(Form form) {
+  if (is_six_d(form)) return form == Form::rows_6d ? "6d-rows" : "6d-columns";
   return is_euler(form) ? euler_names[euler_index(form)] : kernels_for(form).name;
 }
 
 std::vector<Form> all_forms() {
-  std::vector<Form> all(forms.size() + euler_names.size());
+  std::vector<Form> all(forms.size() + euler_names.size() + six_d_sides.size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = static_cast<Form>(i);
   return all;
 }
@@ -69,7 +82,8 @@ Form form_named(std::string_view name) {
     if (to_string(form) == plain) return form;
   }
   fail("\"", name, "\" is not a form of rotation. Choose one of: matrix, axis-angle, rotvec, quat-xyzw, quat-wxyz, ",
-       "cayley, mrp, sine-vector, vector-pairs, or Euler angles such as intrinsic-zyx and extrinsic-xyz.");
+       "cayley, mrp, sine-vector, vector-pairs, 6d-rows, 6d-columns, or Euler angles such as intrinsic-zyx and "
+       "extrinsic-xyz.");
 }
 
 Route route(Form from, Form to) {

@@ -1,7 +1,5 @@
 #include "torsor/rotation.hpp"
 
-#include <Eigen/Geometry>
-
 #include "engine/support/messages.hpp"
 #include "engine/values/eigen_types.hpp"
 #include "engine/values/form_routes.hpp"
@@ -34,15 +32,12 @@ Rotation Rotation::from_vector_pairs(const Vector3& u, const Vector3& v, const V
 }
 
 Rotation Rotation::between(const Vector3& from, const Vector3& to) {
-  const auto direction = [](const Vector3& v) {
-    if (!to_eigen(v).allFinite() || v == Vector3{}) fail("between: both vectors must be finite and not zero.");
-    return to_eigen(v).stableNormalized();
-  };
-  const Eigen::Vector3d a = direction(from), b = direction(to);
-  // Both are a × b, without its cancellation when the two are nearly parallel or opposite.
-  const Eigen::Vector3d axis = a.cross(a.dot(b) < 0 ? Eigen::Vector3d(a + b) : Eigen::Vector3d(b - a));
-  const Eigen::Vector3d square = a.cross(axis).cross(a);
-  return from_axis_angle(to_vector(square.isZero(0) ? a.unitOrthogonal() : square), std::atan2(axis.norm(), a.dot(b)));
+  const auto is_direction = [](const Vector3& v) { return to_eigen(v).allFinite() && v != Vector3{}; };
+  if (!is_direction(from) || !is_direction(to)) fail("between: both vectors must be finite and not zero.");
+  Matrix3 matrix{};
+  evaluate_single("between", {Stage{Op::shortest_turn}, Stage{Op::matrix_from_quaternion}},
+                  std::array{from[0], from[1], from[2], to[0], to[1], to[2]}, matrix);
+  return Rotation(Affine(matrix));
 }
 
 Rotation Rotation::nearest(const Matrix3& matrix, Order order) {

@@ -1,4 +1,4 @@
-// Euler angles, for the turns x-y-z and x-y-x. kernels/euler_frame.hpp maps every convention onto these.
+// Euler and Davenport angles, for the turns x-y-z and x-y-x. kernels/euler_frame.hpp maps every convention onto these.
 #pragma once
 
 #include "kernels/math/matrix.hpp"
@@ -15,15 +15,22 @@ struct EulerFrame {
   bool repeats() const { return any(options[1] > 0); }
 };
 
+/// Turns about x, y, and an axis that `times_third_axis` multiplies the first two turns by.
 template <class L>
-Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+Quaternion<L> three_turns(const auto& frame, const Vec3<L>& angles, Verdict<L>& verdict, auto times_third_axis) {
   const SinCos<L> a = sincos_of_small(0.5 * angles[0], verdict);
   const SinCos<L> b = sincos_of_small(0.5 * frame.middle_sign() * angles[1], verdict);
   const SinCos<L> c = sincos_of_small(0.5 * angles[2], verdict);
-  const L w = a.cos * b.cos, x = a.sin * b.cos, y = a.cos * b.sin, z = a.sin * b.sin;  // The first two turns.
-  const Vec4<L> times_third_axis = frame.repeats() ? Vec4<L>{w, z, -y, -x} : Vec4<L>{y, -x, w, -z};
-  const auto q = Quaternion<L>::from(fma(c.sin, times_third_axis, c.cos * Vec4<L>{x, y, z, w}));
+  const L w = a.cos * b.cos, x = a.sin * b.cos, y = a.cos * b.sin, z = a.sin * b.sin;
+  const Vec4<L> third = times_third_axis(Vec4<L>{w, z, -y, -x}, Vec4<L>{y, -x, w, -z});
+  const auto q = Quaternion<L>::from(fma(c.sin, third, c.cos * Vec4<L>{x, y, z, w}));
   return {dot(q.v, frame.axes), q.w};
+}
+
+template <class L>
+Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  return three_turns(frame, angles, verdict,
+                     [&](const auto& by_x, const auto& by_z) { return frame.repeats() ? by_x : by_z; });
 }
 
 /// Of points x, y.
@@ -38,13 +45,9 @@ inline constexpr double gimbal_lock = 6 * L::epsilon;
 
 /// After Bernardes and Viollet: the quaternion holds two complex numbers whose arguments are half the sum and half the
 /// difference of the outer angles. Their products give those angles already wrapped, and accurately beside a pole.
+/// `middle` makes a point for the middle angle of the difference of their squared lengths, and their lengths' product.
 template <class L>
-auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
-  const Quaternion<L> q = moderated(given, verdict);
-  const auto [x, y, z] = (frame.axes * q.v).elements;
-  const bool repeats = frame.repeats();
-  const Vec2<L> sum = repeats ? Vec2<L>{q.w, x} : Vec2<L>{q.w + y, x + z};
-  const Vec2<L> difference = repeats ? Vec2<L>{y, z} : Vec2<L>{q.w - y, x - z};
+auto angles_from_halves(const Vec2<L>& sum, const Vec2<L>& difference, Verdict<L>& verdict, auto middle) {
   const L sum_size = dot(sum, sum), difference_size = dot(difference, difference);
 
   // In gimbal lock one of them is only noise. The other then serves for both.
@@ -59,9 +62,20 @@ auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& give
   const Vec2<L> third{dot(s, d), unless_locked(fma(s[1], d[0], -(s[0] * d[1])))};
 
   const L both = unless_locked(sqrt(sum_size * difference_size));
-  const L rise = repeats ? both + both : 2 * fma(q.w, y, x * z);
-  return then<all_angles<L>>(
-      Vec3<Vec2<L>>{first, {repeats ? sum_size - difference_size : both, frame.middle_sign() * rise}, third});
+  return then<all_angles<L>>(Vec3<Vec2<L>>{first, middle(sum_size - difference_size, both), third});
+}
+
+template <class L>
+auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
+  const Quaternion<L> q = moderated(given, verdict);
+  const Vec3<L> v = frame.axes * q.v;
+  const bool repeats = frame.repeats();
+  const Vec2<L> sum = repeats ? Vec2<L>{q.w, v[0]} : Vec2<L>{q.w + v[1], v[0] + v[2]};
+  const Vec2<L> difference = repeats ? Vec2<L>{v[1], v[2]} : Vec2<L>{q.w - v[1], v[0] - v[2]};
+  return angles_from_halves(sum, difference, verdict, [&](L gap, L both) {
+    const L rise = repeats ? both + both : 2 * fma(q.w, v[1], v[0] * v[2]);
+    return Vec2<L>{repeats ? gap : both, frame.middle_sign() * rise};
+  });
 }
 
 template <class L>
@@ -105,6 +119,41 @@ auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>&
   const L height = seen(x, pole);
   const Vec2<L> middle = frame.repeats() ? Vec2<L>{height, level} : Vec2<L>{level, height};
   return then<all_angles<L>>(Vec3<Vec2<L>>{{{undone(y), undone(z)}, middle, third}});
+}
+
+/// See kernels/davenport_frame.hpp.
+template <class L>
+struct DavenportFrame {
+  Mat3<L> axes;
+  Vec3<L> options;
+
+  L middle_sign() const { return options[0]; }
+  SinCos<L> half_tilt() const { return {options[2], options[1]}; }
+  SinCos<L> tilt() const {
+    return {2 * options[1] * options[2], (options[1] + options[2]) * (options[1] - options[2])};
+  }
+};
+
+template <class L>
+Quaternion<L> quaternion_from_davenport(const DavenportFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  const auto tilted = [&](const auto& by_x, const auto& by_z) {
+    return fnma(frame.tilt().sin, by_z, frame.tilt().cos * by_x);
+  };
+  return canonical(three_turns(frame, angles, verdict, tilted), verdict);
+}
+
+/// A further turn by the tilt, about y, makes them Euler angles whose middle one is larger by that much.
+template <class L>
+auto davenport_from_quaternion(const DavenportFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
+  const Quaternion<L> q = moderated(given, verdict);
+  const auto [x, y, z] = (frame.axes * q.v).elements;
+  const SinCos<L> half = frame.half_tilt(), tilt = frame.tilt();
+  const Vec2<L> early{q.w, x}, late{y, z};
+  return angles_from_halves(
+      fnma(half.sin, late, half.cos * early), fma(half.sin, early, half.cos * late), verdict, [&](L gap, L both) {
+        const L rise = both + both;
+        return Vec2<L>{fma(gap, tilt.cos, rise * tilt.sin), frame.middle_sign() * fnma(gap, tilt.sin, rise * tilt.cos)};
+      });
 }
 
 }  // namespace torsor::kernels::math

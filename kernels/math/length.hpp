@@ -6,6 +6,24 @@
 
 namespace torsor::kernels::math {
 
+/// How far rounding may carry a value past the edge of a form's domain.
+template <class L>
+inline constexpr double edge_slack = 4 * L::epsilon;
+
+/// 1 / √x, for a normal x. In float it keeps off the divider, which AVX-512 finds slow, and off the processors' own
+/// estimates, which differ. Kadlec's guess and first step leave 7e-4, and a step of third order nothing.
+template <class L>
+L inverse_root(L x) {
+  if constexpr (sizeof(typename L::Scalar) == 8) {
+    return 1 / sqrt(x);
+  } else {
+    const L guess = less_half_the_bits(0x5F1FFFF9, x),
+            near = (0.703952253 * guess) * fnma(x * guess, guess, 2.38924456);
+    const L lack = fnma(x * near, near, 1);
+    return fma(near * lack, fma(0.375, lack, 0.5), near);
+  }
+}
+
 /// A vector times a power of two, chosen so that its squared length can be trusted.
 template <class L, std::size_t n>
 struct Rescaled {

@@ -140,6 +140,48 @@ auto twist_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
 }
 
 template <class L>
+struct RaisedPose {
+  LoggedPose<L> pose;
+  L exponent;
+};
+
+template <class L>
+Twist<L> to_scaled_twist(const RaisedPose<L>& given, Verdict<L>& verdict) {
+  const Twist<L> whole = to_twist(given.pose, verdict);
+  return {given.exponent * whole.angular, given.exponent * whole.linear};
+}
+
+template <class L>
+auto pose_power(const Pose<L>& pose, L t, Verdict<L>& verdict) {
+  const LoggedPose<L> logged = twist_from_pose(pose, verdict).value;
+  verdict.reject(abs(t) > L::largest, Fault::infinite);
+  return then<to_scaled_twist<L>, pose_from_twist<L>>(RaisedPose<L>{logged, t});
+}
+
+/// The real part, then the dual one. Each has w last where `side` is 1, and first where it is −1.
+template <class L>
+using DualQuaternion = Vec2<Vec4<L>>;
+
+template <class L>
+DualQuaternion<L> dual_from_pose(L side, const Pose<L>& pose, Verdict<L>& verdict) {
+  const Quaternion<L> q = normalised(pose.rotation, verdict);
+  const Vec3<L> half = L(0.5) * pose.translation;
+  const Quaternion<L> dual{cross(half, q.v, q.w * half), -dot(half, q.v)};
+  const auto w_first = [](const Quaternion<L>& p) { return Vec4<L>{p.w, p.v[0], p.v[1], p.v[2]}; };
+  return any(side > 0) ? DualQuaternion<L>{q.xyzw(), dual.xyzw()} : DualQuaternion<L>{w_first(q), w_first(dual)};
+}
+
+/// Any part of the dual quaternion along the real one is ignored.
+template <class L>
+Pose<L> pose_from_dual(L side, const DualQuaternion<L>& given, Verdict<L>& verdict) {
+  const auto w_last = [](const Vec4<L>& p) { return Vec4<L>{p[1], p[2], p[3], p[0]}; };
+  const DualQuaternion<L> parts = any(side > 0) ? given : DualQuaternion<L>{w_last(given[0]), w_last(given[1])};
+  const auto q = Quaternion<L>::from(normalised(parts[0], verdict)), dual = Quaternion<L>::from(parts[1]);
+  const L twice = verdict.trusts ? 2 : 2 / dot(q.xyzw(), parts[0]);
+  return {q, twice * cross(q.v, dual.v, fnma(dual.w, q.v, q.w * dual.v))};
+}
+
+template <class L>
 Mat<L, 4> multiply_matrices(const Mat<L, 4>& a, const Mat<L, 4>& b) {
   return a * b;
 }

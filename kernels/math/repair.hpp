@@ -1,6 +1,7 @@
 // Checks on 3×3 matrices, and the way back to a rotation.
 #pragma once
 
+#include "kernels/math/jacobi.hpp"
 #include "kernels/math/matrix.hpp"
 
 namespace torsor::kernels::math {
@@ -30,62 +31,28 @@ SignedRotation<L> split_improper(const Mat3<L>& m, Verdict<L>& verdict) {
   return {spoiled_by(volume, sign), rotation};
 }
 
-/// The rows of M = Uᵀ S, turned until those of S are orthogonal: a singular value decomposition but for their lengths.
-template <class L>
-struct JacobiState {
-  Mat3<L> s;
-  Mat3<L> u;
-};
-
-/// Makes two rows of S orthogonal. Returns false if they already are, in every lane.
-template <std::size_t i, std::size_t j, class L>
-bool jacobi_step(JacobiState<L>& state) {
-  const L first = dot(state.s[i], state.s[i]), second = dot(state.s[j], state.s[j]),
-          shared = dot(state.s[i], state.s[j]);
-  const Mask<L> slanted = shared * shared > 4 * L::epsilon * L::epsilon * first * second;
-  if (!any(slanted)) return false;
-  const L gap = 0.5 * (second - first);
-  const L tangent = times_sign(shared, gap) / (abs(gap) + sqrt(fma(gap, gap, shared * shared)));
-  const L cosine = 1 / sqrt(fma(tangent, tangent, 1)), sine = tangent * cosine;
-  const auto turn = [&](Mat3<L>& m) {
-    const Vec3<L> a = m[i], b = m[j];
-    m[i] = select(slanted, fma(-sine, b, cosine * a), a);
-    m[j] = select(slanted, fma(sine, a, cosine * b), b);
-  };
-  turn(state.s);
-  turn(state.u);
-  return true;
-}
-
 /// The rotation nearest to any non-singular matrix, by one-sided Jacobi. With a negative determinant, the weakest
 /// direction is the one that gives way.
 template <class L>
 Mat3<L> nearest_rotation(const Mat3<L>& given, Verdict<L>& verdict) {
-  constexpr int most_sweeps = 10;
-  const auto squared_lengths = [](const Mat3<L>& m) {
-    return generate<3>([&](std::size_t i) { return dot(m[i], m[i]); });
-  };
   const auto least = [](const Vec3<L>& v) { return min(v[0], min(v[1], v[2])); };
 
   const Vec3<L> sizes = squared_lengths(given);
   const L largest = select(is_number(sizes[0] + sizes[1] + sizes[2]), largest_magnitude(given), L::missing);
   verdict.reject(largest > L::largest, Fault::infinite);
-  JacobiState<L> state{(1 / (largest + L::smallest)) * given, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}};
-  const L shortest_row = least(squared_lengths(state.s));
-#pragma GCC unroll 1
-  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-    const bool first = jacobi_step<0, 1>(state), second = jacobi_step<0, 2>(state), third = jacobi_step<1, 2>(state);
-    if (!first && !second && !third) break;
-  }
+  // M = Uᵀ S.
+  Mat3<L> s = (1 / (largest + L::smallest)) * given, u{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  const L shortest_row = least(squared_lengths(s));
+  make_rows_orthogonal(s, u);
 
-  const Vec3<L> strengths = squared_lengths(state.s);
+  const Vec3<L> strengths = squared_lengths(s);
   const L weakest = least(strengths);
   verdict.reject(weakest <= 16 * L::epsilon * L::epsilon * shortest_row, Fault::singular);
-  const Mat3<L> v = generate<3>([&](std::size_t i) { return (1 / sqrt(strengths[i])) * state.s[i]; });
+  const Mat3<L> v = generate<3>([&](std::size_t i) { return (1 / sqrt(strengths[i])) * s[i]; });
   const Mask<L> is_first = equal(strengths[0], weakest), is_second = equal(strengths[1], weakest) & !is_first;
   const Mat3<L> proper{select(is_first, cross(v[1], v[2]), v[0]), select(is_second, cross(v[2], v[0]), v[1]),
                        select(is_first | is_second, v[2], cross(v[0], v[1]))};
-  return straightened(transposed(state.u) * proper);
+  return straightened(transposed(u) * proper);
 }
 
 }  // namespace torsor::kernels::math

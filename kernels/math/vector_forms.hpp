@@ -5,10 +5,6 @@
 
 namespace torsor::kernels::math {
 
-/// How far rounding may carry a value past the edge of a form's domain.
-template <class L>
-inline constexpr double edge_slack = 4 * L::epsilon;
-
 /// A multiple of (v, 1) that is safe to square.
 template <class L>
 Rescaled<L, 4> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
@@ -62,45 +58,6 @@ Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verd
   const L twice_w = fnma(2, near.excess, 2) * q.w;
   verdict.reject(twice_w * q.w < 1 - 2 * edge_slack<L>, Fault::past_quarter_turn);
   return twice_w * q.v;
-}
-
-/// A unit vector, and another that fixes a plane with it.
-template <class L>
-struct Flag {
-  Vec3<L> along, other;
-};
-
-template <class L>
-Flag<L> flag_of(const Vec3<L>& u, const Vec3<L>& v, Verdict<L>& verdict) {
-  return {direction_of(u, verdict), of_moderate_length(v, verdict)};
-}
-
-/// The same with the other made a unit vector square to the first.
-template <class L>
-Vec2<Flag<L>> squared_up(const Vec2<Flag<L>>& flags, Verdict<L>& verdict) {
-  return generate<2>([&](std::size_t i) -> Flag<L> {
-    const auto& [along, other] = flags[i];
-    // The second cross product is square to the first vector even where the first is mostly rounding.
-    const Vec3<L> inward = cross(cross(along, other), along);
-    const L squared = dot(inward, inward);
-    verdict.reject(squared < edge_slack<L> * edge_slack<L> * dot(other, other), Fault::parallel_vectors);
-    return {along, (1 / sqrt(squared)) * inward};
-  });
-}
-
-template <class L>
-Quaternion<L> turn_between(const Vec2<Flag<L>>& flags) {
-  const auto frame = [](const Flag<L>& flag) -> Mat3<L> {
-    return {flag.along, flag.other, cross(flag.along, flag.other)};
-  };
-  return to_scaled_quaternion(transposed(frame(flags[1])) * frame(flags[0]));
-}
-
-/// u, v, a, b: takes u to a exactly, and the plane of u and v to that of a and b.
-template <class L>
-auto quaternion_from_vector_pairs(const Vec<Vec3<L>, 4>& vectors, Verdict<L>& verdict) {
-  return then<squared_up<L>, turn_between<L>, to_canonical_unit<L>>(
-      Vec2<Flag<L>>{flag_of(vectors[0], vectors[1], verdict), flag_of(vectors[2], vectors[3], verdict)});
 }
 
 }  // namespace torsor::kernels::math

@@ -35,7 +35,7 @@ Turn<Real> turn_of(const Matrix<Real>& r) {
 
   const Matrix<Real> outer = Real(0.5) * (r + transpose(r)) - cosine * identity<Real>();
   const auto line = *std::ranges::max_element(outer, {}, [](const Vector<Real>& v) { return norm(v); });
-  Real side = inner(line, sine_vector);
+  Real side = angle == pi<Real> ? 0 : inner(line, sine_vector);  // At half a turn the skew part is only rounding.
   for (const Real part : line) side = side == 0 ? part : side;
   return {(std::copysign(Real(1), side) / norm(line)) * line, angle};
 }

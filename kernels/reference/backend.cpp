@@ -8,7 +8,7 @@
 #include "kernels/reference/evaluate.hpp"
 #include "kernels/reference/filters.hpp"
 #include "kernels/reference/forms.hpp"
-#include "kernels/reference/motion.hpp"
+#include "kernels/reference/key_frames.hpp"
 #include "kernels/reference/plane.hpp"
 #include "kernels/reference/pose.hpp"
 #include "kernels/reference/repair.hpp"

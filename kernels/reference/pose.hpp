@@ -118,6 +118,37 @@ void twist_from_pose(Row<Real>& row) {
 }
 
 template <class Real>
+void pose_power(Row<Real>& row) {
+  const Pose<Real> pose(row);
+  const Real t = take_angle(row);
+  const Turn<Real> turn = turn_of(rotation_of(pose.q));
+  const Vector<Real> omega = turn.angle * turn.axis;
+  put_quaternion(row, rotation_about(turn.axis, t * turn.angle));
+  row.put(t * (left_jacobian(t * omega) * (inverse(left_jacobian(omega)) * pose.t)));
+}
+
+template <class Real>
+void dual_from_pose(Row<Real>& row) {
+  const bool is_w_first = row.number() < 0;
+  const Pose<Real> pose(row);
+  const auto [x, y, z] = pose.t;
+  for (Quaternion<Real> part : {pose.q, product<Real>({x / 2, y / 2, z / 2, 0}, pose.q)}) {
+    if (is_w_first) std::rotate(part.begin(), part.end() - 1, part.end());
+    row.put(part);
+  }
+}
+
+template <class Real>
+void pose_from_dual(Row<Real>& row) {
+  const bool is_w_first = row.number() < 0;
+  std::array parts{row.template vector<4>(), row.template vector<4>()};
+  for (auto& part : parts) std::rotate(part.begin(), part.begin() + (is_w_first ? 1 : 0), part.end());
+  row.put(unit(parts[0], row));
+  const auto shift = (2 / inner(parts[0], parts[0])) * product(parts[1], conjugate(parts[0]));
+  row.put(Vector<Real>{shift[0], shift[1], shift[2]});
+}
+
+template <class Real>
 void multiply_matrices(Row<Real>& row) {
   const auto a = row.template matrix<4>();
   row.put(a * row.template matrix<4>());

@@ -91,6 +91,19 @@ void slerp(Row<Real>& row) {
 }
 
 template <class Real>
+void reduce_by_symmetry(Row<Real>& row) {
+  const auto q = take_unit_quaternion(row);
+  Quaternion<Real> best{};
+  for (std::size_t i = 0; i < row.table.rows; ++i) {
+    std::array<Quaternion<Real>, 2> sides{};
+    for (std::size_t k = 0; k < 8; ++k) sides[k / 4][k % 4] = row.table_entry(12 * i + 4 + k);
+    const auto equivalent = product(product(sides[0], q), sides[1]);
+    if (i == 0 || std::abs(equivalent[3]) > std::abs(best[3])) best = equivalent;
+  }
+  put_quaternion(row, rotation_of((1 / norm(best)) * best));
+}
+
+template <class Real>
 void quaternion_from_fractions(Row<Real>& row) {
   const auto u = row.vector();
   const Real share = std::isnan(norm(u)) ? not_a_number<Real> : u[0];

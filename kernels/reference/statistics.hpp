@@ -1,6 +1,9 @@
 #pragma once
 
-#include "kernels/reference/rotation_group.hpp"
+#include <complex>
+
+#include "kernels/reference/pose.hpp"
+#include "kernels/reference/repair.hpp"
 
 namespace torsor::kernels::reference {
 
@@ -53,6 +56,36 @@ void pair_moments(Row<Real>& row) {
   row.put(pair.weight * pair.b);
   row.put(pair.weight * inner(pair.a, pair.a));
   for (const Real part : pair.b) row.put((pair.weight * part) * pair.a);
+}
+
+template <class Real>
+void pair_twists(Row<Real>& row) {
+  const auto from = row.matrix(), to = row.matrix();
+  const WeightedPair<Real> pair(row);
+  const auto across = [](const Vector<Real>& p) { return std::complex<Real>(p[1], p[2]); };
+  const auto twist = pair.weight * std::conj(across(from * pair.a)) * across(to * pair.b);
+  row.put(twist.real()), row.put(twist.imag());
+}
+
+template <class Real>
+void pose_moments(Row<Real>& row) {
+  const Pose<Real> pose(row);
+  const Real weight = take_weight(row);
+  const bool counts = !std::isnan(weight + norm(pose.q) + norm(pose.t));
+  for (const Real part : pose.q) row.put(counts ? (weight * part) * pose.q : Quaternion<Real>{});
+  row.put(counts ? weight * pose.t : Vector<Real>{});
+}
+
+/// Taking the first eigenvector out leaves the second to dominate.
+template <class Real>
+void dominant_quaternion(Row<Real>& row) {
+  auto m = row.template matrix<4>();
+  const auto first = (1 + 0 * norm(m)) * dominant_eigenvector(m);
+  const Real largest = inner(first, m * first);
+  for (std::size_t i = 0; i < 4; ++i) m[i] = m[i] - (largest * first[i]) * first;
+  const auto second = dominant_eigenvector(m);
+  put_quaternion(row, rotation_of(first));
+  row.put(largest), row.put(inner(second, m * second));
 }
 
 template <class Real>

@@ -241,7 +241,7 @@ constexpr bool has_checks(Op op) {
   using enum Shape;
   const Shape first = describe(op).inputs[0];
   return first != rotvec && first != euler && first != angle && first != twist && first != fraction && first != time &&
-         first != row_index && op != Op::transform_normals;
+         first != row_index && op != Op::transform_normals && op != Op::shortest_turn;
 }
 
 /// Without `hopes`, there is only the careful loop.

@@ -47,7 +47,7 @@ template <class T>
 template <class T>
 [[gnu::noinline]] void run_as_columns(const Job& job, const Body& body, std::size_t begin, std::size_t end,
                                       std::size_t shift) {
-  constexpr std::size_t block = 512 / sizeof(T), most_columns = 32;
+  constexpr std::size_t block = 512 / sizeof(T), most_columns = width_of(Shape::matrix6);
   alignas(cache_line) std::byte buffer[most_columns][block * sizeof(T)];
   std::byte* columns[most_columns];
   for (std::size_t k = 0; k < most_columns; ++k) columns[k] = buffer[k];

@@ -148,6 +148,12 @@ Register<T, A> last_bit_first(Register<T, A> a) {
   return reinterpret_cast<decltype(a.data)>(reinterpret_cast<Bits>(a.data) << (8 * sizeof(T) - 1));
 }
 
+template <class T, class A>
+Register<T, A> less_half_the_bits(std::uint32_t from, Register<T, A> a) {
+  using Bits [[gnu::vector_size(sizeof a)]] = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
+  return reinterpret_cast<decltype(a.data)>(from - (reinterpret_cast<Bits>(a.data) >> 1));
+}
+
 /// Where the sign bit is set. AVX2 selects by that bit alone, and needs no comparison.
 template <class T, class A>
 Register<T, A> select_by_sign(Register<T, A> sign, Register<T, A> minus, Register<T, A> plus) {

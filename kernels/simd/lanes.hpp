@@ -80,6 +80,8 @@ struct Lanes {
   friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
   /// A number whose sign bit is the last bit of a.
   friend Lanes last_bit_as_sign(Lanes a) { return isa::last_bit_first(a.value); }
+  /// On the bits of a float, as an integer.
+  friend Lanes less_half_the_bits(std::uint32_t from, Lanes a) { return isa::less_half_the_bits(from, a.value); }
 
   // All are false for NaN. There is no !=, which xsimd gets wrong for it.
   friend Mask operator<(Lanes a, Lanes b) { return {a.value < b.value}; }

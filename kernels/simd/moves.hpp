@@ -27,7 +27,7 @@ void if_packed(const Move& move, Visitor visit) {
   if (move.stride != static_cast<std::ptrdiff_t>(move.width * sizeof(T)) || !is_side_by_side<T>(move)) return;
   [&]<std::size_t... width>(std::index_sequence<width...>) {
     ((move.width == width ? visit(std::integral_constant<std::size_t, width>{}) : void()), ...);
-  }(std::index_sequence<1, 2, 3, 4, 6, 7, 9, 16>{});
+  }(std::index_sequence<1, 2, 3, 4, 6, 7, 8, 9, 16>{});
 }
 
 /// Calls `step(records, dense columns, offset in them)` for each whole register of rows. Returns the rows done.

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
+from scipy.spatial.transform import RigidTransform, Rotation
 
 ORDERS = [a + b + c for a, b, c in itertools.product("xyz", repeat=3) if a != b != c]
 SCIPY = {
@@ -127,3 +127,35 @@ def test_long_tables_keep_their_order_and_name_a_late_bad_row(cli, tmp_path, sha
     done = cli("rotations", "--from", "matrix", "--to", "rotvec", "in.txt", "out.npy", status=1)
     assert f"line {len(matrices) + 1}:" in done.stderr
     assert len(np.load(tmp_path / "out.npy")) == len(matrices)
+
+
+def test_davenport_angles_and_6d(cli, tmp_path):
+    turns, axes = Rotation.random(50, rng=1), [[0, 0, 1], [0, 1, 0], [1, 0, 1]]
+    np.savetxt(tmp_path / "in.txt", turns.as_davenport(axes, "extrinsic", degrees=True))
+    options = "--axes", "0,0,1,0,1,0,1,0,1", "--degrees"
+    cli("rotations", "--from", "extrinsic-davenport", "--to", "6d-columns", *options, "in.txt", "six.npy")
+    np.testing.assert_allclose(np.load(tmp_path / "six.npy"), turns.inv().as_matrix()[:, :2].reshape(-1, 6), atol=1e-14)
+    cli("rotations", "--from", "6d-columns", "--to", "intrinsic-davenport", *options, "six.npy", "out.npy")
+    np.testing.assert_allclose(np.load(tmp_path / "out.npy"), turns.as_davenport(axes, "intrinsic", True), atol=1e-10)
+    assert "axes" in cli("rotations", "--from", "intrinsic-davenport", "--to", "mrp", status=2).stderr
+    columns = b"r11 r21 r31 r12 r22 r32\n0 1 0 -1 0 0\n"
+    assert "not those of" in cli("rotations", "--from", "6d-rows", "--to", "mrp", stdin=columns, status=1).stderr
+
+
+def test_poses_in_every_form(cli, tmp_path):
+    poses = RigidTransform.from_exp_coords(np.random.default_rng(0).uniform(-1, 1, (20, 6)))
+    forms = {
+        "pose": np.hstack([poses.rotation.as_quat(canonical=True), poses.translation]),
+        "matrix4": poses.as_matrix(),
+        "twist": poses.as_exp_coords(),
+        "dual-quat-xyzw": poses.as_dual_quat(),
+        "dual-quat-wxyz": poses.as_dual_quat(scalar_first=True),
+    }
+    for source, target in itertools.product(forms, repeat=2):
+        np.save(tmp_path / "in.npy", forms[source])
+        cli("rotations", "--from", source, "--to", target, "in.npy", "out.npy")
+        np.testing.assert_allclose(np.load(tmp_path / "out.npy"), forms[target], atol=1e-14)
+    tum = b"# t x y z qx qy qz qw\n5 2 4 6 0 0 0 1\n"
+    lines = cli("rotations", "--from", "pose", "--to", "dual-quat-wxyz", stdin=tum).stdout.decode().splitlines()
+    assert lines == ["t qw qx qy qz dw dx dy dz", "5 1 0 0 0 0 1 2 3"]
+    assert "one is a rotation" in cli("rotations", "--from", "pose", "--to", "mrp", stdin=tum, status=1).stderr

@@ -213,7 +213,7 @@ def test_other_threads_run_during_a_call():
     assert seen.is_set()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/algebra.md"])
 def test_the_examples_in_the_docs_run(page, tmp_path):
     snippets = re.findall(r"```python\n(.*?)```", (Path(__file__).resolve().parents[2] / page).read_text(), re.DOTALL)
     assert snippets

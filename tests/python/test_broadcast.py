@@ -136,7 +136,8 @@ def test_every_batch_call_of_the_library_is_here():
     headers = (Path(__file__).parents[2] / "engine/include/torsor").glob("*.hpp")
     text = "".join(re.sub(r"namespace detail \{.*?// namespace detail", "", h.read_text(), flags=re.S) for h in headers)
     names = set(re.findall(r"(\w+)\([^(){};]*const Options&", text))
-    renamed = {"rotate": "apply", "interpolate": "slerp", "run": "Pipeline"}
+    renamed = {"rotate": "apply", "interpolate": "slerp", "run": "Pipeline", "means": "mean"}
+    renamed |= {"evaluate": "KeyFrames", "angular_velocity": "KeyFrames"}
     assert len(names) > 30
     assert {renamed.get(name, name) for name in names} - set(torsor.__all__) == set()
 
@@ -144,6 +145,11 @@ def test_every_batch_call_of_the_library_is_here():
 R, V, T = TURN.as_matrix(), np.array([[1.0, 2, 3], [4, -5, 6], [0, 1, 0], [2, 2, -7]]), POSE.as_matrix()
 TWIST, UP, FLAT = POSE.as_exp_coords(), [0, 0, 1], V[:, :2]
 EXAMPLES = {
+    "accumulate": (([R, R],), [R, R @ R]),
+    "adjoint": (([0, 0, 0, 1, 0, 0, 0],), np.eye(6)),
+    "left_jacobian": (([0, 0, 0],), np.eye(3)),
+    "shortest_turn": ((UP, UP), np.eye(3)),
+    "symmetry_group": (("C1",), [np.eye(3)]),
     "angle_between": ((R, np.eye(3)), TURN.magnitude()),
     "angle_between_2d": (([1, 0], [0, 2]), np.pi / 2),
     "apply": ((R, V), TURN.apply(V)),
@@ -224,6 +230,10 @@ def test_so_is_one_with_objects_and_files(tmp_path, monkeypatch):
     steps, camera, path = torsor.Pipeline(), torsor.Camera(np.eye(3)), torsor.Trajectory([0, 1], [T, T])
     for call, *arguments in [
         (torsor.fit, V, V),
+        (torsor.fit_each, V, V),
+        (partial(torsor.reduce_by_symmetry, left="O"), R),
+        (torsor.KeyFrames, [0, 1], [T, T]),
+        (torsor.KeyFrames([0, 1], [R, R]).angular_velocity, 0.5),
         (torsor.random_rotations, 2),
         (torsor.split_improper, R),
         (torsor.Camera, np.eye(3)),

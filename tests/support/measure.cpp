@@ -91,7 +91,8 @@ long double distance(const Operation& operation, const Numbers& parameters, cons
   if (operation.outputs[0] == Shape::euler) {  // Beside a pole, very different angles are the same rotation.
     const auto matrix_of = [&](Numbers angles) {
       angles.insert(angles.begin(), parameters.begin(), parameters.end());
-      return reference_of(Op::matrix_from_euler, angles);
+      if (operation.op != Op::davenport_from_quaternion) return reference_of(Op::matrix_from_euler, angles);
+      return reference_of(Op::matrix_from_quaternion, reference_of(Op::quaternion_from_davenport, angles));
     };
     return distance(Shape::rotation, matrix_of(expected), matrix_of(actual));
   }

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "kernels/davenport_frame.hpp"
 #include "kernels/euler_frame.hpp"
 #include "kernels/reference/evaluate.hpp"
 #include "kernels/segment_head.hpp"
@@ -13,7 +14,7 @@ namespace {
 
 constexpr long double pi = std::numbers::pi_v<long double>;
 
-constexpr std::size_t lookup_rows = 37;
+constexpr std::size_t lookup_rows = 37, cube_turns = 24;
 
 Numbers scaled(Numbers numbers, long double factor) {
   for (long double& number : numbers) number *= factor;
@@ -26,18 +27,31 @@ Numbers joined(Numbers first, const Numbers& second) {
 }
 
 /// False for input that is outside an operation's domain, or so near a jump in its answer that rounding decides.
-bool has_clear_answer(Op op, const Numbers& in) {
+bool has_clear_answer(Op op, const Numbers& in, const Numbers& table) {
   const auto dot = [&](std::size_t a, std::size_t b) { return std::inner_product(&in[a], &in[a] + 4, &in[b], 0.0L); };
   const auto cosine = [&](std::size_t b) { return std::abs(dot(0, b)) / std::sqrt(dot(0, 0) * dot(b, b)); };
   const auto w = [&] { return std::abs(in[3]) / std::sqrt(dot(0, 0)); };
   switch (op) {
     case Op::cayley_from_quaternion:
+    case Op::pose_power:
     case Op::twist_from_pose: return w() > 1e-6L;
     case Op::sine_vector_from_quaternion: return w() > 0.7072L;
     case Op::slerp: return cosine(4) > 1e-5L;
     case Op::interpolate_poses: return cosine(7) > 1e-5L;
     case Op::three_shears: return std::abs(std::cos(2 * static_cast<float>(in[0]))) > 1e-4L;
     case Op::shears_and_squeeze: return std::abs(in[0]) < 1e5L && std::abs(std::cos(in[0])) > 0.2L;
+    case Op::rotvec_jacobian_inverse:
+    case Op::twist_jacobian_inverse: {
+      const long double angle = std::hypot(in[0], in[1], in[2]);
+      return angle < 4 || (angle < 12 && std::abs(std::sin(angle / 2)) > 0.5L);
+    }
+    case Op::reduce_by_symmetry: {
+      Numbers sizes;
+      for (std::size_t at = 0; at < table.size(); at += 12)
+        sizes.push_back(std::abs(std::inner_product(&table[at], &table[at] + 4, in.begin(), 0.0L)));
+      std::ranges::sort(sizes, std::greater());
+      return sizes[1] < 0.9999L * sizes[0];
+    }
     default: return true;
   }
 }
@@ -111,20 +125,36 @@ Numbers Sampler::draw(Shape shape) {
                                                  : kernels::euler_frame(2, 1, false, true);
       return {frame.begin(), frame.end()};
     }
+    case davenport_frame: {
+      const Numbers frame = draw(rotation);
+      const long double tilt = sometimes() ? std::round(uniform(-2, 2)) * pi / 2 : uniform(-pi, pi);
+      std::array<double, 9> axes{};
+      for (std::size_t k = 0; k < axes.size(); ++k)
+        axes[k] = static_cast<double>(k < 6 ? frame[k] : std::cos(tilt) * frame[k - 6] + std::sin(tilt) * frame[k]);
+      const auto numbers = kernels::davenport_frame(axes, draw(side)[0] > 0);
+      return {numbers.begin(), numbers.end()};
+    }
+    case side: return {spread_ == Spread::hard && random_() % 2 == 0 ? -1.0L : 1.0L};
+    case dual_quaternion: return scaled(reference_of(Op::dual_from_pose, joined({1}, draw(pose))), any_length());
+    case positive4: {  // With a clear first eigenvector.
+      Numbers m(16);
+      for (const long double weight : {uniform(1, 2), uniform(0, 0.3L), uniform(0, 0.2L)}) {
+        const Numbers v = direction(4);
+        for (std::size_t k = 0; k < m.size(); ++k) m[k] += weight * (v[k / 4] * v[k % 4]) + (k % 5 == 0 ? 0.1L : 0);
+      }
+      return m;
+    }
     case cayley: return scaled(direction(3), std::tan(turn_angle() / 2));
     case mrp: return scaled(direction(3), std::tan(turn_angle() / 4) * any_length());
     case sine_vector:
       return scaled(direction(3), std::sin(turn_angle() * 0.4L));  // Near 90° it barely fixes the angle.
-    case vector_pairs: {
-      Numbers vectors;
-      for (int pair = 0; pair < 2; ++pair) {
-        Numbers frame = draw(rotation);
-        const long double slant = uniform(-1, 1);
-        for (std::size_t k = 0; k < 3; ++k) frame[3 + k] += slant * frame[k];
-        frame.resize(6);
-        vectors = joined(vectors, scaled(frame, any_length()));
-      }
-      return vectors;
+    case vector_pairs: return joined(draw(six_d), draw(six_d));
+    case six_d: {
+      Numbers frame = draw(rotation);
+      const long double slant = uniform(-1, 1);
+      for (std::size_t k = 0; k < 3; ++k) frame[3 + k] += slant * frame[k];
+      frame.resize(6);
+      return scaled(frame, any_length());
     }
     case matrix3: {  // Of either handedness, with a clear nearest rotation.
       Numbers m = draw(rotation);
@@ -192,7 +222,21 @@ Numbers Sampler::draw(Shape shape) {
 
 std::pair<Numbers, std::size_t> Sampler::table_for(const Operation& operation) {
   Numbers rows;
+  if (operation.op == Op::reduce_by_symmetry) {
+    for (std::size_t row = 0; row < cube_turns; ++row) {
+      const Numbers left = direction(4), right = direction(4);
+      const Numbers probe =
+          reference_of(Op::invert_quaternion, reference_of(Op::compose_quaternions, joined(right, left)));
+      rows = joined(joined(joined(rows, probe), left), right);
+    }
+    return {rows, cube_turns};
+  }
   for (std::size_t row = 0; row < lookup_rows; ++row) {
+    const auto cubic = [&] { return joined(draw(Shape::vector3), scaled(draw(Shape::symmetric), 0.3L)); };
+    if (operation.op == Op::spin_between_keys) rows = joined(joined(rows, {uniform(0.5, 1)}), cubic());
+    if (operation.op == Op::turn_between_keys || operation.op == Op::pose_between_keys)
+      rows = joined(joined(rows, direction(4)), scaled(cubic(), sometimes() ? 2 : 1));
+    if (operation.op == Op::pose_between_keys) rows = joined(joined(rows, draw(Shape::vector3)), cubic());
     if (operation.op == Op::transform_indexed) draw(Shape::affine, rows);
     if (operation.op == Op::deskew_by_trajectory) {
       const auto begin = static_cast<double>(row);
@@ -228,14 +272,22 @@ Sample<T>::Sample(const Operation& operation, std::size_t count, std::uint64_t s
   columns.resize(wide ? table_rows : width_of(operation.inputs));
   for (std::size_t row = 0; row < rows; ++row) {
     Numbers numbers;
-    while (numbers.empty() || !has_clear_answer(op, numbers)) {
+    while (numbers.empty() || !has_clear_answer(op, numbers, entries)) {
       numbers.clear();
       for (const Shape shape : operation.inputs) sampler.draw(shape, numbers);
       if (wide) sampler.draw(Shape::number, numbers);
       if (operation.outputs[0] == Shape::euler && spread == Spread::hard && row % 3 == 0) {  // At and beside the poles.
-        const Op from_euler = op == Op::euler_from_matrix ? Op::matrix_from_euler : Op::quaternion_from_euler;
-        numbers =
-            reference_of(from_euler, joined(Numbers(parameters.begin(), parameters.end()), sampler.draw(Shape::euler)));
+        Op from_angles = op == Op::euler_from_matrix ? Op::matrix_from_euler : Op::quaternion_from_euler;
+        Numbers angles = sampler.draw(Shape::euler);
+        if (op == Op::davenport_from_quaternion) {
+          from_angles = Op::quaternion_from_davenport;
+          angles[1] -= 2 * parameters[9] * std::atan2(parameters[11], parameters[10]);
+        }
+        numbers = reference_of(from_angles, joined(Numbers(parameters.begin(), parameters.end()), angles));
+      }
+      if (op == Op::shortest_turn && spread == Spread::hard && row % 3 != 0) {  // At and beside parallel and opposite.
+        const long double factor = row % 3 == 1 ? -2 : 0.7L, aside = std::pow(10.0L, sampler.uniform(-20, 0));
+        for (std::size_t k = 0; k < 3; ++k) numbers[3 + k] = factor * numbers[k] + aside * numbers[3 + k];
       }
     }
     while (numbers.size() < columns.size()) sampler.draw(Shape::number, numbers);

@@ -34,20 +34,30 @@ void add_transform(CLI::App& app) {
 
 void add_rotations(CLI::App& app) {
   struct Arguments {
-    Form from{}, to{};
-    std::string input = "-", output = "-";
+    std::string from, to, input = "-", output = "-";
+    std::vector<double> axes;
     io::RotationFileOptions options;
   };
-  CLI::App& command = *app.add_subcommand("rotations", "Convert a table of rotations, one to a row");
-  auto& given = arguments_for<Arguments>(
-      command, [](const Arguments& a) { io::convert_rotation_file(a.from, a.to, a.input, a.output, a.options); });
+  CLI::App& command = *app.add_subcommand("rotations", "Convert a table of rotations or poses, one to a row");
+  auto& given = arguments_for<Arguments>(command, [](const Arguments& a) {
+    const io::TableForm from = as_usage("--from", [&] { return io::table_form_named(a.from, a.axes); });
+    const io::TableForm to = as_usage("--to", [&] {
+      const io::TableForm form = io::table_form_named(a.to, a.axes);
+      if (const Form* const rotation = std::get_if<Form>(&form)) (void)Rotation().as(*rotation);  // Some are only read.
+      return form;
+    });
+    if (!a.axes.empty() && !std::holds_alternative<DavenportAxes>(from) && !std::holds_alternative<DavenportAxes>(to))
+      misuse("--axes is only for intrinsic-davenport and extrinsic-davenport.");
+    io::convert_rotation_file(from, to, a.input, a.output, a.options);
+  });
   add_value(command, "--from", "FORM", "The form of the input", [&given](const std::string& v) {
-    given.from = form_named(v);
+    given.from = v;
   })->required();
   add_value(command, "--to", "FORM", "The form of the output", [&given](const std::string& v) {
-    given.to = form_named(v);
-    (void)Rotation().as(given.to);  // Throws for a form that can only be read.
+    given.to = v;
   })->required();
+  add_value(command, "--axes", "NUMBERS", "The three axes of Davenport angles, as nine numbers",
+            [&given](const std::string& v) { given.axes = parse_numbers(v, {9}); });
   command.add_option("IN", given.input, "Text or .npy; standard input if left out")->type_name("");
   command.add_option("OUT", given.output, "Text or .npy; standard output if left out")->type_name("");
   command.add_flag("--degrees", given.options.degrees, "Angles, and the lengths of rotation vectors, are in degrees");
@@ -55,8 +65,9 @@ void add_rotations(CLI::App& app) {
             [&given](const std::string& v) { given.options.columns = split_at_commas(v); });
   add_threads(command, given.options.compute);
   command.footer(R"(Forms: matrix, axis-angle, rotvec, quat-xyzw, quat-wxyz, cayley, mrp, sine-vector,
-  vector-pairs (u v a b; input only), and intrinsic- or extrinsic- with any of
-  xyz xzy yxz yzx zxy zyx xyx xzx yxy yzy zxz zyz
+  6d-rows, 6d-columns, vector-pairs (u v a b; input only), and intrinsic- or extrinsic-
+  with any of xyz xzy yxz yzx zxy zyx xyx xzx yxy yzy zxz zyz davenport
+Poses: pose (qx qy qz qw x y z), matrix4, twist, dual-quat-xyzw, dual-quat-wxyz
 
 Example:
   echo 0 0 1 90 | torsor rotations --from axis-angle --to matrix --degrees)");

@@ -15,6 +15,7 @@ Argument argument_for(Shape shape, const std::string& name, std::optional<Form> 
   if (width == 1) argument.row_shape = {};
   if (width == 9 || width == 12) argument.row_shape = {width / 3, 3};
   if (width == 16) argument.row_shape = {4, 4};
+  if (width == 36) argument.row_shape = {6, 6};
   if (shape == Shape::rotation2) argument.row_shape = {2, 2};
   if (shape == Shape::vector3) argument.kind = "vectors";
   if (shape == Shape::pose) argument.kind = "pose";
@@ -24,7 +25,8 @@ Argument argument_for(Shape shape, const std::string& name, std::optional<Form> 
   argument.holds_integers = shape == Shape::row_index || shape == Shape::grid2 || shape == Shape::grid3;
   if (argument.holds_integers) argument.kind = shape == Shape::row_index ? "indices" : "cells";
   if (shape == Shape::angle) argument.angles = 0b1;
-  if (shape == Shape::twist || (form && (is_euler(*form) || form == Form::rotvec))) argument.angles = 0b111;
+  const bool has_three_angles = shape == Shape::twist || shape == Shape::rotvec || shape == Shape::euler;
+  if (has_three_angles || (form && (is_euler(*form) || form == Form::rotvec))) argument.angles = 0b111;
   if (form == Form::axis_angle) argument.angles = 0b1000;
   return argument;
 }
@@ -125,6 +127,22 @@ void add_calls(nb::module_& module) {
              call.affine = std::make_shared<Call>(other);
              return call;
            })
+      .def("with_side", [=](const Call& call, double side) { return with(call, {&side, 1}); })
+      .def("for_axes",
+           [=](const Call& call, const std::array<Vector3, 3>& axes, bool intrinsic) {
+             return with(call, frame_of(DavenportAxes(axes[0], axes[1], axes[2],
+                                                      intrinsic ? Turns::intrinsic : Turns::extrinsic)));
+           })
+      .def("for_symmetry",
+           [](Call call, const std::vector<Matrix3>& left, const std::vector<Matrix3>& right) {
+             const auto rotations = [](const std::vector<Matrix3>& matrices) {
+               std::vector<Rotation> all(matrices.size());
+               std::ranges::transform(matrices, all.begin(), [](const Matrix3& m) { return Rotation::from_matrix(m); });
+               return all;
+             };
+             call.table = table_of(Symmetry(rotations(left), rotations(right)));
+             return call;
+           })
       .def("for_camera",
            [=](Call call, const Camera& camera, const Matrix4& pose) {
              const detail::Projection projection = detail::projection(camera, Affine::from_matrix(pose));
@@ -171,19 +189,6 @@ void add_calls(nb::module_& module) {
         return matrix_at(matrix, matrix.data()).matrix();
       },
       nb::arg().none());
-  module.def("mean_from_moments", [](const Matrix4& sums, std::string_view form) {
-    return detail::mean_from_moments(sums).as(form_named(form));
-  });
-  module.def("random_rotations", [](std::uint64_t seed, nb::handle out, std::string_view form, unsigned threads) {
-    Buffer rows;
-    std::array<std::byte*, kind::AnyRotation::max_width> columns{};
-    if (!rows.open(out, true)) fail("out must be a writable array of float32 or float64");
-    detail::Layout layout{rows.size(0), rows.stride(0), rows.columns_from(1, rows.data(), columns.data()),
-                          rows.scalar(), form_named(form)};
-    detail::survey(layout, columns.data());
-    const nb::gil_scoped_release unlocked;
-    return outcome_of(detail::random_rotations(seed, {&layout, columns.data()}, {threads}));
-  });
 }
 
 }  // namespace torsor::python

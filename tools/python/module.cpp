@@ -122,6 +122,7 @@ NB_MODULE(_core, module) {             // NOLINT(performance-unnecessary-value-p
   nb::register_exception_translator(python::raise_in_python, error.ptr());
   nb::class_<python::Rows>(module, "Rows")
       .def(nb::init<nb::handle, bool>())
+      .def(nb::init<nb::handle, bool, std::string_view>())
       .def(nb::init<const std::vector<const python::Rows*>&>(), nb::keep_alive<1, 2>());
   module.def("version", version);
   module.def("figure_for", python::figure_for);
@@ -137,5 +138,6 @@ NB_MODULE(_core, module) {             // NOLINT(performance-unnecessary-value-p
   python::add_cameras(module);
   python::add_calls(module);
   python::add_pipeline(module);
+  python::add_series(module);
   python::add_files(module);
 }

@@ -46,6 +46,7 @@ inline double number_at(const std::byte* place, Scalar type) {
 std::vector<Rigid> as_rigid(const std::vector<Matrix4>& matrices);
 
 void add_calls(nb::module_& module);
+void add_series(nb::module_& module);
 void add_files(nb::module_& module);
 void add_cameras(nb::module_& module);
 void add_pipeline(nb::module_& module);

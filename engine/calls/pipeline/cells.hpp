@@ -7,8 +7,8 @@
 #include <array>
 #include <optional>
 
-#include "engine/calls/pipeline/turnstile.hpp"
 #include "engine/runtime/tile.hpp"
+#include "engine/runtime/turnstile.hpp"
 
 namespace torsor::detail {
 

@@ -4,10 +4,10 @@
 #include <numeric>
 
 #include "engine/calls/pipeline/program.hpp"
-#include "engine/calls/pipeline/turnstile.hpp"
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/part.hpp"
 #include "engine/runtime/threads.hpp"
+#include "engine/runtime/turnstile.hpp"
 #include "engine/support/messages.hpp"
 
 namespace torsor {

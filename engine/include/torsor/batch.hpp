@@ -85,6 +85,12 @@ using VectorPairs = Batch<kind::Rotation<Form::vector_pairs>, T>;
 template <class T, Form convention>
   requires(is_euler(convention))
 using EulerAngles = Batch<kind::Rotation<convention>, T>;
+template <class T>
+using Rows6d = Batch<kind::Rotation<Form::rows_6d>, T>;
+template <class T>
+using Columns6d = Batch<kind::Rotation<Form::columns_6d>, T>;
+template <class T>
+using DavenportAngles = Batch<kind::Davenport, T>;
 /// `AnyRotations<float> batch(n, Form::rotvec)`.
 template <class T>
 using AnyRotations = Batch<kind::AnyRotation, T>;
@@ -107,11 +113,17 @@ using Covariances = Batch<kind::Covariance, T>;
 template <class T>
 using Matrices4 = Batch<kind::Matrix4, T>;
 template <class T>
+using Matrices6 = Batch<kind::Matrix6, T>;
+template <class T>
 using RotationMatrices2 = Batch<kind::Rotation2, T>;
 template <class T>
 using Poses = Batch<kind::Pose, T>;
 template <class T>
 using Twists = Batch<kind::Twist, T>;
+template <class T>
+using DualQuaternionsXyzw = Batch<kind::DualQuaternion<Form::quat_xyzw>, T>;
+template <class T>
+using DualQuaternionsWxyz = Batch<kind::DualQuaternion<Form::quat_wxyz>, T>;
 template <class T>
 using ThreeShears = Batch<kind::ThreeShears, T>;
 template <class T>

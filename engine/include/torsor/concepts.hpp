@@ -33,4 +33,11 @@ concept Input = detail::IsKind<detail::KindOf<X>, Kind> &&
 template <class X, class Kind>
 concept Output = Input<X, Kind> && detail::Writable<X>;
 
+template <class X>
+concept RotationsOrPoses = Input<X, AnyForm> || Input<X, kind::Pose>;
+
+/// Poses if `In` is, and otherwise rotations in any form.
+template <class X, class In>
+concept OutputLike = Output<X, std::conditional_t<Input<In, kind::Pose>, kind::Pose, AnyForm>>;
+
 }  // namespace torsor

@@ -26,6 +26,8 @@ struct Fit {
 
 namespace detail {
 TORSOR_API Fit fit(Operand source, Operand target, Operand weights, Model model, const Options& options);
+TORSOR_API Report fit_each(Operand source, Operand target, Operand weights, Operand maps, Operand rms, Model model,
+                           const Options& options);
 }  // namespace detail
 
 /// The least-squares transform between corresponding points; never a reflection. Throws if the points are collinear.
@@ -38,6 +40,16 @@ Fit fit(const Source& source, const Target& target, const Weights& weights, Mode
 template <Input<kind::Vector> Source, Input<kind::Vector> Target>
 Fit fit(const Source& source, const Target& target, Model model = Model::rigid, const Options& options = {}) {
   return fit(source, target, 1, model, options);
+}
+
+/// Many fits at once. It cuts the pairs into as many equal runs as `maps` has rows; a run that `fit` would refuse is
+/// bad.
+template <Input<kind::Vector> Source, Input<kind::Vector> Target, Each<kind::Scalar> Weights,
+          Output<kind::Matrix4> Maps, Output<kind::Scalar> Rms>
+Report fit_each(const Source& source, const Target& target, const Weights& weights, Maps&& maps, Rms&& rms,
+                Model model = Model::rigid, const Options& options = {}) {
+  return detail::fit_each(operand(source), operand(target), detail::each(weights), operand(maps), operand(rms), model,
+                          options);
 }
 
 /// Empty if there is no point.

@@ -44,6 +44,8 @@ enum class Form : std::uint8_t {
   extrinsic_yzy,
   extrinsic_zxz,
   extrinsic_zyz,
+  rows_6d,     ///< The first two rows of the matrix. They are made orthonormal, in that order.
+  columns_6d,  ///< The same with its first column, and then its second.
 };
 
 constexpr bool is_euler(Form form) { return form >= Form::intrinsic_xyz && form <= Form::extrinsic_zyz; }
@@ -53,6 +55,8 @@ constexpr std::size_t width_of(Form form) {
   switch (form) {
     case Form::vector_pairs: return 12;
     case Form::matrix: return 9;
+    case Form::rows_6d:
+    case Form::columns_6d: return 6;
     case Form::axis_angle:
     case Form::quat_xyzw:
     case Form::quat_wxyz: return 4;

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "torsor/davenport.hpp"
 #include "torsor/point_codec.hpp"
 #include "torsor/torsor.hpp"
 
@@ -177,10 +178,16 @@ struct RotationFileOptions {
   std::vector<std::string> columns{};
 };
 
-/// Converts a table with a rotation in each row, as text or .npy, and carries its other columns through. Returns the
-/// rows. A bad row is an Error.
-TORSOR_API std::size_t convert_rotation_file(Form from, Form to, const std::filesystem::path& input,
-                                             const std::filesystem::path& output,
+enum class PoseForm : std::uint8_t { pose, matrix4, twist, dual_quat_xyzw, dual_quat_wxyz };
+using TableForm = std::variant<Form, PoseForm, DavenportAxes>;
+
+/// As on the command line. "intrinsic-davenport" and "extrinsic-davenport" take the nine numbers of their axes.
+TORSOR_API TableForm table_form_named(std::string_view name, std::span<const double> axes = {});
+
+/// Converts a table with a rotation or a pose in each row, as text or .npy, and carries its other columns through.
+/// Returns the rows. A bad row is an Error.
+TORSOR_API std::size_t convert_rotation_file(const TableForm& from, const TableForm& to,
+                                             const std::filesystem::path& input, const std::filesystem::path& output,
                                              const RotationFileOptions& options = {});
 
 }  // namespace torsor::io

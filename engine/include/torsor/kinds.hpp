@@ -28,11 +28,18 @@ struct Matrix3 : Fixed<9> {};
 /// xx, xy, xz, yy, yz, zz.
 struct Covariance : Fixed<6> {};
 struct Matrix4 : Fixed<16> {};
+struct Matrix6 : Fixed<36> {};
 struct Rotation2 : Fixed<4> {};
 /// A quaternion x, y, z, w, then a translation.
 struct Pose : Fixed<7> {};
 /// A rotation vector, then a linear velocity.
 struct Twist : Fixed<6> {};
+/// q + ε ½ t q: the real part and then the dual one, each in the given order.
+template <Form order>
+  requires(order == Form::quat_xyzw || order == Form::quat_wxyz)
+struct DualQuaternion : Fixed<8> {};
+/// Three angles about axes that the call is given.
+struct Davenport : Fixed<3> {};
 struct ThreeShears : Fixed<3> {};
 struct ShearsAndSqueeze : Fixed<3> {};
 template <std::size_t dimension>

@@ -1,9 +1,20 @@
 // Batches of rigid transforms, and of general 4×4 matrices.
 #pragma once
 
-#include "torsor/each.hpp"
+#include "torsor/means.hpp"
 
 namespace torsor {
+
+namespace detail {
+
+template <class X>
+concept AreDualQuaternions =
+    Input<X, kind::DualQuaternion<Form::quat_xyzw>> || Input<X, kind::DualQuaternion<Form::quat_wxyz>>;
+
+template <class X>
+inline constexpr double side_of_w = Input<X, kind::DualQuaternion<Form::quat_xyzw>> ? 1 : -1;
+
+}  // namespace detail
 
 /// Moves each point by its own pose.
 template <Input<kind::Pose> P, Each<kind::Vector> In, Output<kind::Vector> Out>
@@ -49,6 +60,24 @@ Report convert(const In& in, Out&& out, const Options& options = {}) {
 template <Input<kind::Matrix4> In, Output<kind::Pose> Out>
 Report convert(const In& in, Out&& out, const Options& options = {}) {
   return detail::run({detail::Op::pose_from_matrix}, {operand(in), operand(out)}, options);
+}
+
+template <Input<kind::Pose> In, detail::AreDualQuaternions Out>
+  requires detail::Writable<Out>
+Report convert(const In& in, Out&& out, const Options& options = {}) {
+  return detail::run({detail::Op::dual_from_pose, &detail::side_of_w<Out>}, {operand(in), operand(out)}, options);
+}
+
+/// Both parts are divided by the real one's length, and what the dual one has along that is ignored.
+template <detail::AreDualQuaternions In, Output<kind::Pose> Out>
+Report convert(const In& in, Out&& out, const Options& options = {}) {
+  return detail::run({detail::Op::pose_from_dual, &detail::side_of_w<In>}, {operand(in), operand(out)}, options);
+}
+
+/// Along the same screw, taken the short way round.
+template <Each<kind::Pose> In, Each<kind::Scalar> T, Output<kind::Pose> Out>
+Report power(const In& in, const T& exponent, Out&& out, const Options& options = {}) {
+  return detail::run({detail::Op::pose_power}, {detail::each(in), detail::each(exponent), operand(out)}, options);
 }
 
 /// The pose reached by following each twist for unit time.

@@ -1,12 +1,11 @@
 // Operations on batches of rotations, in any mix of forms.
 #pragma once
 
-#include "torsor/each.hpp"
+#include "torsor/means.hpp"
 
 namespace torsor {
 
 namespace detail {
-TORSOR_API Rotation mean_from_moments(const Matrix4& sums);
 TORSOR_API Report random_rotations(std::uint64_t seed, Operand out, const Options& options);
 }  // namespace detail
 
@@ -46,16 +45,11 @@ Report power(const In& in, const T& exponent, Out&& out, const Options& options 
   return detail::run({detail::Op::power}, {detail::each(in), detail::each(exponent), operand(out)}, options);
 }
 
-/// The rotation whose matrix is nearest, in least squares, to all of theirs. NaN rows are skipped; a bad row throws.
-template <Input<AnyForm> In, Each<kind::Scalar> Weights>
-Rotation mean(const In& rotations, const Weights& weights, const Options& options = {}) {
-  return detail::mean_from_moments(
-      detail::totals<16>({detail::Op::rotation_moments}, options, operand(rotations), detail::each(weights)));
-}
-
-template <Input<AnyForm> In>
-Rotation mean(const In& rotations, const Options& options = {}) {
-  return mean(rotations, 1, options);
+/// The smallest rotation that takes the direction of `from` to that of `to`. For opposite ones, it is a half turn about
+/// the line square to `from` and to the coordinate axis that `from` has least of.
+template <Each<kind::Vector> From, Each<kind::Vector> To, Output<AnyForm> Out>
+Report shortest_turn(const From& from, const To& to, Out&& out, const Options& options = {}) {
+  return detail::run({detail::Op::shortest_turn}, {detail::each(from), detail::each(to), operand(out)}, options);
 }
 
 /// Uniform over all rotations. Each row depends only on the seed and its index.

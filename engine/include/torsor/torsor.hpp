@@ -1,12 +1,16 @@
 // All of torsor::torsor.
 #pragma once
 
+#include "torsor/accumulate.hpp"
 #include "torsor/cloud_view.hpp"
 #include "torsor/convert.hpp"
+#include "torsor/davenport.hpp"
 #include "torsor/deskew.hpp"
 #include "torsor/fit.hpp"
 #include "torsor/grid.hpp"
 #include "torsor/indexed.hpp"
+#include "torsor/jacobians.hpp"
+#include "torsor/key_frames.hpp"
 #include "torsor/pipeline.hpp"
 #include "torsor/planar.hpp"
 #include "torsor/poses.hpp"
@@ -14,4 +18,5 @@
 #include "torsor/repair.hpp"
 #include "torsor/rotation_n.hpp"
 #include "torsor/rotations.hpp"
+#include "torsor/symmetry.hpp"
 #include "torsor/transform.hpp"

@@ -20,9 +20,15 @@ enum class Fault : std::uint8_t {
   overflow,            ///< A grid point leaves the range of int32.
   index_out_of_range,  ///< No pose has this index.
   negative_weight,     ///< A weight is below zero.
+  long_turn,           ///< A Jacobian's rotation vector is longer than `longest_jacobian_turn`.
+  outside_keys,        ///< A time is before the first key frame, or after the last.
+  no_weight,           ///< No row of a group has any weight and no NaN.
+  collinear,           ///< No one rotation fits a group of points best.
 };
 
 /// The largest |R Rᵀ − I| at which a matrix still stands for its nearest rotation.
 inline constexpr double orthogonality_tolerance = 2e-3;
+/// In radians.
+inline constexpr double longest_jacobian_turn = 1e6;
 
 }  // namespace torsor

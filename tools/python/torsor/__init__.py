@@ -23,12 +23,12 @@ from ._batches import (
     compose,
     convert,
     invert,
-    mean,
     nearest_rotation,
     power,
     random_rotations,
     se3_exp,
     se3_log,
+    shortest_turn,
     slerp,
     split_improper,
 )
@@ -46,9 +46,13 @@ from ._files import (
     read_points,
     transform_file,
 )
-from ._forms import AnyForm, Form, GroupForm
-from ._motion import ConstantTwist, Fit, Trajectory, deskew, fit
+from ._fit import Fit, Fits, fit, fit_each
+from ._forms import AnyForm, Form, GroupForm, PoseForm
+from ._jacobians import adjoint, left_jacobian, left_jacobian_inverse, right_jacobian, right_jacobian_inverse
+from ._motion import ConstantTwist, Trajectory, deskew
 from ._pipeline import Pipeline
+from ._series import KeyFrames, accumulate, mean
+from ._symmetry import reduce_by_symmetry, symmetry_group
 from ._transforms import (
     transform_covariances,
     transform_directions,
@@ -81,12 +85,17 @@ __all__ = [
     "FileInfo",
     "FileOptions",
     "Fit",
+    "Fits",
     "Form",
     "GroupForm",
+    "KeyFrames",
     "Pipeline",
+    "PoseForm",
     "ReadOptions",
     "Summary",
     "Trajectory",
+    "accumulate",
+    "adjoint",
     "angle_between",
     "angle_between_2d",
     "apply",
@@ -100,8 +109,11 @@ __all__ = [
     "deskew_file",
     "determinant",
     "fit",
+    "fit_each",
     "inspect_file",
     "invert",
+    "left_jacobian",
+    "left_jacobian_inverse",
     "mean",
     "merge_files",
     "multiply",
@@ -111,15 +123,20 @@ __all__ = [
     "project",
     "random_rotations",
     "read_points",
+    "reduce_by_symmetry",
     "reflect",
+    "right_jacobian",
+    "right_jacobian_inverse",
     "rotate_2d",
     "rotate_grid",
     "rotate_nd",
     "se3_exp",
     "se3_log",
+    "shortest_turn",
     "slerp",
     "split_along",
     "split_improper",
+    "symmetry_group",
     "thread_count",
     "transform_covariances",
     "transform_directions",

@@ -43,7 +43,8 @@ class Kind(NamedTuple):
 
 VECTOR, NUMBER = Kind((3,)), Kind(())
 SHAPES: dict[str, Shape] = {"pose": (7,), "matrix4": (4, 4), "twist": (6,), "angle": (), "matrix2": (2, 2)}
-SHAPES |= {"three-shears": (3,), "shears-and-squeeze": (3,)}
+SHAPES |= {"three-shears": (3,), "shears-and-squeeze": (3,), "dual-quat-xyzw": (8,), "dual-quat-wxyz": (8,)}
+SHAPES |= {"intrinsic-davenport": (3,), "extrinsic-davenport": (3,)}
 
 
 def kind_of(form: str) -> Kind:
@@ -243,6 +244,11 @@ def in_radians(array: Array, columns: int) -> Array:
 
 def to_degrees(array: Array, columns: int) -> None:
     np.rad2deg(angles_in(array, columns), out=angles_in(array, columns))
+
+
+def settle(outcome: tuple[int, int, str], leading: Shape, errors: Errors) -> None:
+    if place_in("errors", errors, ("raise", "nan")) == 0 and outcome[0]:
+        raise_bad_row(outcome, leading)
 
 
 def raise_bad_row(outcome: tuple[int, int, str], leading: Shape, inputs: Sequence[tuple[Array, str]] = ()) -> None:

@@ -1,6 +1,7 @@
 """Conversions, and the algebra of rotations and poses."""
 
 from functools import cache
+from typing import get_args
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,13 +14,15 @@ from ._arrays import (
     Input,
     as_count,
     as_flag,
+    as_input,
     call,
     kind_of,
+    numbers,
     output_for,
-    raise_bad_row,
+    settle,
     thread_limit,
 )
-from ._forms import AnyForm, Form, GroupForm
+from ._forms import AnyForm, Form, GroupForm, PoseForm
 
 OTHER_CONVERSIONS = {
     ("pose", "matrix4"): "matrix_from_pose",
@@ -31,6 +34,8 @@ OTHER_CONVERSIONS = {
     ("angle", "three-shears"): "three_shears",
     ("angle", "shears-and-squeeze"): "shears_and_squeeze",
 }
+POSE_FORMS = get_args(PoseForm)
+W_SIDES, DAVENPORT = {"dual-quat-xyzw": 1, "dual-quat-wxyz": -1}, ("intrinsic-davenport", "extrinsic-davenport")
 FLOATS = [(np.float32, "float32"), (np.float64, "float64"), (float, "float64")]
 
 
@@ -45,9 +50,13 @@ def named(form: str) -> str:
 def conversion(source: str, target: str) -> _core.Call:
     if source not in SHAPES and target not in SHAPES:
         return call("quaternion_from_quaternion", "array", source, target)
+    if source == "pose" and target in W_SIDES:
+        return call("dual_from_pose", "array").with_side(W_SIDES[target])
+    if target == "pose" and source in W_SIDES:
+        return call("pose_from_dual", "array").with_side(W_SIDES[source])
     if (source, target) not in OTHER_CONVERSIONS:
-        others = ", ".join(f"{a} to {b}" for a, b in OTHER_CONVERSIONS)
-        raise _core.Error(f"cannot convert {source} to {target}: beside those of rotations, there are only {others}")
+        others = ", ".join(f"{a} to {b}" for a, b in OTHER_CONVERSIONS if a not in POSE_FORMS)
+        raise _core.Error(f"cannot convert {source} to {target}: beside rotations and poses, there are only {others}")
     return call(OTHER_CONVERSIONS[source, target], "array")
 
 
@@ -69,6 +78,7 @@ class Group(dict[str, _core.Call]):
 APPLY = Group("rotate_by_quaternion apply_pose apply_affine", "rotations vectors")
 COMPOSE = Group("compose_quaternions compose_poses multiply_matrices", "a b")
 INVERT = Group("invert_quaternion invert_pose invert_affine", "rotations")
+NO_POSE = np.array([0.0, 0, 0, 1, 0, 0, 0])
 SLERP = Group("slerp interpolate_poses", "a b t")
 
 
@@ -78,6 +88,7 @@ def convert(
     target: AnyForm,
     out: Array | None = None,
     *,
+    axes: Input | None = None,
     errors: Errors = "raise",
     threads: int | None = None,
     degrees: bool = False,
@@ -87,10 +98,39 @@ def convert(
 
     The forms are "matrix" (..., 3, 3), "axis-angle", "rotvec", "quat-xyzw", "quat-wxyz", "cayley", "mrp",
     "sine-vector", Euler angles such as "intrinsic-zyx" or "extrinsic-xyz", and as a source "vector-pairs" (..., 4, 3).
-    A "pose" (..., 7), a quaternion x, y, z, w and a translation, converts to and from "matrix4" and "twist". In the
-    plane, an "angle" converts to and from "matrix2", and to "three-shears" and "shears-and-squeeze".
+    "6d-rows" and "6d-columns" are (..., 6). "intrinsic-davenport" and "extrinsic-davenport" need their three `axes`.
+
+    Poses convert among "pose" (..., 7), which is a quaternion x, y, z, w and a translation, "matrix4", "twist",
+    "dual-quat-xyzw" and "dual-quat-wxyz". In the plane, an "angle" converts to and from "matrix2", and to
+    "three-shears" and "shears-and-squeeze".
     """
-    return conversion(named(source), named(target)).run((array,), out, errors, threads, degrees, assume_valid)
+    options = errors, threads, degrees, assume_valid
+    if axes is not None or named(source) in DAVENPORT or named(target) in DAVENPORT:
+        return convert_davenport(array, named(source), named(target), axes, out, *options)
+    if source in POSE_FORMS and target in POSE_FORMS and (source == "pose") == (target == "pose"):
+        if source == "pose":
+            return COMPOSE["pose"].run((NO_POSE, array), out, *options)
+        array, source = conversion(source, "pose").run((array,), None, *options), "pose"
+    return conversion(source, target).run((array,), out, *options)
+
+
+def convert_davenport(
+    array: Input, source: str, target: str, axes: Input | None, out: object, *options: object
+) -> Array:
+    if axes is None or not {source, target} & {*DAVENPORT} or {source, target} & SHAPES.keys() - {*DAVENPORT}:
+        raise _core.Error("axes go with Davenport angles, which convert to and from forms of rotation, and need them")
+    lines = numbers("axes", axes, (3, 3))
+    if source in DAVENPORT:
+        made = "quat-xyzw" if target in DAVENPORT else target
+        first = call("quaternion_from_davenport", "array", made).for_axes(lines, source == DAVENPORT[0])
+        if made == target:
+            return first.run((array,), out, *options)
+        array, source = first.run((array,), None, *options), made
+    return (
+        call("davenport_from_quaternion", "array", source)
+        .for_axes(lines, target == DAVENPORT[0])
+        .run((array,), out, *options)
+    )
 
 
 def apply(
@@ -175,7 +215,7 @@ def angle_between(
 def power(
     rotations: Input,
     exponent: Input,
-    form: Form = "matrix",
+    form: Form | PoseForm = "matrix",
     out: Array | None = None,
     *,
     errors: Errors = "raise",
@@ -183,10 +223,18 @@ def power(
     degrees: bool = False,
     assume_valid: bool = False,
 ) -> Array:
-    """The same axis, with the angle, taken from 0 to π, times the exponent."""
-    return call("power", "rotations exponent", named(form)).run(
-        (rotations, exponent), out, errors, threads, degrees, assume_valid
-    )
+    """The same axis, with the angle, taken from 0 to π, times the exponent. A rigid pose goes along its screw."""
+    options = errors, threads, degrees, assume_valid
+    if named(form) == "matrix":
+        rotations = as_input("rotations", rotations, "map")
+        form = "matrix4" if rotations.shape[-1:] == (4,) else form
+    if form == "pose":
+        return call("pose_power", "poses exponent").run((rotations, exponent), out, *options)
+    if form in POSE_FORMS:
+        poses = conversion(form, "pose").run((rotations,), None, *options)
+        raised = call("pose_power", "poses exponent").run((poses, exponent), None, *options)
+        return conversion("pose", form).run((raised,), out, *options)
+    return call("power", "rotations exponent", form).run((rotations, exponent), out, *options)
 
 
 def se3_exp(
@@ -247,21 +295,21 @@ def split_improper(
     )
 
 
-def mean(
-    rotations: Input,
+def shortest_turn(
+    source: Input,
+    target: Input,
     form: Form = "matrix",
+    out: Array | None = None,
     *,
-    weights: Input = 1.0,
+    errors: Errors = "raise",
     threads: int | None = None,
     degrees: bool = False,
     assume_valid: bool = False,
 ) -> Array:
-    """The rotation whose matrix is nearest to all, in least squares, as float64. NaN rows are skipped."""
-    sums = call("rotation_moments", "rotations weights", named(form)).totals(
-        (rotations, weights), None, "raise", threads, degrees, assume_valid
+    """The smallest rotation that takes the direction of each source to that of its target, even an opposite one."""
+    return call("shortest_turn", "source target", named(form)).run(
+        (source, target), out, errors, threads, degrees, assume_valid
     )
-    result = np.reshape(_core.mean_from_moments(sums, "matrix"), (3, 3))
-    return convert(result, "matrix", form, degrees=degrees)
 
 
 def random_rotations(
@@ -279,7 +327,6 @@ def random_rotations(
     shape, made = (as_count("count", count, 0, 2**48),), "quat-xyzw" if as_flag("degrees", degrees) else form
     conversion("matrix", named(form))
     out = output_for("out", None, shape + kind_of(made).shape, np.dtype(dtype))
-    outcome = _core.random_rotations(as_count("seed", seed, 0, 2**64 - 1), out, made, thread_limit(threads))
-    if outcome[0]:
-        raise_bad_row(outcome, shape)
+    rows = _core.Rows(out, True, made)
+    settle(_core.random_rotations(as_count("seed", seed, 0, 2**64 - 1), rows, thread_limit(threads)), shape, "raise")
     return convert(out, made, form, degrees=True) if degrees else out

@@ -12,17 +12,15 @@ from . import _core
 from ._arrays import Array, Input, as_count, as_flag, as_numbers, as_path, thread_limit
 from ._motion import (
     ConstantTwist,
-    Outside,
     Reference,
-    Time,
     Trajectory,
-    Unit,
     as_matrices,
     as_names,
     native_motion,
     native_settings,
 )
 from ._pipeline import Pipeline, native_pipeline
+from ._times import Outside, Time, Unit
 
 
 class ReadOptions(TypedDict, total=False):

@@ -1,9 +1,10 @@
-"""Moving sensors, and fitting."""
+"""Moving sensors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
-from typing import Any, Literal, TypeAlias, overload
+from typing import Literal, TypeAlias, overload
 
 import numpy as np
 
@@ -13,11 +14,9 @@ from ._arrays import (
     VECTOR,
     Array,
     Input,
-    as_array,
     as_flag,
     as_floats,
     as_input,
-    as_numbers,
     as_path,
     numbers,
     output_for,
@@ -25,17 +24,12 @@ from ._arrays import (
     raise_bad_row,
     thread_limit,
 )
-from ._batches import convert, slerp
+from ._batches import convert
+from ._series import KeyFrames
+from ._times import Outside, Time, Unit, as_seconds, as_stamps, ticks_per_second
 
-Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
-Time: TypeAlias = float | np.floating[Any] | np.integer[Any] | np.datetime64 | np.timedelta64
 Reference: TypeAlias = Literal["start", "end", "world"] | Time
-Outside: TypeAlias = Literal["error", "clamp", "extrapolate"]
 IDENTITY = np.eye(4).ravel().tolist()
-
-
-def ticks_per_second(unit: Unit) -> int:
-    return int(1000 ** place_in("time_unit", unit, ("s", "ms", "us", "ns")))
 
 
 def pose_or_identity(pose: Input | None) -> list[float]:
@@ -46,24 +40,6 @@ def as_names(name: str, given: object) -> list[str]:
     if not isinstance(given, list | tuple) or not all(isinstance(one, str) for one in given):
         raise _core.Error(f"{name} is {given!r}, but must be a list of names")
     return list(given)
-
-
-def as_stamps(times: Input, unit: Unit, name: str = "times") -> tuple[Array, Unit]:
-    """datetime64 and timedelta64 know their own unit, and become nanoseconds."""
-    array = as_array(name, times)
-    if array.dtype.kind not in "mM":
-        return as_numbers(name, times), unit
-    if ticks_per_second(unit) != 1 and unit not in ("ns", np.datetime_data(array.dtype)[0]):
-        raise _core.Error(f"{name} holds {array.dtype}, which contradicts time_unit={unit!r}")
-    nanoseconds = array.astype(f"{array.dtype.kind}8[ns]")
-    if np.isnat(array).any() or (nanoseconds.astype(array.dtype) != array).any():
-        raise _core.Error(f"{name} holds NaT, or a time that nanoseconds since 1970 cannot count")
-    return nanoseconds.view(np.int64), "ns"
-
-
-def as_seconds(name: str, times: Input, unit: Unit = "s") -> Array:
-    stamps, unit = as_stamps(times, unit, name)
-    return np.asarray(stamps.astype(np.longdouble) / ticks_per_second(unit))
 
 
 def split(time: Time, name: str = "the time") -> tuple[float, float]:
@@ -114,11 +90,11 @@ class Trajectory:
 
     def at(self, times: Input, *, time_unit: Unit = "s") -> Array:
         """The (..., 4, 4) poses at these times. Outside the trajectory, the first or last stretch carries on."""
-        seconds = as_seconds("times", times, time_unit)
-        later = np.clip(np.searchsorted(self.times, seconds, "right"), 1, len(self.times) - 1)
-        share = (seconds - self.times[later - 1]) / (self.times[later] - self.times[later - 1])
-        a, b = (convert(self.matrices[side], "matrix4", "pose") for side in (later - 1, later))
-        return convert(slerp(a, b, share, "pose"), "pose", "matrix4")
+        return self._keys.at(as_seconds("times", times, time_unit))
+
+    @cached_property
+    def _keys(self) -> KeyFrames:
+        return KeyFrames(self.times, self.matrices, "matrix4", outside="extrapolate")
 
     @classmethod
     def read(
@@ -276,39 +252,3 @@ def deskew(
         raise_bad_row((count, first, cause), shape[:-1])
     results = [made if own is None else own for made, own in zip(results, (out, out_normals), strict=False)]
     return results[0] if normals is None else (results[0], results[1])
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The 4×4 `matrix` that takes the source to the target, the `scale` in it, and the `rms` of what remains."""
-
-    matrix: Array
-    scale: float
-    rms: float
-
-    def as_matrix(self) -> Array:
-        """So that it can stand for a matrix in any call."""
-        return self.matrix
-
-
-def fit(
-    source: Input,
-    target: Input,
-    weights: Input | None = None,
-    *,
-    model: Literal["rotation", "rigid", "similarity"] = "rigid",
-    threads: int | None = None,
-) -> Fit:
-    """The least-squares transform between corresponding points. It is never a reflection.
-
-    Pairs that hold NaN are skipped. Collinear points raise an Error.
-    """
-    a, b = as_floats("source", source, VECTOR), as_floats("target", target, VECTOR)
-    w = np.broadcast_to(1.0, a.shape[:-1]) if weights is None else as_floats("weights", weights, NUMBER)
-    if a.shape != b.shape or w.shape != a.shape[:-1]:
-        raise _core.Error(
-            f"the shapes of the source {a.shape}, the target {b.shape} and the weights {w.shape} do not match"
-        )
-    chosen = place_in("model", model, ("rotation", "rigid", "similarity"))
-    matrix, scale, rms = _core.fit(as_rows(a), as_rows(b), as_rows(w, ()), chosen, thread_limit(threads))
-    return Fit(np.reshape(matrix, (4, 4)), scale, rms)

@@ -10,16 +10,13 @@ from ._arrays import Array, Input, as_flag, as_numbers, is_plain, numbers, refus
 from ._cameras import Camera, native_camera
 from ._motion import (
     ConstantTwist,
-    Outside,
     Reference,
-    Time,
     Trajectory,
-    Unit,
-    as_stamps,
     native_motion,
     native_settings,
     pose_or_identity,
 )
+from ._times import Outside, Time, Unit, as_stamps
 
 Times: TypeAlias = Input | str | int | None
 Normals: TypeAlias = Sequence[str] | Sequence[int] | None

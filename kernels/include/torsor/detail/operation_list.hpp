@@ -41,6 +41,12 @@
   X(cayley_from_quaternion,       map,   (),            (quaternion),             (cayley),       2,   "convert(in, out)") \
   X(mrp_from_quaternion,          map,   (),            (quaternion),             (mrp),          3,   "convert(in, out)") \
   X(sine_vector_from_quaternion,  map,   (),            (quaternion),             (sine_vector),  3,   "convert(in, out)") \
+  X(matrix_from_six_d,            map,   (side),        (six_d),                  (rotation),     4,   "convert(in, out)") \
+  X(quaternion_from_six_d,        map,   (side),        (six_d),                  (quaternion),   3,   "convert(in, out)") \
+  X(six_d_from_matrix,            map,   (side),        (rotation),               (six_d),        1,   "convert(in, out)") \
+  X(six_d_from_quaternion,        map,   (side),        (quaternion),             (six_d),        4,   "convert(in, out)") \
+  X(quaternion_from_davenport,    map,   (davenport_frame), (euler),                  (quaternion),   6,   "convert(in, out)") \
+  X(davenport_from_quaternion,    map,   (davenport_frame), (quaternion),             (euler),        12,  "convert(in, out)") \
   /* On rotations. */ \
   X(rotate_by_matrix,             map,   (),            (rotation, vector3),      (vector3),      2,   "rotate(rotations, in, out)") \
   X(rotate_by_quaternion,         map,   (),            (quaternion, vector3),    (vector3),      6,   "rotate(rotations, in, out)") \
@@ -52,6 +58,9 @@
   X(angle_between,                map,   (),            (quaternion, quaternion), (angle),        3,   "angle_between(a, b, out)") \
   X(slerp,                        map,   (),            (quaternion, quaternion, fraction), (quaternion), 4, "slerp(a, b, t, out)") \
   X(power,                        map,   (),            (quaternion, fraction),   (quaternion),   4,   "power(in, exponent, out)") \
+  X(shortest_turn,                map,   (),            (vector3, vector3),       (quaternion),   3,   "shortest_turn(from, to, out)") \
+  X(reduce_by_symmetry,           map,   (),            (quaternion),             (quaternion),   4,   "reduce_by_symmetry(in, out)") \
+  X(dominant_quaternion,          map_double, (),            (positive4),              (quaternion, vector2),12,  "") \
   X(rotation_moments,             sum,   (),            (quaternion, fraction),   (matrix4),      8,   "mean(rotations, weights)") \
   /* On poses and 4×4 matrices. */ \
   X(apply_pose,                   map,   (),            (pose, vector3),          (vector3),      6,   "transform_points(poses, in, out)") \
@@ -62,10 +71,24 @@
   X(pose_from_matrix,             map,   (),            (pose_matrix),            (pose),         2,   "convert(in, out)") \
   X(pose_from_twist,              map,   (),            (twist),                  (pose),         4,   "se3_exp(twists, out)") \
   X(twist_from_pose,              map,   (),            (pose),                   (twist),        4,   "se3_log(poses, out)") \
+  X(dual_from_pose,               map,   (side),        (pose),                   (dual_quaternion),3,   "convert(in, out)") \
+  X(pose_from_dual,               map,   (side),        (dual_quaternion),        (pose),         6,   "convert(in, out)") \
+  X(pose_power,                   map,   (),            (pose, fraction),         (pose),         6,   "power(in, exponent, out)") \
+  X(pose_moments,                 sum,   (),            (pose, fraction),         (matrix4, vector3), 8,   "mean(poses, weights)") \
   X(apply_affine,                 map,   (),            (pose_matrix, vector3),   (vector3),      2,   "transform_points(matrices, in, out)") \
   X(invert_affine,                map_double, (),       (pose_matrix),            (pose_matrix),  6,   "invert(in, out)") \
   X(multiply_matrices,            map,   (),            (matrix4, matrix4),       (matrix4),      2,   "multiply(a, b, out)") \
   X(multiply_vector,              map,   (),            (matrix4, vector4),       (vector4),      2,   "multiply(matrices, vectors, out)") \
+  /* For estimation. */ \
+  X(rotvec_jacobian,              map,   (side),        (rotvec),                 (matrix3),      6,   "jacobian(in, out)") \
+  X(rotvec_jacobian_inverse,      map,   (side),        (rotvec),                 (matrix3),      8,   "jacobian_inverse(in, out)") \
+  X(twist_jacobian,               map,   (side),        (twist),                  (matrix6),      6,   "jacobian(in, out)") \
+  X(twist_jacobian_inverse,       map,   (side),        (twist),                  (matrix6),      16,  "jacobian_inverse(in, out)") \
+  X(adjoint,                      map,   (),            (pose),                   (matrix6),      6,   "adjoint(poses, out)") \
+  /* Between key frames. */ \
+  X(turn_between_keys,            map,   (),            (row_index, fraction),    (quaternion),   4,   "interpolate(times, times, out)") \
+  X(pose_between_keys,            map,   (),            (row_index, fraction),    (pose),         4,   "interpolate(times, times, out)") \
+  X(spin_between_keys,            map,   (),            (row_index, fraction),    (vector3),      6,   "angular_velocity(times, times, out)") \
   /* Checks, repair and reflection. */ \
   X(orthogonality_error,          map,   (),            (matrix3),                (number),       2,   "orthogonality_error(matrices, out)") \
   X(determinant,                  map,   (),            (matrix3),                (number),       2,   "determinant(matrices, out)") \
@@ -98,6 +121,7 @@
   X(point_bounds,                 least, (),            (vector3),                (vector3, vector3), 0, "bounds(points)") \
   X(point_sums,                   sum,   (),            (vector3, fraction),      (vector4),      8,   "centroid(points, weights)") \
   X(pair_moments,                 sum,   (vector3, vector3), (vector3, vector3, fraction), (vector4, vector4, matrix3), 8, "fit(source, target, weights)") \
+  X(pair_twists,                  sum,   (matrix3, matrix3, vector3, vector3), (vector3, vector3, fraction), (vector2),      8,   "fit(source, target, weights)") \
   X(pair_residuals,               sum,   (matrix3, vector3, vector3), (vector3, vector3, fraction), (number), 8, "fit(source, target, weights)")
 // clang-format on
 
