@@ -30,8 +30,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)
 else()
   # Clang's `flatten` goes only one level down. UBSan's checks on every `this` would make these objects take seven
-  # times as long to build; ASan still checks each load and store.
-  set(tuning "SHELL:-mllvm -inline-threshold=4000"
+  # times as long to build; ASan still checks each load and store. Line tables for so much inlining are slow too.
+  set(tuning "SHELL:-mllvm -inline-threshold=4000" $<$<CONFIG:None>:-g0>
     -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr,function,bounds)
 endif()
 

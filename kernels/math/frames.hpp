@@ -22,7 +22,8 @@ Mat3<L> frame_of(const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
   const Vec3<L> u = of_moderate_length(vectors[0], verdict), v = of_moderate_length(vectors[1], verdict);
   const Rescaled<L, 3> normal = rescaled(exact_cross(u, v), verdict);
   const L squared = verdict.trusts ? dot(u, u) : spoiled_by(normal.squared_length, dot(u, u));
-  const Vec3<L> first = inverse_root(squared) * u, third = inverse_root(normal.divisor()) * normal.vector,
+  // One root for the divider and one for the multipliers, which then work side by side.
+  const Vec3<L> first = (1 / sqrt(squared)) * u, third = inverse_root(normal.divisor()) * normal.vector,
                 second = cross(third, first);
   const L aside = dot(second, v);
   verdict.reject(aside * aside < edge_slack<L> * edge_slack<L> * dot(v, v), Fault::parallel_vectors);
@@ -45,7 +46,7 @@ auto quaternion_from_vector_pairs(const Vec2<Vec2<Vec3<L>>>& pairs, Verdict<L>& 
 template <class L>
 Mat3<L> matrix_from_six_d(L side, const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
   const Mat3<L> frame = frame_of(vectors, verdict);
-  return any(side > 0) ? frame : transposed(frame);
+  return side[0] > 0 ? frame : transposed(frame);
 }
 
 template <class L>
@@ -57,7 +58,7 @@ auto quaternion_from_six_d(L side, const Vec2<Vec3<L>>& vectors, Verdict<L>& ver
 template <class L>
 Vec2<Vec3<L>> six_d_from_matrix(L side, const Mat3<L>& given, Verdict<L>& verdict) {
   const Mat3<L> m = matrix_from_matrix(given, verdict);
-  return any(side > 0) ? Vec2<Vec3<L>>{m[0], m[1]} : Vec2<Vec3<L>>{transposed(m)[0], transposed(m)[1]};
+  return side[0] > 0 ? Vec2<Vec3<L>>{m[0], m[1]} : Vec2<Vec3<L>>{transposed(m)[0], transposed(m)[1]};
 }
 
 template <class L>

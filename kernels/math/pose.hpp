@@ -168,14 +168,14 @@ DualQuaternion<L> dual_from_pose(L side, const Pose<L>& pose, Verdict<L>& verdic
   const Vec3<L> half = L(0.5) * pose.translation;
   const Quaternion<L> dual{cross(half, q.v, q.w * half), -dot(half, q.v)};
   const auto w_first = [](const Quaternion<L>& p) { return Vec4<L>{p.w, p.v[0], p.v[1], p.v[2]}; };
-  return any(side > 0) ? DualQuaternion<L>{q.xyzw(), dual.xyzw()} : DualQuaternion<L>{w_first(q), w_first(dual)};
+  return side[0] > 0 ? DualQuaternion<L>{q.xyzw(), dual.xyzw()} : DualQuaternion<L>{w_first(q), w_first(dual)};
 }
 
 /// Any part of the dual quaternion along the real one is ignored.
 template <class L>
 Pose<L> pose_from_dual(L side, const DualQuaternion<L>& given, Verdict<L>& verdict) {
   const auto w_last = [](const Vec4<L>& p) { return Vec4<L>{p[1], p[2], p[3], p[0]}; };
-  const DualQuaternion<L> parts = any(side > 0) ? given : DualQuaternion<L>{w_last(given[0]), w_last(given[1])};
+  const DualQuaternion<L> parts = side[0] > 0 ? given : DualQuaternion<L>{w_last(given[0]), w_last(given[1])};
   const auto q = Quaternion<L>::from(normalised(parts[0], verdict)), dual = Quaternion<L>::from(parts[1]);
   const L twice = verdict.trusts ? 2 : 2 / dot(q.xyzw(), parts[0]);
   return {q, twice * cross(q.v, dual.v, fnma(dual.w, q.v, q.w * dual.v))};

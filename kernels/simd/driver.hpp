@@ -34,7 +34,8 @@ class Evaluator {
                 "the list and the formula disagree");
 
   Evaluator(const Job& job, LookupFor<L, op>& lookup) : in_(job.in, job.stride), lookup_(lookup) {
-    if constexpr (uniforms != 0) parameters_ = broadcast<L, uniforms>(job.parameters);
+    if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
+    if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
 
   void prefetch_inputs(std::size_t offset) const { in_.prefetch_ahead_of(offset); }
@@ -77,7 +78,7 @@ constexpr bool gains_from_pairs(Op op, Mode mode) {
   if (op == matrix_from_rotvec || op == matrix_from_axis_angle) return sizeof(L) == 64;
   if (op == matrix_from_quaternion || op == rotate_by_quaternion || op == apply_pose)
     return sizeof(L) == 64 && mode == Mode::trusting;
-  if (op == quaternion_from_mrp) return mode == Mode::trusting;
+  if (op == quaternion_from_mrp || op == six_d_from_quaternion) return mode == Mode::trusting;
   const Operation& listed = describe(op);
   return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4;
 }
@@ -204,8 +205,18 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool
                                                      OperandArrays a, OperandArrays b, OperandArrays c,
                                                      OperandArrays d) {
   LookupFor<L, op> lookup(job.table);
-  return MapLoop<L, op, formula, arrangement, mode>(Joined<op, arrangement>(a, b, c, d).for_rows_of(job), lookup,
-                                                    nullptr, 0)
+  const Joined<op, arrangement> arrays(a, b, c, d);
+  Job joined = arrays.for_rows_of(job);
+  // Choosing a side would be much of so short a formula, so the usual side has a copy of the loop.
+  if constexpr (describe(op).parameters[0] == Shape::side && mode == Mode::trusting &&
+                arrangement == Arrangement::columns) {
+    static constexpr double usual = 1;
+    if (*job.parameters > 0) {
+      joined.parameters = &usual;
+      return MapLoop<L, op, formula, arrangement, mode>(joined, lookup, nullptr, 0).run(begin, end, job.traffic);
+    }
+  }
+  return MapLoop<L, op, formula, arrangement, mode>(joined, lookup, nullptr, 0)
       .run(begin, end, is_near ? Traffic::cached : job.traffic);
 }
 
@@ -262,6 +273,9 @@ constexpr Body make_body() {
   } else if constexpr (op == Op::sine_vector_from_quaternion && arrangement == Arrangement::packed) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = packed_rows<op, scale_packed<L, formula>>;
+  } else if constexpr (op == Op::six_d_from_matrix && arrangement == Arrangement::packed) {
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[1] = packed_rows<op, pick_six_packed<typename L::Scalar>>;
   } else if constexpr (is_copy && arrangement == Arrangement::packed) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = packed_rows<op, copy_packed<L, Formula::outputs>>;
