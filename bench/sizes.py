@@ -27,6 +27,8 @@ def contests(rows: int) -> dict[str, tuple[Call, Call]]:
     image, turn, shift = points[None], matrix[:, :3].T.copy(), matrix[:, 3].copy()
     maps, wider = torsor.convert(np.hstack([p, wide]), "pose", "matrix4"), np.hstack([wide, wide[:, :1]])
     one, few, indices = matrices[0], maps[:100], rng.integers(min(rows, 100), size=rows)
+    close = Rotation.from_rotvec(wide)
+    near = close.as_quat()
     transform: Call = lambda: torsor.transform_points(matrix, points)  # noqa: E731
     return {
         "transform, `cv2.transform`": (transform, lambda: cv2.transform(image, matrix)),
@@ -51,6 +53,7 @@ def contests(rows: int) -> dict[str, tuple[Call, Call]]:
         "`rotate_nd`, NumPy": (lambda: torsor.rotate_nd(one, wide), lambda: wide @ one.T),
         "bounds, NumPy": (lambda: torsor.bounds(wide), lambda: np.array([wide.min(0), wide.max(0)])),
         "determinant, NumPy": (lambda: torsor.determinant(matrices), lambda: np.linalg.det(matrices)),
+        "mean rotation, SciPy": (lambda: torsor.mean(near, "quat-xyzw"), lambda: close.mean().as_quat()),
         "centroid, NumPy": (lambda: torsor.centroid(wide), lambda: wide.mean(0)),
     }
 

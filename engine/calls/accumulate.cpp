@@ -38,6 +38,7 @@ class Accumulation {
     const auto runs_at = [&](std::size_t step) { return (rows + run_length - 1 - step) / run_length; };
     for (std::size_t k = 0; k < 2 * width_; ++k) std::fill_n(totals[0] + 2 * k * pitch, pitch, k % width_ == 3 ? 1 : 0);
 
+    fetch(in_, first, rows);
     for (std::size_t step = 0; step < run_length && step < rows; ++step) {
       const std::size_t count = runs_at(step);
       const detail::Part before = step == 0 ? total(0, 0, count) : level(step - 1, count);
@@ -58,6 +59,7 @@ class Accumulation {
       multiply(detail::Part(before.data(), width_, 1, 1), total(side, pitch + whole - 1, 1),
                detail::Part(carry_.data(), width_, 1, 1));
     });
+    fetch(out_, first, rows);
     const detail::Part carried(detail::Part(before.data(), width_, 1, 1), 0, runs, 0);
     multiply(carried, total(side, pitch - 1, runs), total(1 - side, pitch, runs));
     for (std::size_t step = 0; step < run_length && step < rows; ++step) {
@@ -71,6 +73,18 @@ class Accumulation {
   [[nodiscard]] Report report() const { return bad_.report(); }
 
  private:
+  /// The steps skip through memory, which a processor's own prefetcher does not follow.
+  static void fetch(Operand rows, std::size_t first, std::size_t count) {
+    const std::ptrdiff_t bytes = static_cast<std::ptrdiff_t>(count) * rows.layout->stride;
+    const std::size_t arrays = rows.layout->dense ? rows.layout->width : (rows.layout->packed ? 1 : 0);
+    for (std::size_t k = 0; k < arrays; ++k) {
+      for (std::ptrdiff_t at = 0; at < bytes; at += std::ptrdiff_t{kernels::cache_line}) {
+        __builtin_prefetch(at_row(rows, k, first) + at, 0, 2);
+        asm volatile("");  // Or GCC drops the calls.
+      }
+    }
+  }
+
   /// Never vouched for, as the check is what keeps a product of unit length.
   Report multiply(Operand a, Operand b, Operand product) const {
     return product.layout->size == 0 ? Report() : detail::run({compose_}, {a, b, product}, {1, backend_});

@@ -78,7 +78,8 @@ std::vector<Form> all_forms() {
 Form form_named(std::string_view name) {
   std::string plain = lower_case(name);
   std::ranges::replace(plain, '_', '-');
-  for (const Form form : all_forms()) {
+  static const std::vector<Form> known = all_forms();
+  for (const Form form : known) {
     if (to_string(form) == plain) return form;
   }
   fail("\"", name, "\" is not a form of rotation. Choose one of: matrix, axis-angle, rotvec, quat-xyzw, quat-wxyz, ",

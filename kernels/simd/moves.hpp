@@ -1,4 +1,5 @@
-// Fills and empties tiles: by shuffles where the records are packed or hold vectors, and number by number elsewhere.
+// Fills and empties tiles: by shuffles where the records are packed or of a usual width, and number by number
+// elsewhere.
 #pragma once
 
 #include "kernels/kept_rows.hpp"
@@ -28,6 +29,14 @@ void if_packed(const Move& move, Visitor visit) {
   [&]<std::size_t... width>(std::index_sequence<width...>) {
     ((move.width == width ? visit(std::integral_constant<std::size_t, width>{}) : void()), ...);
   }(std::index_sequence<1, 2, 3, 4, 6, 7, 8, 9, 16>{});
+}
+
+/// The same for quaternions and poses with other bytes between them.
+template <class T, class Visitor>
+void if_in_records(const Move& move, Visitor visit) {
+  if (move.stride <= static_cast<std::ptrdiff_t>(move.width * sizeof(T)) || !is_side_by_side<T>(move)) return;
+  if (move.width == 4) visit(std::integral_constant<std::size_t, 4>{});
+  if (move.width == 7) visit(std::integral_constant<std::size_t, 7>{});
 }
 
 /// Calls `step(records, dense columns, offset in them)` for each whole register of rows. Returns the rows done.
@@ -66,6 +75,11 @@ template <class T>
              prefetch(records + at, 4096);
            return load_vectors<L>(records, stride);
          });
+  if_in_records<T>(move, [&](auto width) {
+    fill(width, [stride = move.stride](std::byte* records) {
+      return load_rows<L, decltype(width)::value>(StridedRows<L>(records, stride));
+    });
+  });
   gather_rows<T>(move, done, move.count);
 }
 
@@ -92,6 +106,10 @@ template <class T>
   if (are_vectors_in_records<T>(move))
     empty(std::integral_constant<std::size_t, 3>{},
           [stride = move.stride](std::byte* records, const auto& columns) { store_vectors(records, stride, columns); });
+  if_in_records<T>(move, [&](auto width) {
+    empty(width,
+          [stride = move.stride](std::byte* records, const auto& columns) { store_rows(records, stride, columns); });
+  });
   scatter_rows<T>(move, done, move.count);
 }
 

@@ -114,6 +114,17 @@ void store_pieces(const StridedRows<L>& address, const math::Vec<L, piece_lanes<
   });
 }
 
+/// Rows of at least 16 bytes, a stride apart.
+template <class L, std::size_t width>
+void store_rows(std::byte* rows, std::ptrdiff_t stride, const math::Vec<L, width>& columns) {
+  constexpr std::size_t group = piece_lanes<L>;
+  math::unrolled<(width + group - 1) / group>([&](std::size_t i) {
+    const std::size_t first = i * group + group <= width ? i * group : width - group;
+    store_pieces(StridedRows<L>(rows + first * sizeof(typename L::Scalar), stride),
+                 math::generate<group>([&](std::size_t c) { return columns[first + c]; }));
+  });
+}
+
 /// Writes x, y and then y, z of each, which takes fewer shuffles than z alone would, and no other byte.
 template <class L>
 void store_vectors(std::byte* first, std::ptrdiff_t stride, const math::Vec3<L>& v) {

@@ -8,7 +8,7 @@ namespace torsor::python {
 /// For the calls that take one run of rows: an array of numbers, vectors or matrices, as an operand.
 class Rows {
  public:
-  Rows(nanobind::handle array, bool writable, std::string_view form = "matrix") {
+  Rows(nanobind::handle array, bool writable, std::string_view form = {}) {
     const auto size = [&](std::size_t axis) { return axis < buffer_.rank() ? buffer_.size(axis) : 1; };
     if (!buffer_.open(array, writable) || buffer_.rank() - 1 > 2 || size(1) * size(2) - 1 >= columns_.size())
       throw Error("this array cannot be used as rows of numbers");
@@ -16,7 +16,7 @@ class Rows {
                .stride = buffer_.stride(0),
                .width = buffer_.columns_from(1, buffer_.data(), columns_.data()),
                .scalar = buffer_.scalar(),
-               .form = form_named(form)};
+               .form = form.empty() ? Form::matrix : form_named(form)};
     detail::survey(layout_, columns_.data());
   }
 

@@ -50,6 +50,11 @@ SHAPES |= {"intrinsic-davenport": (3,), "extrinsic-davenport": (3,)}
 def kind_of(form: str) -> Kind:
     if not isinstance(form, str):
         raise _core.Error(f"a form is a name such as 'matrix', not a {type(form).__name__}")
+    return kind_named(form)
+
+
+@cache
+def kind_named(form: str) -> Kind:
     if form in SHAPES:
         return Kind(SHAPES[form])
     width = _core.form_width(form)

@@ -126,17 +126,23 @@ def mean(
     It is over all leading axes, or those in `axis`. NaN rows are skipped. A mean with a bad row or no weight is bad.
     """
     given, shares = Series("rotations", rotations, form, degrees), as_floats("weights", weights, NUMBER)
-    try:
-        leading = given.leading = np.broadcast_shapes(given.leading, shares.shape)
-    except ValueError:
-        raise _core.Error(f"the weights {shares.shape} do not broadcast with the rotations {given.leading}") from None
+    values, leading = given.array, given.leading
+    if shares.shape not in ((), leading):
+        try:
+            leading = given.leading = np.broadcast_shapes(leading, shares.shape)
+        except ValueError:
+            raise _core.Error(f"the weights {shares.shape} do not broadcast with the rotations {leading}") from None
+        values, shares = np.broadcast_to(values, leading + given.row), np.broadcast_to(shares, leading)
     gone = (
         range(len(leading)) if axis is None else sorted({*map(given.axis, axis if isinstance(axis, tuple) else [axis])})
     )
     kept = [k for k in range(len(leading)) if k not in gone]
     result = np.empty(tuple(leading[k] for k in kept) + given.row)
-    values = np.broadcast_to(given.array, leading + given.row).transpose(*kept, *gone, *range(-len(given.row), 0))
-    shares = np.broadcast_to(shares, leading).transpose([*kept, *gone]).reshape(-1)
+    values = values.transpose(*kept, *gone, *range(-len(given.row), 0))
+    if shares.ndim:
+        shares = shares.transpose([*kept, *gone]).reshape(-1)
+    else:
+        shares = np.ndarray((math.prod(leading),), shares.dtype, shares.data, 0, (0,))
     options = thread_limit(threads), as_flag("assume_valid", assume_valid)
     outcome = _core.means(
         given.are_poses, given.rows(values), _core.Rows(shares, False), given.rows(result, True), *options
