@@ -101,12 +101,12 @@ class Accumulation {
 
 }  // namespace
 
-Report detail::accumulate(Op compose, Operand in, Operand out, const Options& options) {
+Report detail::accumulate(bool are_poses, Operand in, Operand out, const Options& options) {
   const std::size_t rows = check_arguments({"accumulate(in, out)", std::array{in, out}, 1});
   // These throw here, and not on a thread.
   (void)options.backend.name();
-  if (compose == Op::compose_quaternions) (void)route(Form::quat_xyzw, out.layout->form);
-  Accumulation all(compose, in, out, options.backend);
+  if (!are_poses) (void)route(Form::quat_xyzw, out.layout->form);
+  Accumulation all(are_poses ? Op::compose_poses : Op::compose_quaternions, in, out, options.backend);
   constexpr std::size_t block = Accumulation::block_rows;
   const auto threads =
       rows < 4 * block ? 1 : static_cast<unsigned>(std::min<std::size_t>(thread_count(options), rows / block / 2));

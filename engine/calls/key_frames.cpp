@@ -167,12 +167,12 @@ KeyFrames::KeyFrames(Operand times, Operand keys, bool are_poses, const KeyFrame
   data_ = data;
 }
 
-Report KeyFrames::evaluate(Op op, Operand times, Operand out, const Options& options) const {
+Report KeyFrames::evaluate(detail::BetweenKeys wanted, Operand times, Operand out, const Options& options) const {
+  const auto place = static_cast<std::size_t>(wanted);
+  const Op op = std::array{Op::turn_between_keys, Op::pose_between_keys, Op::spin_between_keys}.at(place);
   const char* const call = op == Op::spin_between_keys ? "angular_velocity(times, out)" : "interpolate(times, out)";
   const std::size_t rows = check_arguments({call, std::array{times, out}, 1});
-  const Stage stage{
-      op, nullptr,
-      op == Op::turn_between_keys ? &data_->turns : (op == Op::pose_between_keys ? &data_->poses : &data_->spins)};
+  const Stage stage{op, nullptr, std::array{&data_->turns, &data_->poses, &data_->spins}[place]};
   if (stage.table->rows == 0) fail("interpolate: these key frames are rotations, so they give no poses.");
   // These throw here, and not on a thread.
   (void)options.backend.name();

@@ -7,12 +7,12 @@ namespace torsor {
 namespace {
 
 /// As poses; for rotations, with no translation. The mean rotation is the dominant eigenvector of Σ w q qᵀ.
-Groups::Columns<7> means_of(Op moments, Groups& groups) {
+Groups::Columns<7> means_of(bool are_poses, Groups& groups) {
   Groups::Columns<16> matrices;
   Groups::Columns<7> means;
   Groups::Columns<2> values;
   for (std::size_t i = 0; i < groups.size(); ++i) {
-    const auto sums = groups.sums<19>(i, {moments});
+    const auto sums = groups.sums<19>(i, {are_poses ? Op::pose_moments : Op::rotation_moments});
     const double weight = sums[0] + sums[5] + sums[10] + sums[15];
     if (!(weight > 0)) groups.reject(i, Fault::no_weight);
     if (weight == HUGE_VAL) groups.reject(i, Fault::infinite);
@@ -25,22 +25,23 @@ Groups::Columns<7> means_of(Op moments, Groups& groups) {
 
 }  // namespace
 
-Rigid detail::mean(Op moments, Operand in, Operand weights, const Options& options) {
+Rigid detail::mean(bool are_poses, Operand in, Operand weights, const Options& options) {
   Rigid result;
-  Groups::for_each({kernels::describe(moments).call, std::array{in, weights}, 2}, options, [&](Groups& one) {
-    const auto m = means_of(moments, one);
-    if (one.fault_of(0) == Fault::no_weight) fail("mean: no row has both a rotation and some weight.");
-    if (one.fault_of(0) != Fault::none) fail("mean: the sum of the weights is infinite.");
-    result = {Rotation::from_quat_xyzw({m[0][0], m[1][0], m[2][0], m[3][0]}), {m[4][0], m[5][0], m[6][0]}};
-  });
+  Groups::for_each({are_poses ? "mean(poses, weights)" : "mean(rotations, weights)", std::array{in, weights}, 2},
+                   options, [&](Groups& one) {
+                     const auto m = means_of(are_poses, one);
+                     if (one.fault_of(0) == Fault::no_weight) fail("mean: no row has both a rotation and some weight.");
+                     if (one.fault_of(0) != Fault::none) fail("mean: the sum of the weights is infinite.");
+                     result = {Rotation::from_quat_xyzw({m[0][0], m[1][0], m[2][0], m[3][0]}),
+                               {m[4][0], m[5][0], m[6][0]}};
+                   });
   return result;
 }
 
-Report detail::means(Op moments, Operand in, Operand weights, Operand out, const Options& options) {
-  const bool are_rotations = moments == Op::rotation_moments;
-  if (are_rotations) (void)route(Form::quat_xyzw, out.layout->form);  // Throws for a form that can only be read.
+Report detail::means(bool are_poses, Operand in, Operand weights, Operand out, const Options& options) {
+  if (!are_poses) (void)route(Form::quat_xyzw, out.layout->form);  // Throws for a form that can only be read.
   return Groups::for_each({"means(in, weights, out)", std::array{in, weights, out}, 2}, options,
-                          [&](Groups& groups) { groups.write(0, means_of(moments, groups)[0].data(), are_rotations); });
+                          [&](Groups& groups) { groups.write(0, means_of(are_poses, groups)[0].data(), !are_poses); });
 }
 
 }  // namespace torsor

@@ -180,6 +180,10 @@ def test_many_fits_at_once():
     close([*fits.matrix[149].flat, fits.scale[149], fits.rms[149]], [*one.matrix.flat, one.scale, one.rms], 20)
 
 
+def test_a_fit_from_an_earlier_pickle_opens():
+    assert pickle.loads(b"ctorsor._motion\nFit\n.") is torsor.Fit
+
+
 def exact_rotation(source, target, weights):
     with mp.workdps(60):
         u, _, v = mp.svd_r(mp.matrix(target.tolist()).T * mp.diag(weights.tolist()) * mp.matrix(source.tolist()))

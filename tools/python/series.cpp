@@ -4,7 +4,6 @@
 namespace torsor::python {
 
 void add_series(nb::module_& module) {
-  using detail::Op;
   module.def(
       "random_rotations",
       [](std::uint64_t seed, const Rows& out, unsigned threads) {
@@ -14,15 +13,13 @@ void add_series(nb::module_& module) {
   module.def(
       "accumulate",
       [](bool are_poses, const Rows& in, const Rows& out, unsigned threads) {
-        return outcome_of(
-            detail::accumulate(are_poses ? Op::compose_poses : Op::compose_quaternions, in, out, {threads}));
+        return outcome_of(detail::accumulate(are_poses, in, out, {threads}));
       },
       Unlocked());
   module.def(
       "means",
       [](bool are_poses, const Rows& in, const Rows& weights, const Rows& out, unsigned threads, bool assume_valid) {
-        return outcome_of(detail::means(are_poses ? Op::pose_moments : Op::rotation_moments, in, weights, out,
-                                        {threads, {}, assume_valid}));
+        return outcome_of(detail::means(are_poses, in, weights, out, {threads, {}, assume_valid}));
       },
       Unlocked());
   module.def(
@@ -41,9 +38,8 @@ void add_series(nb::module_& module) {
            })
       .def(
           "evaluate",
-          [](const KeyFrames& self, std::size_t what, const Rows& times, const Rows& out, unsigned threads) {
-            constexpr std::array ops{Op::turn_between_keys, Op::pose_between_keys, Op::spin_between_keys};
-            return outcome_of(self.evaluate(ops.at(what), times, out, {threads}));
+          [](const KeyFrames& self, int what, const Rows& times, const Rows& out, unsigned threads) {
+            return outcome_of(self.evaluate(static_cast<detail::BetweenKeys>(what), times, out, {threads}));
           },
           Unlocked());
   module.def("symmetry_group", [](std::string_view name, std::size_t axis) {

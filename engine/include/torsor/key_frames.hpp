@@ -19,6 +19,10 @@ struct KeyFrameSettings {
   Outside outside = Outside::error;
 };
 
+namespace detail {
+enum class BetweenKeys : std::uint8_t { rotation, pose, velocity };
+}  // namespace detail
+
 /// Keeps its own copy of the keys. Times may be in any unit, and of any type; integers keep every digit.
 class TORSOR_API KeyFrames {
  public:
@@ -29,7 +33,7 @@ class TORSOR_API KeyFrames {
 
   /// These two are for the library's own use.
   KeyFrames(detail::Operand times, detail::Operand keys, bool are_poses, const KeyFrameSettings& settings);
-  Report evaluate(detail::Op op, detail::Operand times, detail::Operand out, const Options& options) const;
+  Report evaluate(detail::BetweenKeys wanted, detail::Operand times, detail::Operand out, const Options& options) const;
 
  private:
   struct Data;
@@ -40,15 +44,14 @@ class TORSOR_API KeyFrames {
 template <NumbersInput Times, class Out>
   requires Output<Out, AnyForm> || Output<Out, kind::Pose>
 Report interpolate(const KeyFrames& keys, const Times& times, Out&& out, const Options& options = {}) {
-  using enum detail::Op;
-  return keys.evaluate(Input<Out, kind::Pose> ? pose_between_keys : turn_between_keys, operand(times), operand(out),
-                       options);
+  using enum detail::BetweenKeys;
+  return keys.evaluate(Input<Out, kind::Pose> ? pose : rotation, operand(times), operand(out), options);
 }
 
 /// In the body's own frame, in radians for each unit of time. It is zero where a time is clamped.
 template <NumbersInput Times, Output<kind::Vector> Out>
 Report angular_velocity(const KeyFrames& keys, const Times& times, Out&& out, const Options& options = {}) {
-  return keys.evaluate(detail::Op::spin_between_keys, operand(times), operand(out), options);
+  return keys.evaluate(detail::BetweenKeys::velocity, operand(times), operand(out), options);
 }
 
 }  // namespace torsor

@@ -8,23 +8,20 @@ namespace torsor {
 
 namespace detail {
 
-TORSOR_API Rigid mean(Op moments, Operand in, Operand weights, const Options& options);
-TORSOR_API Report means(Op moments, Operand in, Operand weights, Operand out, const Options& options);
-
-template <class In>
-inline constexpr Op moments_of = Input<In, kind::Pose> ? Op::pose_moments : Op::rotation_moments;
+TORSOR_API Rigid mean(bool are_poses, Operand in, Operand weights, const Options& options);
+TORSOR_API Report means(bool are_poses, Operand in, Operand weights, Operand out, const Options& options);
 
 }  // namespace detail
 
 /// A bad row throws.
 template <Input<AnyForm> In, Each<kind::Scalar> Weights>
 Rotation mean(const In& rotations, const Weights& weights, const Options& options = {}) {
-  return detail::mean(detail::moments_of<In>, operand(rotations), detail::each(weights), options).rotation();
+  return detail::mean(false, operand(rotations), detail::each(weights), options).rotation();
 }
 
 template <Input<kind::Pose> In, Each<kind::Scalar> Weights>
 Rigid mean(const In& poses, const Weights& weights, const Options& options = {}) {
-  return detail::mean(detail::moments_of<In>, operand(poses), detail::each(weights), options);
+  return detail::mean(true, operand(poses), detail::each(weights), options);
 }
 
 template <RotationsOrPoses In>
@@ -35,7 +32,7 @@ auto mean(const In& in, const Options& options = {}) {
 /// Cuts the input into as many equal runs of rows as `out` has rows. A run with a bad row or no weight is bad.
 template <RotationsOrPoses In, Each<kind::Scalar> Weights, OutputLike<In> Out>
 Report means(const In& in, const Weights& weights, Out&& out, const Options& options = {}) {
-  return detail::means(detail::moments_of<In>, operand(in), detail::each(weights), operand(out), options);
+  return detail::means(Input<In, kind::Pose>, operand(in), detail::each(weights), operand(out), options);
 }
 
 }  // namespace torsor

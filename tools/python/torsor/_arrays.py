@@ -232,6 +232,10 @@ def refuse_overlap(out: Array, other: Array | None) -> None:
             raise _core.Error("out overlaps itself, so its rows cannot all be written. Check its strides")
 
 
+def as_rows(array: Array, width: Sequence[int] = (3,)) -> _core.Rows:
+    return _core.Rows(array.reshape(-1, *width), False)
+
+
 def as_one_run(array: Array, leading: Shape, row: Sequence[int]) -> Array:
     return np.broadcast_to(array, (*leading, *row)).reshape(-1, *row)
 

@@ -6,8 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from . import _core
-from ._arrays import NUMBER, VECTOR, Array, Errors, Input, as_floats, place_in, settle, thread_limit
-from ._motion import as_rows
+from ._arrays import NUMBER, VECTOR, Array, Errors, Input, as_floats, as_rows, place_in, settle, thread_limit
 
 Model: TypeAlias = Literal["rotation", "rigid", "similarity"]
 MODELS = ("rotation", "rigid", "similarity")

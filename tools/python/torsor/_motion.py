@@ -18,6 +18,7 @@ from ._arrays import (
     as_floats,
     as_input,
     as_path,
+    as_rows,
     numbers,
     output_for,
     place_in,
@@ -25,6 +26,7 @@ from ._arrays import (
     thread_limit,
 )
 from ._batches import convert
+from ._fit import Fit as Fit  # Where earlier pickles look for it.
 from ._series import KeyFrames
 from ._times import Outside, Time, Unit, as_seconds, as_stamps, ticks_per_second
 
@@ -157,10 +159,6 @@ def native_settings(
         split(0.0 if type(time_origin) is int and time_origin == 0 else time_origin, "time_origin"),
         beyond,
     )
-
-
-def as_rows(array: Array, width: Sequence[int] = (3,)) -> _core.Rows:
-    return _core.Rows(array.reshape(-1, *width), False)
 
 
 @overload
