@@ -80,6 +80,7 @@ bool settle(const std::vector<Stretch>& stretches, std::vector<Vector3d>& veloci
 
 std::vector<Matrix3> spline_through(std::span<const double> durations, std::span<const Vector3> steps, bool turns) {
   std::vector<Stretch> stretches;
+  stretches.reserve(steps.size());
   for (std::size_t i = 0; i < steps.size(); ++i) stretches.emplace_back(durations[i], steps[i], turns);
   std::vector<Vector3d> velocities;
   if (!turns || !settle(stretches, velocities, true)) settle(stretches, velocities, false);
