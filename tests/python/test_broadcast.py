@@ -202,6 +202,12 @@ def test_degrees_two_results_and_random_rotations():
     assert abs(many.mean(0)).max() < 0.05
 
 
+def test_a_scipy_rotation_is_the_same_in_degrees():
+    np.testing.assert_allclose(torsor.apply(TURN, V, "intrinsic-zyx", degrees=True), TURN.apply(V), atol=1e-14)
+    for result in (torsor.invert(TURN.inv(), "rotvec", degrees=True), torsor.mean(TURN, "rotvec", degrees=True)):
+        np.testing.assert_allclose(result, TURN.as_rotvec(degrees=True), atol=1e-13)
+
+
 JUNK = [None, "x", b"x", -1, 1e300, 1j, [], [[1], [2, 3]], {}, object(), np.zeros((2, 5)), np.array(["a"]), TURN, POSE]
 
 

@@ -39,7 +39,8 @@ class Broadcast {
         fail(argument.name, " has the shape ", shape_of(buffers_[i]), ", but needs (...",
              argument.row_shape.empty() ? "" : ", ", join(argument.row_shape), ")");
       }
-      if (degrees && argument.angles != 0)
+      // A SciPy rotation has no unit of its own, and has come in radians.
+      if (degrees && argument.angles != 0 && !nb::hasattr(inputs[first + i], "as_quat"))
         buffers_[i].open(helper("in_radians")(buffers_[i].array(), argument.angles), false);
       rank_ = std::max(rank_, leading(i));
     }

@@ -42,7 +42,8 @@ class Series:
             raise _core.Error(f"{form} is not a form of rotation or of pose")
         self.native: Form | PoseForm = "pose" if self.are_poses else ("quat-xyzw" if degrees else form)
         if self.native != self.form:
-            array = convert(array, self.form, self.native, degrees=degrees, errors=errors)
+            source = given if hasattr(given, "as_quat") else array
+            array = convert(source, self.form, self.native, degrees=degrees, errors=errors)
         self.array, self.row = array, kind_of(self.native).shape
         self.leading = leading_shape(name, array.shape, kind_of(self.native))
 
