@@ -215,21 +215,25 @@ void transform_records(const RecordJob& job) {
   if (end != job.count) singly(job, end, job.count);
 }
 
-/// The 6D form of packed matrices that are vouched for is a copy too.
+/// The 6D form of packed matrices that are vouched for is a copy too. A padded register's two arrays start together,
+/// so each row is read whole before it is written.
 template <class T>
 std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) {
-  const std::byte* const from = job.in[0];
-  std::byte* const to = job.out[0];
-  const bool by_rows = *job.parameters > 0;
+  const auto pick = [begin, end, from = job.in[0], to = job.out[0]](auto read) {
 #pragma GCC unroll 4
-  for (std::size_t row = by_rows ? begin : end; row != end; ++row)
-    std::memcpy(to + row * 6 * sizeof(T), from + row * 9 * sizeof(T), 6 * sizeof(T));
-  for (std::size_t row = by_rows ? end : begin; row != end; ++row) {
-    math::unrolled<6>([&](std::size_t k) {
-      std::memcpy(to + (row * 6 + k) * sizeof(T), from + (row * 9 + k % 3 * 3 + k / 3) * sizeof(T), sizeof(T));
-    });
-  }
-  return end;
+    for (std::size_t row = begin; row != end; ++row) {
+      T six[6];
+      read(six, from + row * 9 * sizeof(T));
+      std::memcpy(to + row * sizeof six, six, sizeof six);
+    }
+    return end;
+  };
+  if (*job.parameters > 0)
+    return pick([](T* six, const std::byte* matrix) { std::memcpy(six, matrix, 6 * sizeof(T)); });
+  return pick([](T* six, const std::byte* matrix) {
+    math::unrolled<6>(
+        [&](std::size_t k) { std::memcpy(six + k, matrix + (k % 3 * 3 + k / 3) * sizeof(T), sizeof(T)); });
+  });
 }
 
 }  // namespace

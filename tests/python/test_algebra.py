@@ -85,9 +85,9 @@ def test_dual_quaternions_and_6d(dtype):
     )
     for form, expected in (("6d-rows", rows), ("6d-columns", rows.transpose(0, 2, 1))):
         close(torsor.convert(pairs.reshape(-1, 6), form, "matrix"), expected, 40, dtype)
-        for valid in (False, True):
-            six = torsor.convert(np.ascontiguousarray(expected, dtype), "matrix", form, assume_valid=valid)
-            close(six, rows[:, :2].reshape(-1, 6), 40, dtype)
+        for valid, count in ((False, 99), (True, 99), (True, 5)):
+            six = torsor.convert(np.ascontiguousarray(expected[:count], dtype), "matrix", form, assume_valid=valid)
+            close(six, rows[:count, :2].reshape(-1, 6), 40, dtype)
 
 
 @pytest.mark.parametrize("order", ["intrinsic", "extrinsic"])
