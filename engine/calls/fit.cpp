@@ -102,7 +102,7 @@ void fit_groups(Groups& groups, Model model, Operand source, Operand target, std
   Groups::Columns<2> values;
   for (std::size_t i = 0; i < groups.size(); ++i)
     fits[i].take_moments(groups, i, model), fits[i].write_matrix(matrices, i);
-  groups.solve(matrices, rotations[0].data(), Form::matrix, values);
+  groups.solve(matrices[0].data(), rotations[0].data(), Form::matrix, values);
   for (std::size_t i = 0; i < groups.size(); ++i) {
     for (std::size_t k = 0; k < 9; ++k) fits[i].rotation[k] = rotations[k][i];
     fits[i].finish(groups, i, model, {values[0][i], values[1][i]}, {epsilon_of(source), epsilon_of(target)});

@@ -44,21 +44,33 @@ Report Groups::for_each(const Arguments& arguments, const Options& options, Func
   return bad.report();
 }
 
-void Groups::sum(std::size_t group, const Stage& stage, Operand totals) {
+Report Groups::reduce_some(std::size_t first, std::size_t count, const Stage& stage, Operand totals) const {
   const auto inputs = arguments_.inputs();
-  if (arguments_.outputs().empty()) return reduce(stage, arguments_, totals, options_);
   std::array<std::optional<Part>, most_operands> parts;
   std::array<Operand, most_operands> operands{};
   for (std::size_t i = 0; i < inputs.size(); ++i)
-    operands[i] = parts[i].emplace(inputs[i], (first_ + group) * rows_in_each_, rows_in_each_);
+    operands[i] = parts[i].emplace(inputs[i], (first_ + first) * rows_in_each_, count * rows_in_each_);
   const Arguments rows{arguments_.call, std::span(operands).first(inputs.size()), inputs.size()};
-  reject(group, try_to_reduce(stage, rows, totals, options_).reason);
+  return try_to_reduce(stage, rows, totals, options_);
 }
 
-void Groups::solve(Columns<16>& matrices, double* rotations, Form form, Columns<2>& values) const {
-  for (std::size_t i = 0; i < count_; ++i) matrices[0][i] = faults_[i] == Fault::none ? matrices[0][i] : NAN;
+void Groups::sum(std::size_t group, const Stage& stage, Operand totals) {
+  if (arguments_.outputs().empty()) return reduce(stage, arguments_, totals, options_);
+  reject(group, reduce_some(group, 1, stage, totals).reason);
+}
+
+void Groups::sum_all(const Stage& stage, double* columns) {
+  const std::size_t width = width_of(kernels::describe(stage.op).outputs);
+  // Together, they do not tell which of them are bad.
+  if (count_ > 1 && rows_in_each_ != 0 && reduce_some(0, count_, stage, Part(columns, width, capacity, count_)).ok())
+    return;
+  for (std::size_t i = 0; i < count_; ++i) sum(i, stage, Part(columns + i, width, capacity, 1));
+}
+
+void Groups::solve(double* matrices, double* rotations, Form form, Columns<2>& values) const {
+  for (std::size_t i = 0; i < count_; ++i) matrices[i] = faults_[i] == Fault::none ? matrices[i] : NAN;
   detail::run({Op::dominant_quaternion},
-              {Part(matrices[0].data(), 16, capacity, count_), Part(rotations, width_of(form), capacity, count_, form),
+              {Part(matrices, 16, capacity, count_), Part(rotations, width_of(form), capacity, count_, form),
                Part(values[0].data(), 2, capacity, count_)},
               {1, options_.backend});
 }

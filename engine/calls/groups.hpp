@@ -32,8 +32,11 @@ class Groups {
     return totals.numbers();
   }
 
+  /// The same stage for every group, into as many Columns as it has outputs.
+  void sum_all(const Stage& stage, double* columns);
+
   /// The eigenvector of each 4×4 matrix's largest eigenvalue, as a rotation, and its two largest eigenvalues.
-  void solve(Columns<16>& matrices, double* rotations, Form form, Columns<2>& values) const;
+  void solve(double* matrices, double* rotations, Form form, Columns<2>& values) const;
 
   /// To one of the outputs, with NaN for a rejected group. Rotations come as quaternions.
   void write(std::size_t output, double* columns, bool are_rotations = false);
@@ -43,6 +46,7 @@ class Groups {
          std::size_t count)
       : arguments_(arguments), options_(options), rows_in_each_(rows_in_each), first_(first), count_(count) {}
 
+  Report reduce_some(std::size_t first, std::size_t count, const Stage& stage, Operand totals) const;
   void sum(std::size_t group, const Stage& stage, Operand totals);
 
   const Arguments& arguments_;

@@ -8,18 +8,18 @@ namespace {
 
 /// As poses; for rotations, with no translation. The mean rotation is the dominant eigenvector of Σ w q qᵀ.
 Groups::Columns<7> means_of(bool are_poses, Groups& groups) {
-  Groups::Columns<16> matrices;
-  Groups::Columns<7> means;
+  Groups::Columns<19> sums;
+  Groups::Columns<7> means{};
   Groups::Columns<2> values;
+  groups.sum_all({are_poses ? Op::pose_moments : Op::rotation_moments}, sums[0].data());
   for (std::size_t i = 0; i < groups.size(); ++i) {
-    const auto sums = groups.sums<19>(i, {are_poses ? Op::pose_moments : Op::rotation_moments});
-    const double weight = sums[0] + sums[5] + sums[10] + sums[15];
+    const double weight = sums[0][i] + sums[5][i] + sums[10][i] + sums[15][i];
     if (!(weight > 0)) groups.reject(i, Fault::no_weight);
     if (weight == HUGE_VAL) groups.reject(i, Fault::infinite);
-    for (std::size_t k = 0; k < 16; ++k) matrices[k][i] = sums[k] / weight + (k % 5 == 0 ? 0.125 : 0);
-    for (std::size_t k = 0; k < 3; ++k) means[4 + k][i] = sums[16 + k] / weight;
+    for (std::size_t k = 0; k < 16; ++k) sums[k][i] = sums[k][i] / weight + (k % 5 == 0 ? 0.125 : 0);
+    for (std::size_t k = 0; are_poses && k < 3; ++k) means[4 + k][i] = sums[16 + k][i] / weight;
   }
-  groups.solve(matrices, means[0].data(), Form::quat_xyzw, values);
+  groups.solve(sums[0].data(), means[0].data(), Form::quat_xyzw, values);
   return means;
 }
 

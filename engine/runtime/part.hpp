@@ -6,7 +6,7 @@
 
 namespace torsor::detail {
 
-/// Some rows of up to 16 columns, as an operand.
+/// Some rows of up to 19 columns, as an operand.
 class Part {
  public:
   /// `whole` is as in Layout.
@@ -42,7 +42,7 @@ class Part {
 
  private:
   detail::Layout layout_;
-  std::array<std::byte*, 16> columns_{};
+  std::array<std::byte*, 19> columns_{};
 };
 
 }  // namespace torsor::detail

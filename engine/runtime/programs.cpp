@@ -143,18 +143,27 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
   const Plan plan(arguments, Scalar::f64, std::max(scratch, least_scratch), options);
   thread_local std::vector<long double> kept_warm;
   std::vector<long double>& by_chunk = kept_warm;  // This thread's, whichever works on it.
-  by_chunk.assign((plan.rows() / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
+  const bool is_one_run = totals.layout->size == detail::any_size || totals.layout->size == 1;
+  const std::size_t chunk_rows = is_one_run ? Plan::reduction_rows : plan.rows() / totals.layout->size;
+  by_chunk.assign((plan.rows() / chunk_rows + 1) * width, sums ? 0 : HUGE_VALL);
   const Report report = plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;
     std::array<std::byte*, kernels::max_columns> places;
     for (std::size_t k = 0; k < width; ++k) places[k] = reinterpret_cast<std::byte*>(&terms[k]);
-    tile.run(stage, adapters.read_inputs(tile, origin), Block(places).first(width));
-    long double* const chunk = &by_chunk[tile.first() / Plan::reduction_rows * width];
-    for (std::size_t k = 0; k < width; ++k) combine(chunk[k], terms[k]);
+    const Block in = adapters.read_inputs(tile, origin);
+    for (std::size_t left = tile.rows(), chunk = tile.first() / chunk_rows; left != 0; ++chunk) {
+      const std::size_t rows = std::min(left, (chunk + 1) * chunk_rows - (tile.first() + tile.rows() - left));
+      tile.run_on_first(rows, stage, in, Block(places).first(width));
+      for (std::size_t k = 0; k < width; ++k) combine(by_chunk[chunk * width + k], terms[k]);
+      for (std::byte*& column : in) column += rows * sizeof(double);
+      left -= rows;
+    }
   });
-  for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
-  for (std::size_t k = 0; k < width; ++k)
-    *reinterpret_cast<double*>(totals.columns[k]) = static_cast<double>(by_chunk[k]);
+  for (std::size_t i = width; is_one_run && i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
+  for (std::size_t run = 0; run < (is_one_run ? 1 : totals.layout->size); ++run) {
+    for (std::size_t k = 0; k < width; ++k)
+      *reinterpret_cast<double*>(at_row(totals, k, run)) = static_cast<double>(by_chunk[run * width + k]);
+  }
   return report;
 }
 

@@ -44,7 +44,8 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
 /// What that does for a reduction. 64-bit integers are read less `origin`.
 void reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
             std::uint64_t origin = 0);
-/// The same, where a bad row is no Error, but spoils the totals.
+/// The same, where a bad row is no Error, but spoils the totals. If those have several rows, each is for an equal run
+/// of at most `Plan::reduction_rows` rows in all, and the report tells only whether some row is bad.
 Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
                      std::uint64_t origin = 0);
 

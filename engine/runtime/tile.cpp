@@ -129,7 +129,8 @@ Block Tile::join(Block a, Block b) {
   return both;
 }
 
-void Tile::run(const Stage& stage, Block in, Block out, kernels::Arrangement arrangement, std::ptrdiff_t stride) {
+void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, kernels::Arrangement arrangement,
+                        std::ptrdiff_t stride) {
   using kernels::Traffic;
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };
@@ -137,7 +138,7 @@ void Tile::run(const Stage& stage, Block in, Block out, kernels::Arrangement arr
   if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
-  kernels_.find(stage.op, arrangement)({in.data(), out.data(), rows_, stage.parameters,
+  kernels_.find(stage.op, arrangement)({in.data(), out.data(), rows, stage.parameters,
                                         table_in(precision_, stage.table), &faults_, traffic, assume_valid_, stride});
 }
 

@@ -60,7 +60,11 @@ class Tile {
 
   /// `stride` is that of records.
   void run(const Stage& stage, Block in, Block out, kernels::Arrangement arrangement = kernels::Arrangement::columns,
-           std::ptrdiff_t stride = 0);
+           std::ptrdiff_t stride = 0) {
+    run_on_first(rows_, stage, in, out, arrangement, stride);
+  }
+  void run_on_first(std::size_t rows, const Stage& stage, Block in, Block out,
+                    kernels::Arrangement arrangement = kernels::Arrangement::columns, std::ptrdiff_t stride = 0);
   /// Runs a stage into new scratch.
   Block run(const Stage& stage, Block in);
 

@@ -45,7 +45,7 @@ Vec3<L> project_fisheye(const Affine<L>& pose, const Intrinsics<L>& k, const Vec
                         const Vec3<L>& point) {
   const Vec3<L> seen = transform_points(pose, point);
   const L aside = sqrt(fma(seen[0], seen[0], seen[1] * seen[1])), angle = atan2(bearing_of(aside, seen[2]));
-  const L factor = angle * radial_factor(radial, angle * angle) / (aside + L::smallest);
+  const L factor = angle * (1 / (aside + L::smallest)) * radial_factor(radial, angle * angle);
   const Mask<L> has_direction = ((aside > 0) | (seen[2] > 0)) & (aside <= L::largest);
   return pixel_and_depth(k, seen[0] * factor, seen[1] * factor, seen[2], has_direction & (angle <= widest));
 }
@@ -53,7 +53,7 @@ Vec3<L> project_fisheye(const Affine<L>& pose, const Intrinsics<L>& k, const Vec
 /// A ray is x and y at a depth of 1.
 template <class L>
 Vec3<L> unproject(const Affine<L>& pose, const Vec2<L>& ray, L depth) {
-  const L z = select((depth > 0) & (depth <= L::largest), depth, L::missing);
+  const L z = select(depth > 0, fma(0, depth, depth), L::missing);  // The product makes NaN of an infinity.
   return transform_points(pose, {ray[0] * z, ray[1] * z, z});
 }
 

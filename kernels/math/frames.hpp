@@ -10,9 +10,9 @@ template <class L>
 Vec3<L> exact_cross(const Vec3<L>& a, const Vec3<L>& b) {
   return generate<3>([&](std::size_t i) {
     const std::size_t j = (i + 1) % 3, k = (i + 2) % 3;
-    const L product = a[k] * b[j], lost = product_error(a[k], b[j], product);
-    if constexpr (L::has_fma) return fma(a[j], b[k], -product) - lost;
-    return (a[j] * b[k] - product) + (product_error(a[j], b[k], a[j] * b[k]) - lost);
+    const L product = a[k] * b[j];
+    if constexpr (L::has_fma) return fnma(a[k], b[j], product) - fnma(a[j], b[k], product);
+    return (a[j] * b[k] - product) + (product_error(a[j], b[k], a[j] * b[k]) - product_error(a[k], b[j], product));
   });
 }
 
@@ -20,10 +20,10 @@ Vec3<L> exact_cross(const Vec3<L>& a, const Vec3<L>& b) {
 template <class L>
 Mat3<L> frame_of(const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
   const Vec3<L> u = of_moderate_length(vectors[0], verdict), v = of_moderate_length(vectors[1], verdict);
-  const Rescaled<L, 3> normal = rescaled(exact_cross(u, v), verdict);
+  const Vec3<L> across = exact_cross(u, v);
+  const Rescaled<L, 3> normal = verdict.trusts ? as_it_is(across) : rescaled(across, verdict);
   const L squared = verdict.trusts ? dot(u, u) : spoiled_by(normal.squared_length, dot(u, u));
-  // One root for the divider and one for the multipliers, which then work side by side.
-  const Vec3<L> first = (1 / sqrt(squared)) * u, third = inverse_root(normal.divisor()) * normal.vector,
+  const Vec3<L> first = (1 / sqrt(squared)) * u, third = (1 / sqrt(normal.divisor())) * normal.vector,
                 second = cross(third, first);
   const L aside = dot(second, v);
   verdict.reject(aside * aside < edge_slack<L> * edge_slack<L> * dot(v, v), Fault::parallel_vectors);
@@ -63,8 +63,9 @@ Vec2<Vec3<L>> six_d_from_matrix(L side, const Mat3<L>& given, Verdict<L>& verdic
 
 template <class L>
 Vec2<Vec3<L>> six_d_from_quaternion(L side, const Quaternion<L>& q, Verdict<L>& verdict) {
-  const Mat3<L> m = matrix_from_quaternion(Quaternion<L>{q.v, side * q.w}, verdict);
-  return {m[0], m[1]};
+  // With the axes renamed, these are the two rows of to_matrix that share their work.
+  const Mat3<L> m = matrix_from_quaternion(Quaternion<L>{{q.v[2], q.v[0], q.v[1]}, side * q.w}, verdict);
+  return generate<2>([&](std::size_t i) { return Vec3<L>{m[i + 1][1], m[i + 1][2], m[i + 1][0]}; });
 }
 
 /// A multiple of the quaternion of a turn, from its axis times its sine, and its cosine, at any common scale.

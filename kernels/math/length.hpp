@@ -37,6 +37,11 @@ struct Rescaled {
   L divisor() const { return was_extreme ? select(equal(squared_length, 0), 1, squared_length) : squared_length; }
 };
 
+template <class L, std::size_t n>
+Rescaled<L, n> as_it_is(const Vec<L, n>& v) {
+  return {v, dot(v, v), 1, 1};
+}
+
 /// A squared length can be trusted up to this, and down to its inverse.
 template <class L>
 inline constexpr double safe_square = sizeof(typename L::Scalar) == 4 ? 0x1p60 : 0x1p500;
@@ -55,7 +60,7 @@ Rescaled<L, n> rescaled(const Vec<L, n>& v, Verdict<L>& verdict) {
 /// Rejects a vector that has no direction.
 template <class L, std::size_t n>
 Rescaled<L, n> checked_direction(const Vec<L, n>& v, Verdict<L>& verdict) {
-  if (verdict.trusts) return {v, dot(v, v), 1, 1};
+  if (verdict.trusts) return as_it_is(v);
   const Rescaled<L, n> safe = rescaled(v, verdict);
   if (safe.was_extreme) [[unlikely]] {
     verdict.reject(equal(safe.squared_length, 0), Fault::zero_length);

@@ -109,7 +109,7 @@ class Arrays {
     for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {
       const auto columns = math::generate<width>([&](std::size_t k) { return numbers[first + k]; });
       if constexpr (is_strided(width)) {
-        store_pieces(StridedRows<L>(rows, stride_), {columns[0], columns[1], columns[2], fourth});
+        store_pieces<L>(StridedRows<L>(rows, stride_), {columns[0], columns[1], columns[2], fourth});
       } else {
         store_packed<streams>(rows, columns);
       }

@@ -70,17 +70,25 @@ inline constexpr std::size_t block_registers = 512 / sizeof(Lanes<float>);
 
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
-/// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and with
-/// AVX-512's many registers on some longer ones. An odd register is left to the careful loop.
+/// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and fill
+/// each other's waits for the divider. AVX-512's many registers suit more. An odd register is left to the careful loop.
 template <class L>
-constexpr bool gains_from_pairs(Op op, Mode mode) {
+constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps) {
   using enum Op;
-  if (op == matrix_from_rotvec || op == matrix_from_axis_angle) return sizeof(L) == 64;
-  if (op == matrix_from_quaternion || op == rotate_by_quaternion || op == apply_pose)
-    return sizeof(L) == 64 && mode == Mode::trusting;
-  if (op == quaternion_from_mrp || op == six_d_from_quaternion) return mode == Mode::trusting;
+  const auto is_among = [op](auto... some) { return ((op == some) || ...); };
+  constexpr bool is_wide = sizeof(L) == 64, is_float = sizeof(typename L::Scalar) == 4;
+  if (mode == Mode::careful) return false;
+  if (is_among(project_fisheye, angle_from_plane_matrix, plane_angle_between)) return true;
+  if (arrangement != Arrangement::columns) return false;
+  if (is_among(axis_angle_from_matrix, axis_angle_from_quaternion, three_shears, unproject)) return is_float;
+  if (is_among(quaternion_from_cayley, quaternion_from_mrp, quaternion_from_six_d)) return true;
+  if (is_among(matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix, quaternion_from_matrix)) return is_wide;
+  if (is_among(matrix_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
+    return is_wide && mode == Mode::trusting;
+  if (op == six_d_from_quaternion) return mode == Mode::trusting;
   const Operation& listed = describe(op);
-  return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4;
+  return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4 &&
+         !has_steps;
 }
 
 /// Runs a formula over a job, as a loop for each of its steps over a block of rows.
@@ -117,8 +125,7 @@ class MapLoop {
   using Result = decltype(std::declval<Formula&>()(0, std::declval<Verdict<L>&>()));
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);
   static constexpr std::size_t block_bytes = block_registers * sizeof(L);
-  static constexpr bool in_pairs = mode != Mode::careful && arrangement == Arrangement::columns && !is_staged<Result> &&
-                                   gains_from_pairs<L>(op, mode);
+  static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, is_staged<Result>);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
 
   /// In place, the outputs are mostly the last inputs, and are fetched with those.
@@ -152,18 +159,15 @@ class MapLoop {
       }
       do {
         Verdict<L> verdict = verdict_at(offset - first);
+        const auto keep = [&](std::size_t at, const Value& value) {
+          if constexpr (is_last) store(at, value, verdict);
+          if constexpr (!is_last) *next++ = value;
+        };
         const Value value = step(offset, verdict);
-        if constexpr (in_pairs) {
-          const Value second = step(offset + sizeof(L), verdict);
-          if (verdict.has_doubt()) return offset;
-          store(offset, value, verdict), store(offset + sizeof(L), second, verdict);
-        } else if (verdict.has_doubt()) {
-          return is_last ? offset : first;
-        } else if constexpr (is_last) {
-          store(offset, value, verdict);
-        } else {
-          *next++ = value;
-        }
+        [[maybe_unused]] const Value second = in_pairs ? step(offset + sizeof(L), verdict) : value;
+        if (verdict.has_doubt()) return is_last ? offset : first;
+        keep(offset, value);
+        if constexpr (in_pairs) keep(offset + sizeof(L), second);
         offset = (Formula::in.arrays + Formula::out.arrays > 8 ? opaque(offset) : offset) + step_bytes;
       } while (__builtin_expect(offset != stop, true));
     }
@@ -275,7 +279,7 @@ constexpr Body make_body() {
     body.hopeful[1] = packed_rows<op, scale_packed<L, formula>>;
   } else if constexpr (op == Op::six_d_from_matrix && arrangement == Arrangement::packed) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
-    body.hopeful[1] = packed_rows<op, pick_six_packed<typename L::Scalar>>;
+    body.hopeful[1] = packed_rows<op, pick_six_packed<L>>;
   } else if constexpr (is_copy && arrangement == Arrangement::packed) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = packed_rows<op, copy_packed<L, Formula::outputs>>;

@@ -2,6 +2,8 @@
 // works out one number of a row, by the same operations in the same order as the column kernel, and so the same bits.
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/math/transform.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
@@ -215,25 +217,34 @@ void transform_records(const RecordJob& job) {
   if (end != job.count) singly(job, end, job.count);
 }
 
-/// The 6D form of packed matrices that are vouched for is a copy too. A padded register's two arrays start together,
-/// so each row is read whole before it is written.
-template <class T>
+/// The 6D form of packed matrices that are vouched for is a copy too. Each register of it comes from two loads: the one
+/// that starts with its first number, and the one that ends with its last. In place, no later load meets a store.
+template <class L>
 std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) {
-  const auto pick = [begin, end, from = job.in[0], to = job.out[0]](auto read) {
-#pragma GCC unroll 4
-    for (std::size_t row = begin; row != end; ++row) {
-      T six[6];
-      read(six, from + row * 9 * sizeof(T));
-      std::memcpy(to + row * sizeof six, six, sizeof six);
+  using T = typename L::Scalar;
+  const auto pick = [&]<bool by_rows>(std::bool_constant<by_rows>) {
+    const T* from = reinterpret_cast<const T*>(job.in[0]) + 9 * begin;
+    std::byte* to = job.out[0] + 6 * begin * sizeof(T);
+    for (std::size_t row = begin; row != end; row += L::size, from += 9 * L::size, to += 6 * sizeof(L)) {
+      math::unrolled<6>([&](auto r) {
+        static constexpr auto places = [] {
+          std::array<std::size_t, L::size> all{};
+          for (std::size_t i = 0, k = decltype(r)::value * L::size; i < L::size; ++i, ++k)
+            all[i] = k / 6 * 9 + (by_rows ? k % 6 : k % 3 * 3 + k % 6 / 3);
+          return all;
+        }();
+        static constexpr std::size_t low = std::ranges::min(places), high = std::ranges::max(places) + 1 - L::size;
+        const auto source = [](std::size_t i) {  // A number that stays in its lane takes only a blend.
+          const bool is_late = places[i] == high + i || places[i] >= low + L::size;
+          return is_late ? places[i] - high + L::size : places[i] - low;
+        };
+        shuffle<L::size, L>(L::Register::load_unaligned(from + low), L::Register::load_unaligned(from + high), source)
+            .store(to + r * sizeof(L));
+      });
     }
     return end;
   };
-  if (*job.parameters > 0)
-    return pick([](T* six, const std::byte* matrix) { std::memcpy(six, matrix, 6 * sizeof(T)); });
-  return pick([](T* six, const std::byte* matrix) {
-    math::unrolled<6>(
-        [&](std::size_t k) { std::memcpy(six + k, matrix + (k % 3 * 3 + k / 3) * sizeof(T), sizeof(T)); });
-  });
+  return *job.parameters > 0 ? pick(std::true_type{}) : pick(std::false_type{});
 }
 
 }  // namespace

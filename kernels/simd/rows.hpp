@@ -22,10 +22,28 @@ math::Vec<L, width> load_packed(const std::byte* rows) {
   }
 }
 
+/// 16 bytes to each lane's row, at `address(lane)`.
+template <class L, class Address>
+void store_pieces(const Address& address, const math::Vec<L, piece_lanes<L>>& columns) {
+  constexpr std::size_t group = piece_lanes<L>;
+  const auto rows = interleave<group>(columns);
+  math::unrolled<L::size>([&](auto lane) {
+    const isa::Piece piece = isa::piece_of<lane / group>(rows[lane % group].value);
+    std::memcpy(address(lane), &piece, sizeof piece);
+  });
+}
+
 /// To stream, `rows` must be aligned.
 template <bool streams = false, class L, std::size_t width>
 void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
-  if constexpr (goes_by_halves<L, width>) {
+  if constexpr (goes_by_halves<L, width> && width > 16) {  // Too many to hold in registers until their turn.
+    constexpr std::size_t group = piece_lanes<L>;
+    math::unrolled<width / group>([&](std::size_t i) {
+      store_pieces<L>([&](std::size_t lane) { return rows + (lane * width / group + i) * sizeof(isa::Piece); },
+                      math::generate<group>([&](std::size_t c) { return columns[i * group + c]; }));
+    });
+    static_assert(width % group == 0);
+  } else if constexpr (goes_by_halves<L, width>) {
     const auto packed = interleave<piece_lanes<L>>(columns);
     math::unrolled<2 * width>([&](auto i) {
       const isa::Piece piece = isa::piece_of<i / width>(packed[i % width].value);
@@ -101,17 +119,6 @@ math::Vec3<L> load_vectors(std::byte* first, std::ptrdiff_t stride) {
     });
     return {four[0], four[1], four[2]};
   }
-}
-
-/// 16 bytes to each lane's row.
-template <class L>
-void store_pieces(const StridedRows<L>& address, const math::Vec<L, piece_lanes<L>>& columns) {
-  constexpr std::size_t group = piece_lanes<L>;
-  const auto rows = interleave<group>(columns);
-  math::unrolled<L::size>([&](auto lane) {
-    const isa::Piece piece = isa::piece_of<lane / group>(rows[lane % group].value);
-    std::memcpy(address(lane), &piece, sizeof piece);
-  });
 }
 
 /// Rows of at least 16 bytes, a stride apart.
