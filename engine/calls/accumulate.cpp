@@ -2,10 +2,10 @@
 // and last each product gets all that came before its run. Only one product for each block waits for the last block.
 #include "torsor/accumulate.hpp"
 
-#include "engine/runtime/bad_rows.hpp"
 #include "engine/runtime/part.hpp"
 #include "engine/runtime/threads.hpp"
 #include "engine/runtime/turnstile.hpp"
+#include "engine/support/bad_rows.hpp"
 
 namespace torsor {
 namespace {

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "engine/runtime/backend_choice.hpp"
-#include "engine/runtime/bad_rows.hpp"
 #include "engine/runtime/threads.hpp"
+#include "engine/support/bad_rows.hpp"
 #include "engine/support/messages.hpp"
 
 namespace torsor {

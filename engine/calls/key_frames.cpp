@@ -3,9 +3,9 @@
 #include <cmath>
 #include <cstring>
 
-#include "engine/runtime/bad_rows.hpp"
 #include "engine/runtime/part.hpp"
 #include "engine/runtime/threads.hpp"
+#include "engine/support/bad_rows.hpp"
 #include "engine/support/messages.hpp"
 #include "engine/values/spline.hpp"
 #include "torsor/poses.hpp"

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "engine/runtime/backend_choice.hpp"
-#include "engine/runtime/bad_rows.hpp"
 #include "engine/runtime/machine.hpp"
 #include "engine/runtime/threads.hpp"
+#include "engine/support/bad_rows.hpp"
 
 namespace torsor {
 namespace {

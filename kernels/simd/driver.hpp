@@ -77,8 +77,8 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
   using enum Op;
   const auto is_among = [op](auto... some) { return ((op == some) || ...); };
   constexpr bool is_wide = sizeof(L) == 64, is_float = sizeof(typename L::Scalar) == 4;
-  if (mode == Mode::careful) return false;
-  if (is_among(project_fisheye, angle_from_plane_matrix, plane_angle_between)) return true;
+  if (mode == Mode::careful || !isa_has_fma) return false;
+  if (is_among(project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
   if (arrangement != Arrangement::columns) return false;
   if (is_among(axis_angle_from_matrix, axis_angle_from_quaternion, three_shears, unproject)) return is_float;
   if (is_among(quaternion_from_cayley, quaternion_from_mrp, quaternion_from_six_d)) return true;
@@ -267,7 +267,8 @@ constexpr Body make_body() {
   body.places = places_of(describe(op), arrangement);
   constexpr bool can_be_rare = has_rare_cases<L>(formula);
   constexpr bool is_copy = op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion;
-  if constexpr (can_be_rare) body.careful = map_with_care<L, op, formula>;
+  if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
+    body.careful = map_with_care<L, op, formula>;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
     body.hopeful[0] = body.hopeful[1] = packed_rows<op, transform_packed<L>>;
   } else if constexpr (op == Op::transform_points) {

@@ -66,8 +66,18 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     attempt([&] { io::read_trajectory(file, {}, static_cast<io::TrajectoryFormat>(size % 4)); });
     attempt([&] { io::read_numbers(file); });
   } else if (parser == "rotations") {
-    const torsor::Form from = size % 2 == 0 ? torsor::Form::rotvec : torsor::Form::matrix;
-    attempt([&] { io::convert_rotation_file(from, torsor::Form::intrinsic_zyx, file, "/dev/null"); });
+    constexpr std::array<std::array<std::string_view, 2>, 6> pairs{{{"rotvec", "intrinsic-zyx"},
+                                                                    {"matrix", "6d-columns"},
+                                                                    {"6d-rows", "extrinsic-davenport"},
+                                                                    {"pose", "twist"},
+                                                                    {"dual-quat-wxyz", "matrix4"},
+                                                                    {"rotvec", "quat-wxyz"}}};
+    const auto form = [&](std::size_t side) {
+      return io::table_form_named(pairs[size % pairs.size()][side],
+                                  std::array{0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 1.0, 0.0, 1.0});
+    };
+    const io::TableForm from = form(0), to = form(1);
+    attempt([&] { io::convert_rotation_file(from, to, file, "/dev/null"); });
   } else {
     fuzz_cloud(file, parser == "text" ? (size % 2 == 0 ? io::Format::csv : io::Format::pts) : io::format_named(parser),
                size);

@@ -158,4 +158,4 @@ def test_poses_in_every_form(cli, tmp_path):
     tum = b"# t x y z qx qy qz qw\n5 2 4 6 0 0 0 1\n"
     lines = cli("rotations", "--from", "pose", "--to", "dual-quat-wxyz", stdin=tum).stdout.decode().splitlines()
     assert lines == ["t qw qx qy qz dw dx dy dz", "5 1 0 0 0 0 1 2 3"]
-    assert "one is a rotation" in cli("rotations", "--from", "pose", "--to", "mrp", stdin=tum, status=1).stderr
+    assert "one is a rotation" in cli("rotations", "--from", "pose", "--to", "mrp", stdin=tum, status=2).stderr

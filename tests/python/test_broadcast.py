@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import itertools
 import re
 from functools import partial
 from pathlib import Path
@@ -72,6 +73,50 @@ def test_any_shapes_strides_types_and_aliasing_match_numpy(seed):
         assert out is None or result is out
         assert result.shape == expected.shape
         np.testing.assert_allclose(result, expected, rtol=0, atol=2e-6 if "f4" in types else 1e-14)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_calls_whose_rows_go_together_take_any_layout(seed):
+    rng = np.random.default_rng(seed)
+    shape = tuple(rng.choice([4, 5, 30], rng.integers(1, 4)))
+    axis, anyhow = int(rng.integers(len(shape))), partial(laid_out, rng, dtype="f8")
+    same = partial(np.testing.assert_allclose, rtol=0, atol=1e-12)
+    matrices, points, weights = turns(rng, shape), vectors(rng, shape), rng.random(shape[-1])
+
+    chains = np.array(list(itertools.accumulate(np.moveaxis(matrices, axis, 0), np.matmul)))
+    steps = anyhow(matrices)
+    for out in (None, anyhow(0 * matrices), steps):
+        same(torsor.accumulate(steps, out=out, axis=axis), np.moveaxis(chains, 0, axis))
+    means = Rotation.from_matrix(matrices).mean(np.broadcast_to(weights, shape), axis).as_matrix()
+    np.testing.assert_allclose(torsor.mean(anyhow(matrices), weights=anyhow(weights), axis=axis), means, atol=1e-10)
+
+    targets = moved(POSE.as_matrix(), points)
+    same(torsor.fit(anyhow(points), anyhow(targets), weights).matrix, POSE.as_matrix())
+    same(
+        torsor.fit_each(anyhow(points), anyhow(targets), weights).matrix - POSE.as_matrix(),
+        np.zeros((*shape[:-1], 4, 4)),
+    )
+
+    sweep, normals = anyhow(points), laid_out(rng, points, "f4")
+    turning = torsor.ConstantTwist([0, 0, 2], [0, 0, 3])
+    still, turned = torsor.deskew(sweep, anyhow(weights), turning, sweep, normals=normals, reference=0.0)
+    expected = (Rotation.from_rotvec(weights[:, None] * [0, 0, 2]).as_matrix() @ points[..., None])[..., 0]
+    assert still is sweep
+    assert turned.dtype == np.float32
+    same(still, expected + weights[:, None] * [0, 0, 3])
+    np.testing.assert_allclose(turned, expected, atol=1e-6)
+
+
+def test_a_bad_row_spoils_just_its_own_chain_or_mean():
+    matrices = np.tile(np.eye(4), (40, 3, 1, 1))
+    matrices[7, 1, 0, 0], matrices[5, 2] = -1, np.nan
+    for given in (matrices, matrices[..., :3, :3]):
+        assert np.isnan(torsor.mean(given, axis=0, errors="nan")[:, 0, 0]).tolist() == [False, True, False]
+        assert np.isnan(torsor.accumulate(given, errors="nan")[..., 0, 0]).sum(0).tolist() == [0, 33, 35]
+        for call in (torsor.accumulate, torsor.mean):
+            with pytest.raises(torsor.BadRowError) as caught:
+                call(given)
+            assert caught.value.index == (7, 1)
 
 
 @pytest.mark.parametrize("shape", [(3, 70_000), (900, 300), (40_000, 3), (2, 0)])

@@ -48,6 +48,8 @@ void add_rotations(CLI::App& app) {
     });
     if (!a.axes.empty() && !std::holds_alternative<DavenportAxes>(from) && !std::holds_alternative<DavenportAxes>(to))
       misuse("--axes is only for intrinsic-davenport and extrinsic-davenport.");
+    if (std::holds_alternative<io::PoseForm>(from) != std::holds_alternative<io::PoseForm>(to))
+      misuse("of --from and --to, one is a rotation and the other a pose.");
     io::convert_rotation_file(from, to, a.input, a.output, a.options);
   });
   add_value(command, "--from", "FORM", "The form of the input", [&given](const std::string& v) {

@@ -1,9 +1,10 @@
 // The one routine behind the batch calls: it checks arrays of any shape, broadcasts them, and runs their rows.
-#include <atomic>
 #include <mutex>
 
+#include "engine/support/bad_rows.hpp"
 #include "engine/support/messages.hpp"
 #include "tools/python/call.hpp"
+#include "tools/python/runs.hpp"
 #include "torsor/detail/threads.hpp"
 
 // After Python's own header.
@@ -12,19 +13,10 @@
 namespace torsor::python {
 namespace {
 
-constexpr std::size_t most_arrays = kernels::most_operands;
-
 bool is_true(nb::handle flag, const char* name) {
   if (flag.ptr() == Py_False || flag.ptr() == Py_True) return flag.ptr() == Py_True;
   return nb::cast<bool>(helper("as_flag")(name, flag));
 }
-
-/// A leading axis, or a run of them that every array steps through evenly. The last stride is through the maps.
-struct Axis {
-  std::size_t size;
-  std::array<std::ptrdiff_t, most_arrays + 1> strides;
-  std::size_t first, count;  ///< Of a run: its axes, in `order_`.
-};
 
 class Broadcast {
  public:
@@ -48,10 +40,14 @@ class Broadcast {
     const std::size_t stacked = first != 0 ? matrices_.rank() - 2 : 0, within = stacked != 0 && rank_ != 0 ? 1 : 0;
     rank_ = std::max(rank_, stacked + within);
     if (rank_ + 2 > most_axes) fail("the arrays have too many axes");
-    for (std::size_t k = 0; k < rank_; ++k) axes_[k] = {1, {}, 0, 1};
+    for (std::size_t k = 0; k < rank_; ++k) axes_[k] = {1, {}};
     for (std::size_t i = 0; i < inputs_; ++i) take_axes(i, buffers_[i], leading(i), rank_ - leading(i));
     if (first != 0) take_maps(stacked, rank_ - stacked - within);
     for (std::size_t k = 0; k < rank_; ++k) rows_ *= axes_[k].size;
+    for (std::size_t i = 0; i < inputs_; ++i) {
+      if (!call.arguments[i].broadcasts && !has_all_axes(i)) fail("the shapes of ", input_shapes(), " do not match");
+    }
+    if (rank_ == 0 && call.summed == 1U) fail(input_shapes(), " have no axis to go along");
     copy_singles();
   }
 
@@ -62,79 +58,69 @@ class Broadcast {
       fail("out must be a tuple of two arrays");
     std::array<nb::object, 2> results;
     for (std::size_t i = inputs_; i < arrays_; ++i) {
-      nb::object& result = results[i - inputs_];
-      result =
-          out.is_none() ? allocate(call_.arguments[i]) : (count == 1 ? nb::borrow(out) : nb::object(out[i - inputs_]));
-      const bool is_grid = call_.arguments[i].holds_integers;
+      const Argument& argument = call_.arguments[i];
+      const nb::object given = count == 1 || out.is_none() ? nb::borrow(out) : nb::object(out[i - inputs_]);
+      const nb::object& result = results[i - inputs_] = given.is_none() ? allocate(i) : given;
       const auto suits = [&] {
-        return is_grid ? buffers_[i].scalar() == Scalar::i32 : !is_integer(buffers_[i].scalar());
+        return argument.holds_integers ? buffers_[i].scalar() == Scalar::i32 : !is_integer(buffers_[i].scalar());
       };
-      const bool is_ready = (out.is_none() || result.type().is(plain_array_type())) && buffers_[i].open(result, true);
+      const bool is_ready = result.type().is(plain_array_type()) && buffers_[i].open(result, true);
       if (!(is_ready || buffers_[i].open(helper("as_output")(result), true)) || !suits())
-        fail("out must be a writable array of ", is_grid ? "int32" : "float32 or float64");
-      bool fits = ends_in_row(i) && leading(i) == rank_;
-      for (std::size_t k = 0; fits && k < rank_; ++k) fits = buffers_[i].size(k) == axes_[k].size;
-      if (!fits)
-        fail("out has the shape ", shape_of(buffers_[i]), ", but the result has ",
-             nb::repr(shape_for(call_.arguments[i])).c_str());
+        fail(argument.name, " must be a writable array of ", argument.holds_integers ? "int32" : "float32 or float64");
+      if (sums()) continue;
+      if (!ends_in_row(i) || !has_all_axes(i))
+        fail(argument.name, " has the shape ", shape_of(buffers_[i]), ", but the result has ",
+             nb::repr(shape_for(argument)).c_str());
       take_axes(i, buffers_[i], rank_, 0);
-      if (!out.is_none() && rows_ != 0) check_memory(i);
+      if (!given.is_none() && rows_ != 0) check_memory(i);
     }
     return count == 1 ? results[0] : nb::make_tuple(results[0], results[1]);
   }
 
   Report run(const Options& options) {
+    if (call_.summed) return run_together(options);
     if (rows_ == 0) return {};
-    find_runs();
+    const Runs runs(axes(), inputs_, call_.along);
     const auto unlocked = unlock_if_long();
+    const auto run_one = [&](std::size_t call, const Options& within) {
+      Report report = run_rows(runs.rows(), runs.offsets(call), within);
+      if (!report.ok()) report.first_bad_row = runs.place_of(call, report.first_bad_row);
+      return report;
+    };
     constexpr std::size_t long_run = 65536;
-    const std::size_t outer = rows_ / inner_.size;
-    if (outer == 1) return placed(run_inner(0, options), 0);
+    const std::size_t each = runs.rows().size, calls = rows_ / each;
+    if (calls == 1) return run_one(0, options);
 
     // Long runs have the threads in turn. Short ones share them, a batch of runs at a time.
-    const std::size_t batch = inner_.size >= long_run && outer < 8 ? outer : 1 + long_run / 4 / (inner_.size + 64);
-    const std::size_t parts = (outer + batch - 1) / batch;
-    Report all;
+    const std::size_t batch = each >= long_run && calls < 8 ? calls : 1 + long_run / 4 / (each + 64);
+    const std::size_t parts = (calls + batch - 1) / batch;
+    BadRows bad;
     std::exception_ptr error;
-    std::mutex merging;
+    std::once_flag failing;
     detail::for_each_part(parts, parts < 4 ? Options{1} : options, [&](std::size_t part) {
       try {
-        for (std::size_t run = part * batch; run < std::min(outer, (part + 1) * batch); ++run) {
-          const Report one = placed(run_inner(run, {parts < 4 ? options.threads : 1, {}, options.assume_valid}), run);
-          if (one.ok()) continue;
-          const std::lock_guard lock(merging);
-          const Report& earlier = all.ok() || one.first_bad_row < all.first_bad_row ? one : all;
-          all = {all.bad_rows + one.bad_rows, earlier.first_bad_row, earlier.reason};
-        }
+        for (std::size_t call = part * batch; call < std::min(calls, (part + 1) * batch); ++call)
+          bad.add(run_one(call, {parts < 4 ? options.threads : 1, {}, options.assume_valid}), 0);
       } catch (...) {
-        const std::lock_guard lock(merging);
-        error = std::current_exception();
+        std::call_once(failing, [&] { error = std::current_exception(); });
       }
     });
     if (error) std::rethrow_exception(error);
-    return all;
+    return bad.report();
   }
 
-  /// A reduction's numbers. Its rows must be one run, so arrays that are not get copied.
+  /// A reduction's numbers. Any order of the rows will do.
   nb::object totals(const Options& options) {
-    find_runs();
-    if (rows_ != inner_.size && rows_ != 0) {
-      const nb::tuple shape = shape_for({});
-      for (std::size_t i = 0; i < inputs_; ++i) {
-        if (leading(i) == 0) continue;
-        buffers_[i].open(helper("as_one_run")(buffers_[i].array(), shape, call_.arguments[i].row_shape), false);
-        inner_.strides[i] = buffers_[i].stride(0);
-      }
-    }
-    inner_.size = rows_;
-    runs_ = 0;
-    const std::size_t width = width_of(kernels::describe(call_.op).outputs);
-    detail::Single<16> sums({});
-    {
+    detail::Single<16> numbers({});
+    const Runs runs(axes(), 0, {});
+    if (runs.rows().size == rows_) {
       const auto unlocked = unlock_if_long();
-      run_inner(0, options, sums);
+      run_rows(runs.rows(), {}, options, numbers);
+    } else {
+      run_together(options, numbers);
     }
-    return nb::cast(std::vector(sums.numbers().begin(), sums.numbers().begin() + width));
+    const std::size_t width = width_of(kernels::describe(call_.op).outputs);
+    return nb::cast(std::vector(numbers.numbers().begin(), numbers.numbers().begin() + width));
   }
 
   void finish(const Report& report, bool raises, bool degrees) const {
@@ -143,7 +129,7 @@ class Broadcast {
     }
     if (report.ok() || !raises) return;
     nb::list inputs;
-    for (std::size_t i = 0; i < inputs_; ++i)
+    for (std::size_t i = 0; !sums() && i < inputs_; ++i)
       inputs.append(nb::make_tuple(buffers_[i].array(), call_.arguments[i].kind));
     helper("raise_bad_row")(outcome_of(report), shape_for({}), inputs);
   }
@@ -155,12 +141,31 @@ class Broadcast {
     return std::optional<nb::gil_scoped_release>(std::in_place);
   }
 
+  [[nodiscard]] std::span<const Axis> axes() const { return {axes_.data(), rank_}; }
   [[nodiscard]] std::size_t leading(std::size_t i) const {
     return buffers_[i].rank() - call_.arguments[i].row_shape.size();
   }
   /// One value for all rows, which goes with either precision.
   [[nodiscard]] bool is_single(std::size_t i) const {
-    return i < inputs_ && leading(i) == 0 && (i != 0 || inputs_ != 1) && rank_ != 0;
+    return i < inputs_ && leading(i) == 0 && (i != 0 || inputs_ != 1) && rank_ != 0 && !call_.body;
+  }
+  [[nodiscard]] bool sums() const { return call_.summed.value_or(0) != 0; }
+  [[nodiscard]] bool is_summed(std::size_t axis) const {
+    return (call_.summed.value_or(0) >> (rank_ - 1 - axis) & 1) != 0;
+  }
+
+  [[nodiscard]] bool has_all_axes(std::size_t i) const {
+    bool fits = leading(i) == rank_;
+    for (std::size_t k = 0; fits && k < rank_; ++k) fits = buffers_[i].size(k) == axes_[k].size;
+    return fits;
+  }
+
+  [[nodiscard]] std::string input_shapes() const {
+    std::string shapes =
+        call_.map != Map::none ? text("the matrices ", shape_of(matrices_), ", one for each cloud, and ") : "";
+    for (std::size_t j = 0; j < inputs_; ++j)
+      shapes += text(j == 0 ? "" : ", ", call_.arguments[j].name, " ", shape_of(buffers_[j]));
+    return shapes;
   }
 
   [[nodiscard]] bool ends_in_row(std::size_t i) const {
@@ -174,13 +179,8 @@ class Broadcast {
     for (std::size_t k = 0; k < count; ++k) {
       Axis& axis = axes_[first + k];
       if (buffer.size(k) == 1) continue;
-      if (axis.size != 1 && axis.size != buffer.size(k)) {
-        std::string shapes =
-            call_.map != Map::none ? text("the matrices ", shape_of(matrices_), ", one for each cloud, and ") : "";
-        for (std::size_t j = 0; j < inputs_; ++j)
-          shapes += text(j == 0 ? "" : ", ", call_.arguments[j].name, " ", shape_of(buffers_[j]));
-        fail("the leading axes of ", shapes, " do not broadcast");
-      }
+      if (axis.size != 1 && axis.size != buffer.size(k))
+        fail("the leading axes of ", input_shapes(), " do not broadcast");
       axis.size = buffer.size(k);
       axis.strides[i] = buffer.stride(k);
     }
@@ -210,35 +210,41 @@ class Broadcast {
     }
   }
 
-  [[nodiscard]] std::size_t size_in(const Argument& result, std::size_t axis) const {
-    return axis < rank_ ? axes_[axis].size : result.row_shape[axis - rank_];
+  /// Returns the rank.
+  int write_shape(const Argument& result, npy_intp* shape) const {
+    int rank = 0;
+    for (std::size_t k = 0; k < rank_; ++k) {
+      if (!is_summed(k)) shape[rank++] = static_cast<npy_intp>(axes_[k].size);
+    }
+    for (const std::size_t size : result.row_shape) shape[rank++] = static_cast<npy_intp>(size);
+    return rank;
   }
 
   [[nodiscard]] nb::tuple shape_for(const Argument& result) const {
-    nb::list shape;
-    for (std::size_t k = 0; k < rank_ + result.row_shape.size(); ++k) shape.append(size_in(result, k));
-    return nb::tuple(shape);
+    std::array<npy_intp, most_axes> shape;
+    return nb::tuple(nb::cast(std::vector(shape.begin(), shape.begin() + write_shape(result, shape.data()))));
   }
 
-  [[nodiscard]] nb::object allocate(const Argument& argument) const {
+  [[nodiscard]] nb::object allocate(std::size_t out) const {
+    const Argument& argument = call_.arguments[out];
     bool is_wide = false, by_columns = false;
-    for (std::size_t i = 0; i < inputs_; ++i) {
+    for (std::size_t i = 0; !call_.body && i < inputs_; ++i) {
       if (is_single(i) || is_integer(buffers_[i].scalar())) continue;
       is_wide |= buffers_[i].scalar() == Scalar::f64;
       by_columns = !buffers_[i].is_by_rows() && buffers_[i].is_by_columns();
     }
     // Where only the indices are a batch, the points decide all the same.
     is_wide |= is_integer(buffers_[0].scalar()) && buffers_[inputs_ - 1].scalar() == Scalar::f64;
+    // A body's results stand for its last inputs.
+    if (call_.body) is_wide = argument.type.value_or(buffers_[out + inputs_ - arrays_].scalar()) == Scalar::f64;
     constexpr std::size_t worth_aligning = 65536;
-    if (rows_ >= worth_aligning || by_columns) {
+    if ((rows_ >= worth_aligning && !sums()) || by_columns) {
       const char* const type = argument.holds_integers ? "i4" : (is_wide ? "f8" : "f4");
       return helper("aligned_empty")(shape_for(argument), type, by_columns ? "F" : "C");
     }
     std::array<npy_intp, most_axes> shape;
-    for (std::size_t k = 0; k < rank_ + argument.row_shape.size(); ++k)
-      shape[k] = static_cast<npy_intp>(size_in(argument, k));
     if (PyArray_ImportNumPyAPI() < 0) throw nb::python_error();
-    auto made = nb::steal(PyArray_SimpleNew(static_cast<int>(rank_ + argument.row_shape.size()), shape.data(),
+    auto made = nb::steal(PyArray_SimpleNew(write_shape(argument, shape.data()), shape.data(),
                                             argument.holds_integers ? NPY_INT32 : (is_wide ? NPY_DOUBLE : NPY_FLOAT)));
     if (!made.is_valid()) throw nb::python_error();
     return made;
@@ -257,7 +263,7 @@ class Broadcast {
     const Buffer& target = buffers_[out];
     if (rank_ < 2) return;
     if (!target.is_by_rows() && !target.is_by_columns()) helper("refuse_overlap")(target.array(), nb::none());
-    for (std::size_t i = 0; i < out; ++i) {
+    for (std::size_t i = 0; !call_.summed && i < out; ++i) {
       const auto [begin, end] = extent_of(target);
       const auto [other_begin, other_end] = extent_of(buffers_[i]);
       if (is_single(i) || end <= other_begin || other_end <= begin) continue;
@@ -270,41 +276,57 @@ class Broadcast {
     }
   }
 
-  /// Merges the axes into runs, and takes the longest that has one map as the rows of each call.
-  void find_runs() {
-    std::size_t count = 0;
-    for (std::size_t k = 0; k < rank_; ++k) {
-      if (axes_[k].size > 1) order_[count++] = k;
-    }
-    const std::size_t guide = arrays_ > inputs_ ? inputs_ : 0;
-    const auto step = [&](std::size_t k) { return std::pair(-std::abs(axes_[k].strides[guide]), k); };
-    if (count > 1) std::ranges::sort(std::span(order_).first(count), {}, step);
-    for (std::size_t i = 0; i < count; ++i) {
-      const Axis& axis = axes_[order_[i]];
-      const auto continues = [&](std::ptrdiff_t outer, std::ptrdiff_t inner) {
-        return outer == inner * static_cast<std::ptrdiff_t>(axis.size);
-      };
-      if (runs_ != 0 && std::ranges::equal(outer_[runs_ - 1].strides, axis.strides, continues)) {
-        Axis& run = outer_[runs_ - 1];
-        run = {run.size * axis.size, axis.strides, run.first, run.count + 1};
-      } else {
-        outer_[runs_++] = {axis.size, axis.strides, i, 1};
+  /// All rows as one run, for which an array that is not evenly spaced gets copied.
+  Report run_together(const Options& options, std::optional<detail::Operand> totals = {}) {
+    std::vector<std::size_t> order;
+    for (const bool last : {false, true}) {
+      for (std::size_t k = 0; k < rank_; ++k) {
+        if (is_summed(k) == last) order.push_back(k);
       }
     }
-    const auto runs = std::span(outer_).first(runs_);
-    const auto longest = std::ranges::max_element(
-        runs, {}, [](const Axis& run) { return run.strides[most_arrays] == 0 ? run.size : 0; });
-    if (longest == runs.end() || longest->strides[most_arrays] != 0) return;
-    inner_ = *longest;
-    std::shift_left(longest, runs.end(), 1);
-    --runs_;
+    Axis all{rows_, {}};
+    std::array<nb::object, most_arrays> originals;
+    for (std::size_t i = 0; i < (sums() ? inputs_ : arrays_); ++i) {
+      const auto stride = even_stride(i, order);
+      if (!stride) {
+        originals[i] = nb::borrow(buffers_[i].array());
+        std::vector<std::size_t> sizes(rank_);
+        std::ranges::transform(axes(), sizes.begin(), &Axis::size);
+        buffers_[i].open(helper("as_one_run")(originals[i], sizes, call_.arguments[i].row_shape, order), false);
+      }
+      all.strides[i] = stride ? *stride : buffers_[i].stride(0);
+    }
+    const Report report = [&] {
+      const auto unlocked = unlock_if_long();
+      return run_rows(all, {}, options, totals);
+    }();
+    for (std::size_t i = 0; i < arrays_; ++i) {
+      if (!originals[i].is_valid()) continue;
+      if (i >= inputs_) originals[i][nb::ellipsis()] = buffers_[i].array().attr("reshape")(originals[i].attr("shape"));
+      buffers_[i].open(originals[i], false);
+    }
+    return report;
   }
 
-  [[nodiscard]] detail::Layout layout_of(std::size_t i, std::size_t width, std::byte* const* columns) const {
+  [[nodiscard]] std::optional<std::ptrdiff_t> even_stride(std::size_t i, std::span<const std::size_t> order) const {
+    std::ptrdiff_t stride = 0, rows = 1;
+    for (auto k = order.rbegin(); rows_ != 0 && k != order.rend(); rows *= std::ptrdiff_t(axes_[*k++].size)) {
+      if (rows == 1) stride = axes_[*k].strides[i];
+      if (axes_[*k].size != 1 && axes_[*k].strides[i] != stride * rows) return std::nullopt;
+    }
+    return stride;
+  }
+
+  [[nodiscard]] detail::Layout layout_of(std::size_t i, const Axis& rows, std::size_t width,
+                                         std::byte* const* columns) const {
     const Buffer& buffer = buffers_[i];
     const std::size_t size = size_of(buffer.scalar());
-    detail::Layout layout{inner_.size, inner_.strides[i], width, buffer.scalar(), call_.arguments[i].form};
-    if (inner_.size != 1 || !buffer.is_by_rows()) {
+    detail::Layout layout{rows.size, rows.strides[i], width, buffer.scalar(), call_.arguments[i].form};
+    if (i >= inputs_ && sums()) {  // A new array, with a row for each sum.
+      layout.size = 1, layout.stride = static_cast<std::ptrdiff_t>(width * size);
+      for (std::size_t k = 0; k < leading(i); ++k) layout.size *= buffer.size(k);
+    }
+    if (layout.size != 1 || !buffer.is_by_rows()) {
       detail::survey(layout, columns);
       return layout;
     }
@@ -315,12 +337,8 @@ class Broadcast {
     return layout;
   }
 
-  Report run_inner(std::size_t outer, const Options& options, std::optional<detail::Operand> totals = {}) const {
-    std::array<std::ptrdiff_t, most_arrays + 1> offsets{};
-    for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) {
-      for (std::size_t i = 0; i < offsets.size(); ++i)
-        offsets[i] += static_cast<std::ptrdiff_t>(outer % outer_[r].size) * outer_[r].strides[i];
-    }
+  Report run_rows(const Axis& rows, const Strides& offsets, const Options& options,
+                  std::optional<detail::Operand> totals = {}) const {
     std::array<std::array<std::byte*, kernels::max_columns>, most_arrays> columns;
     std::array<detail::Layout, most_arrays> layouts;
     std::array<detail::Operand, most_arrays> operands;
@@ -329,13 +347,14 @@ class Broadcast {
       const std::size_t width = buffer.columns_from(leading(i), buffer.data() + offsets[i], columns[i].data());
       operands[i] = {&layouts[i], columns[i].data()};
       if (!is_single(i)) {
-        layouts[i] = layout_of(i, width, columns[i].data());
+        layouts[i] = layout_of(i, rows, width, columns[i].data());
         continue;
       }
       layouts[i] = {detail::any_size, 0, width, Scalar::f64, call_.arguments[i].form};
       for (std::size_t k = 0; k < width; ++k)
         columns[i][k] = reinterpret_cast<std::byte*>(const_cast<double*>(&singles_[i][k]));
     }
+    if (call_.body) return call_.body(std::span(operands).first(arrays_), options);
     if (totals) operands[arrays_] = *totals;
     const detail::MapStage& map = maps_.empty() ? map_ : maps_[static_cast<std::size_t>(offsets[most_arrays])];
     const detail::Stage stage =
@@ -343,20 +362,6 @@ class Broadcast {
     if (stage.op != detail::Op::transform_points)
       return detail::run(stage, std::span(operands).first(arrays_ + (totals ? 1 : 0)), options);
     return detail::run(stage, {operands[0], operands[1]}, options);
-  }
-
-  /// With its bad row counted in C order over all rows.
-  [[nodiscard]] Report placed(Report report, std::size_t outer) const {
-    if (report.ok()) return report;
-    std::array<std::size_t, most_axes> index{};
-    const auto spread = [&](const Axis& run, std::size_t place) {
-      for (std::size_t i = run.first + run.count; i-- > run.first; place /= axes_[order_[i]].size)
-        index[order_[i]] = place % axes_[order_[i]].size;
-    };
-    spread(inner_, std::exchange(report.first_bad_row, 0));
-    for (std::size_t r = runs_; r-- > 0; outer /= outer_[r].size) spread(outer_[r], outer % outer_[r].size);
-    for (std::size_t k = 0; k < rank_; ++k) report.first_bad_row = report.first_bad_row * axes_[k].size + index[k];
-    return report;
   }
 
   /// They are read once, as the output may hold them.
@@ -374,11 +379,9 @@ class Broadcast {
   Buffer matrices_;
   detail::MapStage map_{};
   std::vector<detail::MapStage> maps_;
-  std::size_t rank_ = 0, rows_ = 1, runs_ = 0;
-  Axis inner_{1, {}, 0, 0};
+  std::size_t rank_ = 0, rows_ = 1;
   // Left uninitialised: a small call must not pay for clearing them.
-  std::array<Axis, most_axes> axes_, outer_;
-  std::array<std::size_t, most_axes> order_;
+  std::array<Axis, most_axes> axes_;
   std::array<std::array<double, 16>, most_arrays> singles_;
 };
 

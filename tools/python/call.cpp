@@ -9,28 +9,6 @@ namespace {
 using kernels::Shape;
 using namespace std::string_view_literals;
 
-Argument argument_for(Shape shape, const std::string& name, std::optional<Form> form) {
-  const std::size_t width = form ? width_of(*form) : width_of(shape);
-  Argument argument{name, "numbers", {width}, form.value_or(Form::matrix)};
-  if (width == 1) argument.row_shape = {};
-  if (width == 9 || width == 12) argument.row_shape = {width / 3, 3};
-  if (width == 16) argument.row_shape = {4, 4};
-  if (width == 36) argument.row_shape = {6, 6};
-  if (shape == Shape::rotation2) argument.row_shape = {2, 2};
-  if (shape == Shape::vector3) argument.kind = "vectors";
-  if (shape == Shape::pose) argument.kind = "pose";
-  if (width == 9) argument.kind = "matrix";
-  if (width == 16) argument.kind = "matrix4";
-  if (form) argument.kind = to_string(*form);
-  argument.holds_integers = shape == Shape::row_index || shape == Shape::grid2 || shape == Shape::grid3;
-  if (argument.holds_integers) argument.kind = shape == Shape::row_index ? "indices" : "cells";
-  if (shape == Shape::angle) argument.angles = 0b1;
-  const bool has_three_angles = shape == Shape::twist || shape == Shape::rotvec || shape == Shape::euler;
-  if (has_three_angles || (form && (is_euler(*form) || form == Form::rotvec))) argument.angles = 0b111;
-  if (form == Form::axis_angle) argument.angles = 0b1000;
-  return argument;
-}
-
 detail::Op op_named(std::string_view name) {
   const auto* const found = std::ranges::find(kernels::operations, name, &kernels::Operation::name);
   if (found == kernels::operations.end()) fail("there is no operation ", name);
@@ -67,6 +45,34 @@ nb::object for_rotation(const Call& plain, nb::handle given) {
 
 }  // namespace
 
+Argument Argument::of(Shape shape, const std::string& name, std::optional<Form> form) {
+  const std::size_t width = form ? width_of(*form) : width_of(shape);
+  Argument argument{name, "numbers", {width}, form.value_or(Form::matrix)};
+  if (width == 1) argument.row_shape = {};
+  if (width == 9 || width == 12) argument.row_shape = {width / 3, 3};
+  if (width == 16) argument.row_shape = {4, 4};
+  if (width == 36) argument.row_shape = {6, 6};
+  if (shape == Shape::rotation2) argument.row_shape = {2, 2};
+  if (shape == Shape::vector3) argument.kind = "vectors";
+  if (shape == Shape::pose) argument.kind = "pose";
+  if (width == 9) argument.kind = "matrix";
+  if (width == 16) argument.kind = "matrix4";
+  if (form) argument.kind = to_string(*form);
+  argument.holds_integers = shape == Shape::row_index || shape == Shape::grid2 || shape == Shape::grid3;
+  if (argument.holds_integers) argument.kind = shape == Shape::row_index ? "indices" : "cells";
+  if (shape == Shape::angle) argument.angles = 0b1;
+  const bool has_three_angles = shape == Shape::twist || shape == Shape::rotvec || shape == Shape::euler;
+  if (has_three_angles || (form && (is_euler(*form) || form == Form::rotvec))) argument.angles = 0b111;
+  if (form == Form::axis_angle) argument.angles = 0b1000;
+  return argument;
+}
+
+Call::Call(std::vector<Argument> inputs, const std::vector<Argument>& outputs, Body whole,
+           std::optional<std::uint64_t> axes)
+    : input_count(inputs.size()), arguments(std::move(inputs)), body(std::move(whole)), summed(axes) {
+  arguments.insert(arguments.end(), outputs.begin(), outputs.end());
+}
+
 Call::Call(std::string_view operation, const std::vector<std::string>& names, const std::vector<std::string>& forms,
            int made)
     : op(op_named(operation)), map(static_cast<Map>(made)), input_count(count_of(kernels::describe(op).inputs)) {
@@ -77,7 +83,7 @@ Call::Call(std::string_view operation, const std::vector<std::string>& names, co
     std::optional<Form> form;
     if (shape == Shape::quaternion || shape == Shape::rotation)
       form = form_named(forms.at(std::min(rotations++, forms.size() - 1)));
-    arguments.push_back(argument_for(shape, i < names.size() ? names[i] : "out", form));
+    arguments.push_back(Argument::of(shape, i < names.size() ? names[i] : "out", form));
     if (form && i >= input_count) (void)Rotation().as(*form);  // Throws for a form that can only be read.
   }
 }
@@ -88,7 +94,7 @@ std::string shape_of(const Buffer& buffer) { return nb::repr(buffer.array().attr
 
 void open_input(Buffer& buffer, nb::handle given, const Argument& argument) {
   const bool is_ready = given.type().is(plain_array_type()) && buffer.open(given, false) &&
-                        is_integer(buffer.scalar()) == argument.holds_integers &&
+                        (is_integer(buffer.scalar()) == argument.holds_integers || argument.kind == "any"sv) &&
                         (argument.kind != "cells"sv || buffer.scalar() == Scalar::i32) &&
                         (argument.kind != "matrix4"sv || (buffer.rank() >= 2 && buffer.size(buffer.rank() - 2) == 4));
   if (!is_ready && !buffer.open(helper("as_input")(argument.name, given, argument.kind), false))

@@ -1,4 +1,4 @@
-// torsor._core. The Python layer checks shapes and types before it calls these, and turns their reports into errors.
+// torsor._core, and the values that its calls take.
 #include "tools/python/module.hpp"
 
 #include "torsor/io.hpp"
@@ -50,25 +50,6 @@ void add_motion(nb::module_& module) {
                                   joined(origin), static_cast<Outside>(outside)};
         if (frame < 0) self->reference = joined(at);
       });
-  const auto add_deskew = [&]<class Kind>(std::type_identity<Kind>) {
-    module.def(
-        "deskew",
-        [](const Kind& motion, const Rows& times, const std::vector<std::pair<const Rows*, const Rows*>>& vectors,
-           const DeskewSettings& settings, unsigned threads) {
-          return outcome_of(detail::deskew(motion, times, as_moved(vectors), settings, {threads}));
-        },
-        Unlocked());
-  };
-  add_deskew(std::type_identity<Trajectory>());
-  add_deskew(std::type_identity<ConstantTwist>());
-
-  module.def(
-      "fit",
-      [](const Rows& source, const Rows& target, const Rows& weights, int model, unsigned threads) {
-        const Fit best = detail::fit(source, target, weights, static_cast<Model>(model), {threads});
-        return std::tuple(best.map().matrix(), best.scale, best.rms);
-      },
-      Unlocked());
 }
 
 /// A message may quote bytes of a file that are no UTF-8.

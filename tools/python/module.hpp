@@ -24,14 +24,6 @@ inline Outcome outcome_of(const Report& report) {
   return {report.bad_rows, report.first_bad_row, to_string(report.reason)};
 }
 
-/// The points come first, and then any normals.
-inline std::vector<detail::Moved> as_moved(const std::vector<std::pair<const Rows*, const Rows*>>& vectors) {
-  std::vector<detail::Moved> moved;
-  moved.reserve(vectors.size());
-  for (const auto& [in, out] : vectors) moved.push_back({*in, *out, moved.empty()});
-  return moved;
-}
-
 inline nb::object as_text(std::string_view bytes) {
   return nb::steal(PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "backslashreplace"));
 }

@@ -10,14 +10,6 @@ void add_cameras(nb::module_& module) {
         new (self) Camera(is_fisheye ? Camera::fisheye(k, distortion, {width, height})
                                      : Camera(k, distortion, {width, height}));
       });
-  module.def(
-      "unproject",
-      [](const Camera& camera, const Matrix4& pose, double scale, const Rows& depths, const Rows& out,
-         unsigned threads) {
-        detail::run(detail::for_depths(Affine::from_matrix(pose), scale),
-                    {detail::rays_of(camera, detail::Operand(out).layout->scalar), depths, out}, {threads});
-      },
-      Unlocked());
 }
 
 void add_pipeline(nb::module_& module) {
@@ -46,6 +38,8 @@ void add_pipeline(nb::module_& module) {
           "run",
           [](const Pipeline& self, const Pairs& vectors, std::optional<const Rows*> times, const Pairs& pieces,
              std::size_t piece_size, std::optional<const Rows*> indices, bool keep_grid, unsigned threads) {
+            std::vector<detail::Moved> moved;  // The points come first, and then any normals.
+            for (const auto& [in, out] : vectors) moved.push_back({*in, *out, moved.empty()});
             std::vector<detail::Carried> carried;
             for (const auto& [in, out] : pieces) {
               const detail::Operand from = *in, to = *out;
@@ -57,7 +51,7 @@ void add_pipeline(nb::module_& module) {
               keeping.indices = {reinterpret_cast<std::size_t*>(list.columns[0]), list.layout->size};
             }
             const auto stamps = times ? std::optional<detail::Operand>(**times) : std::nullopt;
-            return self.run({as_moved(vectors), stamps, carried}, {threads}, keeping).kept;
+            return self.run({moved, stamps, carried}, {threads}, keeping).kept;
           },
           Unlocked(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
 }

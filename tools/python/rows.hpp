@@ -5,7 +5,8 @@
 
 namespace torsor::python {
 
-/// For the calls that take one run of rows: an array of numbers, vectors or matrices, as an operand.
+/// For what is not broadcast, such as keys and a pipeline's records: an array of numbers, vectors or matrices, as an
+/// operand.
 class Rows {
  public:
   Rows(nanobind::handle array, bool writable, std::string_view form = {}) {

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypeGuard
+from typing import Any, Literal, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import BadRowError
-from ._memory import aligned_empty
+from ._memory import aligned_empty as aligned_empty
 
 
 class HasMatrix(Protocol):
@@ -32,40 +32,34 @@ Input: TypeAlias = ArrayLike | HasMatrix | Tensor
 Shape: TypeAlias = tuple[int, ...]
 Errors: TypeAlias = Literal["raise", "nan"]
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
+ONE = np.ones(())
 DLPACK_CPU = (1, 3, 11)
 
 
-class Kind(NamedTuple):
-    """What one row is."""
-
-    shape: Shape
-
-
-VECTOR, NUMBER = Kind((3,)), Kind(())
 SHAPES: dict[str, Shape] = {"pose": (7,), "matrix4": (4, 4), "twist": (6,), "angle": (), "matrix2": (2, 2)}
 SHAPES |= {"three-shears": (3,), "shears-and-squeeze": (3,), "dual-quat-xyzw": (8,), "dual-quat-wxyz": (8,)}
 SHAPES |= {"intrinsic-davenport": (3,), "extrinsic-davenport": (3,)}
 
 
-def kind_of(form: str) -> Kind:
+def row_shape(form: str) -> Shape:
     if not isinstance(form, str):
         raise _core.Error(f"a form is a name such as 'matrix', not a {type(form).__name__}")
-    return kind_named(form)
+    return row_shape_named(form)
 
 
 @cache
-def kind_named(form: str) -> Kind:
+def row_shape_named(form: str) -> Shape:
     if form in SHAPES:
-        return Kind(SHAPES[form])
+        return SHAPES[form]
     width = _core.form_width(form)
-    return Kind((width // 3, 3) if width >= 9 else (width,))
+    return (width // 3, 3) if width >= 9 else (width,)
 
 
 @cache
 def call(operation: str, names: str, *forms: str, made: int = 0) -> _core.Call:
     """An operation of the C++ list, with the names of its inputs and the forms of its rotations."""
     for form in forms:
-        kind_of(form)
+        row_shape(form)
     return _core.Call(operation, names.split(), forms, made)
 
 
@@ -158,7 +152,7 @@ def positions_in(name: str, records: Array, must_share: bool) -> Array:
 
 def from_object(name: str, given: Any, kind: str) -> Any:
     """SciPy's classes are known by their methods, so that it need not be imported."""
-    if hasattr(given, "as_quat") and kind not in (*SHAPES, "matrix", "map", "numbers", "vectors"):
+    if hasattr(given, "as_quat") and kind not in (*SHAPES, "matrix", "map", "numbers", "any", "vectors"):
         quaternions = as_numbers(name, given.as_quat())
         return call("quaternion_from_quaternion", name, "quat-xyzw", kind).run(
             (quaternions,), None, "raise", 1, False, False
@@ -194,29 +188,11 @@ def as_output(given: object) -> Array:
     return positions_in("out", array, True) if array.dtype.names else array
 
 
-def leading_shape(name: str, shape: Shape, kind: Kind) -> Shape:
-    split = len(shape) - len(kind.shape)
-    if split < 0 or shape[split:] != kind.shape:
-        raise _core.Error(f"{name} has the shape {shape}, but needs ({', '.join(['...', *map(str, kind.shape)])})")
+def leading_shape(name: str, shape: Shape, row: Shape) -> Shape:
+    split = len(shape) - len(row)
+    if split < 0 or shape[split:] != row:
+        raise _core.Error(f"{name} has the shape {shape}, but needs ({', '.join(['...', *map(str, row)])})")
     return shape[:split]
-
-
-def as_floats(name: str, given: Input, kind: Kind) -> Array:
-    array = as_input(name, given, "vectors" if kind == VECTOR else "numbers")
-    leading_shape(name, array.shape, kind)
-    return array
-
-
-def output_for(name: str, out: Array | None, shape: Shape, dtype: np.dtype[Any]) -> Array:
-    if out is None:
-        return aligned_empty(shape, dtype)
-    array = as_output(out)
-    if array.dtype not in (np.float32, np.float64) or not array.flags.writeable:
-        raise _core.Error(f"{name} must be a writable array of float32 or float64")
-    if array.shape != shape:
-        raise _core.Error(f"{name} has the shape {array.shape}, but the result has {shape}")
-    refuse_overlap(array, None)
-    return array
 
 
 def refuse_overlap(out: Array, other: Array | None) -> None:
@@ -232,12 +208,8 @@ def refuse_overlap(out: Array, other: Array | None) -> None:
             raise _core.Error("out overlaps itself, so its rows cannot all be written. Check its strides")
 
 
-def as_rows(array: Array, width: Sequence[int] = (3,)) -> _core.Rows:
-    return _core.Rows(array.reshape(-1, *width), False)
-
-
-def as_one_run(array: Array, leading: Shape, row: Sequence[int]) -> Array:
-    return np.broadcast_to(array, (*leading, *row)).reshape(-1, *row)
+def as_one_run(array: Array, leading: Sequence[int], row: Sequence[int], order: Sequence[int]) -> Array:
+    return np.broadcast_to(array, (*leading, *row)).transpose([*order, *range(-len(row), 0)]).reshape(-1, *row)
 
 
 def angles_in(array: Array, columns: int) -> Array:
@@ -253,11 +225,6 @@ def in_radians(array: Array, columns: int) -> Array:
 
 def to_degrees(array: Array, columns: int) -> None:
     np.rad2deg(angles_in(array, columns), out=angles_in(array, columns))
-
-
-def settle(outcome: tuple[int, int, str], leading: Shape, errors: Errors) -> None:
-    if place_in("errors", errors, ("raise", "nan")) == 0 and outcome[0]:
-        raise_bad_row(outcome, leading)
 
 
 def raise_bad_row(outcome: tuple[int, int, str], leading: Shape, inputs: Sequence[tuple[Array, str]] = ()) -> None:

@@ -16,13 +16,13 @@ from ._arrays import (
     as_flag,
     as_input,
     call,
-    kind_of,
     numbers,
-    output_for,
-    settle,
+    raise_bad_row,
+    row_shape,
     thread_limit,
 )
 from ._forms import AnyForm, Form, GroupForm, PoseForm
+from ._memory import aligned_empty
 
 OTHER_CONVERSIONS = {
     ("pose", "matrix4"): "matrix_from_pose",
@@ -42,8 +42,16 @@ FLOATS = [(np.float32, "float32"), (np.float64, "float64"), (float, "float64")]
 def named(form: str) -> str:
     """So that what is no name gets our error, and not the cache's."""
     if not isinstance(form, str):
-        kind_of(form)
+        row_shape(form)
     return form
+
+
+def with_form(name: str, given: Input, form: Form | PoseForm) -> tuple[Input, Form | PoseForm]:
+    """4×4 and 3×4 poses may come under the default form."""
+    if named(form) != "matrix":
+        return given, form
+    matrices = as_input(name, given, "map")
+    return matrices, "matrix4" if matrices.shape[-1:] == (4,) else form
 
 
 @cache
@@ -225,9 +233,7 @@ def power(
 ) -> Array:
     """The same axis, with the angle, taken from 0 to π, times the exponent. A rigid pose goes along its screw."""
     options = errors, threads, degrees, assume_valid
-    if named(form) == "matrix":
-        rotations = as_input("rotations", rotations, "map")
-        form = "matrix4" if rotations.shape[-1:] == (4,) else form
+    rotations, form = with_form("rotations", rotations, form)
     if form == "pose":
         return call("pose_power", "poses exponent").run((rotations, exponent), out, *options)
     if form in POSE_FORMS:
@@ -326,7 +332,9 @@ def random_rotations(
         raise _core.Error(f"dtype is {dtype!r}, but must be float32 or float64")
     shape, made = (as_count("count", count, 0, 2**48),), "quat-xyzw" if as_flag("degrees", degrees) else form
     conversion("matrix", named(form))
-    out = output_for("out", None, shape + kind_of(made).shape, np.dtype(dtype))
+    out = aligned_empty(shape + row_shape(made), np.dtype(dtype))
     rows = _core.Rows(out, True, made)
-    settle(_core.random_rotations(as_count("seed", seed, 0, 2**64 - 1), rows, thread_limit(threads)), shape, "raise")
+    outcome = _core.random_rotations(as_count("seed", seed, 0, 2**64 - 1), rows, thread_limit(threads))
+    if outcome[0]:
+        raise_bad_row(outcome, shape)
     return convert(out, made, form, degrees=True) if degrees else out

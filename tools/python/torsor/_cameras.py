@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from . import _core
-from ._arrays import Array, Input, as_numbers, call, numbers, output_for, place_in, result_type, thread_limit
+from ._arrays import Array, Input, as_numbers, call, numbers, place_in
 from ._motion import pose_or_identity
 
 
@@ -83,18 +83,9 @@ def unproject(
         raise _core.Error(f"depth has the shape {image.shape}, but needs the camera's (height, width)")
     if scale is None and image.dtype.kind != "f":
         raise _core.Error(f"depth holds {image.dtype}, so it needs a scale, such as 0.001 for millimetres")
-    dtype = result_type(image.dtype) if image.dtype.kind == "f" else np.dtype(np.float32)
-    image = np.ascontiguousarray(image, dtype if image.dtype.kind == "f" else None)
-    out = output_for("out", out, (*image.shape, 3), dtype)
-    if image.size == 0:
-        return out
     sized = camera._for_depths
     if sized[0] != size:  # The native camera keeps the rays of one size.
         sized = camera._for_depths = (size[0], size[1]), _core.Camera(*camera._lens, size[0], size[1])
-    flat = out.reshape(-1, 3)
-    rows = _core.Rows(image.ravel(), False), _core.Rows(flat, True)
-    factor = numbers("scale", 1 if scale is None else scale)
-    _core.unproject(sized[1], pose_or_identity(pose), factor, *rows, thread_limit(threads))
-    if not np.may_share_memory(out, flat):
-        out[...] = flat.reshape(out.shape)
-    return out
+    factor, is_wide = numbers("scale", 1 if scale is None else scale), image.dtype.kind == "f" and image.itemsize > 4
+    rays = _core.unprojecting(sized[1], pose_or_identity(pose), factor, is_wide)
+    return rays.run((image,), out, "raise", threads, False, False)

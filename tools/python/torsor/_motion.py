@@ -9,22 +9,7 @@ from typing import Literal, TypeAlias, overload
 import numpy as np
 
 from . import _core
-from ._arrays import (
-    NUMBER,
-    VECTOR,
-    Array,
-    Input,
-    as_flag,
-    as_floats,
-    as_input,
-    as_path,
-    as_rows,
-    numbers,
-    output_for,
-    place_in,
-    raise_bad_row,
-    thread_limit,
-)
+from ._arrays import Array, Input, as_flag, as_input, as_path, numbers, place_in
 from ._batches import convert
 from ._fit import Fit as Fit  # Where earlier pickles look for it.
 from ._series import KeyFrames
@@ -213,40 +198,20 @@ def deskew(
     the result: "world", or the sensor's at the "start" or "end" of those times, or at a time in seconds. `mount` is the
     4×4 body from sensor. A time `outside` the trajectory is an "error", or you may "clamp" or "extrapolate".
     """
-    given = [as_floats("points", points, VECTOR), *([] if normals is None else [as_floats("normals", normals, VECTOR)])]
     if normals is None and out_normals is not None:
         raise _core.Error("out_normals was given, but no normals")
-    shape, (stamps, time_unit) = given[0].shape, as_stamps(times, time_unit)
+    stamps, time_unit = as_stamps(times, time_unit)
     if stamps.dtype == np.longdouble and stamps.size:  # The kernels take at most doubles, so count from the earliest.
         earliest = np.nanmin(stamps)
         stamps, time_origin = (
             stamps - earliest,
             as_seconds("time_origin", time_origin)[()] + earliest / ticks_per_second(time_unit),
         )
-    stamps = as_floats("times", stamps, NUMBER) if stamps.dtype.kind == "f" else stamps
-    if (
-        given[-1].shape != shape
-        or stamps.ndim >= len(shape)
-        or any(a not in (1, b) for a, b in zip(stamps.shape[::-1], shape[-2::-1], strict=False))
-    ):
-        raise _core.Error(f"the shapes of the points {shape}, their times {stamps.shape} and any normals do not match")
-    results = [
-        output_for(name, array, shape, like.dtype)
-        for name, array, like in zip(("out", "out_normals"), (out, out_normals), given, strict=False)
-    ]
-
-    native, settings = native_motion(motion), native_settings(reference, mount, time_unit, time_origin, outside)
-
-    # The start and end belong to the whole sweep, so it must be one run of rows; reshape copies only if it is not.
-    flat = [result.reshape(-1, 3) for result in results]
-    vectors = [(as_rows(array), _core.Rows(rows, True)) for array, rows in zip(given, flat, strict=True)]
-    count, first, cause = _core.deskew(
-        native, as_rows(np.broadcast_to(stamps, shape[:-1]), ()), vectors, settings, thread_limit(threads)
+    settings = native_settings(reference, mount, time_unit, time_origin, outside)
+    moving, options = (
+        _core.deskewing(native_motion(motion), settings, normals is not None),
+        ("raise", threads, False, False),
     )
-    for result, rows in zip(results, flat, strict=True):
-        if not np.may_share_memory(result, rows):
-            result[...] = rows.reshape(shape)
-    if count:
-        raise_bad_row((count, first, cause), shape[:-1])
-    results = [made if own is None else own for made, own in zip(results, (out, out_normals), strict=False)]
-    return results[0] if normals is None else (results[0], results[1])
+    if normals is None:
+        return moving.run((stamps, points), out, *options)
+    return moving.run_two((stamps, points, normals), (out, out_normals), *options)

@@ -1,7 +1,7 @@
 """Calls along an axis of rotations or poses: running products, means and key frames."""
 
 import math
-from collections.abc import Callable
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -9,57 +9,48 @@ import numpy as np
 from . import _core
 from ._arrays import (
     FLOAT64,
-    NUMBER,
+    ONE,
     SHAPES,
     Array,
     Errors,
     Input,
     as_count,
     as_flag,
-    as_floats,
     as_input,
-    kind_of,
     leading_shape,
-    output_for,
     place_in,
-    refuse_overlap,
-    settle,
-    thread_limit,
+    row_shape,
 )
-from ._batches import POSE_FORMS, compose, convert, named
+from ._batches import POSE_FORMS, compose, convert, with_form
+from ._errors import BadRowError
 from ._forms import Form, PoseForm
 from ._times import Outside, Unit, as_stamps, ticks_per_second
 
+accumulating, averaging = cache(_core.accumulating), cache(_core.averaging)
+
 
 class Series:
-    """An array in a form that the library takes as it is: any rotation in radians, or "pose"."""
+    """Rotations or poses. The library takes any form of the former, but only "pose" of the latter."""
 
-    def __init__(self, name: str, given: Input, form: Form | PoseForm, degrees: bool, errors: Errors = "raise") -> None:
-        array = as_input(name, given, "map" if named(form) == "matrix" else form)
-        self.form: Form | PoseForm = "matrix4" if form == "matrix" and array.shape[-1:] == (4,) else form
-        self.degrees, self.are_poses = as_flag("degrees", degrees), self.form in POSE_FORMS
-        if self.form in SHAPES and not self.are_poses:
+    def __init__(self, name: str, given: Input, form: Form | PoseForm) -> None:
+        given, self.form = with_form(name, given, form)
+        self.hub: Literal["pose", "quat-xyzw"] = "pose" if self.form in POSE_FORMS else "quat-xyzw"
+        if self.form in SHAPES and self.hub != "pose":
             raise _core.Error(f"{form} is not a form of rotation or of pose")
-        self.native: Form | PoseForm = "pose" if self.are_poses else ("quat-xyzw" if degrees else form)
-        if self.native != self.form:
-            source = given if hasattr(given, "as_quat") else array
-            array = convert(source, self.form, self.native, degrees=degrees, errors=errors)
-        self.array, self.row = array, kind_of(self.native).shape
-        self.leading = leading_shape(name, array.shape, kind_of(self.native))
+        self.native: Form | PoseForm = "pose" if self.hub == "pose" else self.form
+        self.array = as_input(name, given, self.form)
+        self.source = given if hasattr(given, "as_quat") else self.array  # SciPy's rotations are never in degrees.
+        self.leading = leading_shape(name, self.array.shape, row_shape(self.form))
 
-    def rows(self, array: Array, writable: bool = False) -> _core.Rows:
-        return _core.Rows(array.reshape(-1, *self.row), writable, "matrix" if self.are_poses else self.native)
+    def in_hub_doubles(self, degrees: bool, errors: Errors = "raise", threads: int | None = None) -> Array:
+        wide = np.empty(self.leading + row_shape(self.hub))
+        return convert(self.source, self.form, self.hub, wide, errors=errors, threads=threads, degrees=degrees)
 
-    def in_form(self, array: Array, out: Array | None = None, errors: Errors = "raise") -> Array:
-        if self.native == self.form:
-            return array
-        return convert(array, self.native, self.form, out, degrees=self.degrees, errors=errors)
 
-    def axis(self, given: int) -> int:
-        count = len(self.leading)
-        if count == 0:
-            raise _core.Error("one rotation or pose has no axis to go along")
-        return as_count("axis", given, -count, count - 1) % count
+def place_among(count: int, axis: int) -> int:
+    if count == 0:
+        raise _core.Error("one rotation or pose has no axis to go along")
+    return as_count("axis", axis, -count, count - 1) % count
 
 
 def accumulate(
@@ -77,38 +68,23 @@ def accumulate(
 
     It multiplies in float64, and always keeps each product a rotation. From a bad row or NaN on, all is NaN.
     """
-    given, limit = Series("rotations", rotations, form, degrees, errors), thread_limit(threads)
-    along, is_direct = given.axis(axis), given.native == given.form
-    as_flag("assume_valid", assume_valid)
-    result = output_for("out", out if is_direct else None, given.array.shape, given.array.dtype)
-    if (result.ctypes.data, result.strides, result.dtype) != (
-        given.array.ctypes.data,
-        given.array.strides,
-        given.array.dtype,
-    ):
-        refuse_overlap(result, given.array)
-    steps, products = (np.moveaxis(array, along, len(given.leading) - 1) for array in (given.array, result))
-    others = steps.shape[: len(given.leading) - 1]
-    if math.prod(others) > given.leading[along] > 0:  # Many short chains go a step at a time, all together.
-        hub: Literal["pose", "quat-xyzw"] = "pose" if given.are_poses else "quat-xyzw"
-        wide = convert(
-            given.array, given.native, hub, np.empty(given.leading + kind_of(hub).shape), errors=errors, threads=threads
-        )
+    given, options = (
+        Series("rotations", rotations, form),
+        (errors, threads, degrees, as_flag("assume_valid", assume_valid)),
+    )
+    along = place_among(len(given.leading), axis)
+    are_short = math.prod(given.leading) > given.leading[along] ** 2
+    if given.form == given.native and not are_short:
+        return accumulating(given.form, along).run((given.source,), out, *options)
+    wide = given.in_hub_doubles(degrees, errors, threads)
+    if are_short:  # Many short chains go a step at a time, all together.
         chains = np.moveaxis(wide, along, 0)
         for i in range(1, len(chains)):
-            compose(chains[i - 1], chains[i], hub, chains[i], threads=threads)
-        convert(wide, hub, given.native, result, errors=errors, threads=threads)
+            compose(chains[i - 1], chains[i], given.hub, chains[i], threads=threads)
     else:
-        count, first, cause = 0, 0, ""
-        for index in np.ndindex(*others):
-            bad, row, why = _core.accumulate(
-                given.are_poses, given.rows(steps[index]), given.rows(products[index], True), limit
-            )
-            if bad and not count:
-                first, cause = int(np.ravel_multi_index((*index[:along], row, *index[along:]), given.leading)), why
-            count += bad
-        settle((count, first, cause), given.leading, errors)
-    return out if is_direct and out is not None else given.in_form(result, out, errors)
+        accumulating(given.hub, along).run((wide,), wide, *options)
+    out = np.empty_like(given.array) if out is None else out
+    return convert(wide, given.hub, given.form, out, errors=errors, threads=threads, degrees=degrees)
 
 
 def mean(
@@ -126,33 +102,29 @@ def mean(
 
     It is over all leading axes, or those in `axis`. NaN rows are skipped. A mean with a bad row or no weight is bad.
     """
-    given, shares = Series("rotations", rotations, form, degrees), as_floats("weights", weights, NUMBER)
-    values, leading = given.array, given.leading
-    if shares.shape not in ((), leading):
-        try:
-            leading = given.leading = np.broadcast_shapes(leading, shares.shape)
-        except ValueError:
-            raise _core.Error(f"the weights {shares.shape} do not broadcast with the rotations {leading}") from None
-        values, shares = np.broadcast_to(values, leading + given.row), np.broadcast_to(shares, leading)
+    given = Series("rotations", rotations, form)
+    shares = ONE if type(weights) is float and weights == 1 else as_input("weights", weights, "numbers")
+    count = max(len(given.leading), shares.ndim)
     gone = (
-        range(len(leading)) if axis is None else sorted({*map(given.axis, axis if isinstance(axis, tuple) else [axis])})
+        range(count)
+        if axis is None
+        else {place_among(count, one) for one in (axis if isinstance(axis, tuple) else [axis])}
     )
-    kept = [k for k in range(len(leading)) if k not in gone]
-    result = np.empty(tuple(leading[k] for k in kept) + given.row)
-    values = values.transpose(*kept, *gone, *range(-len(given.row), 0))
-    if shares.ndim:
-        shares = shares.transpose([*kept, *gone]).reshape(-1)
-    else:
-        shares = np.ndarray((math.prod(leading),), shares.dtype, shares.data, 0, (0,))
-    options = thread_limit(threads), as_flag("assume_valid", assume_valid)
-    outcome = _core.means(
-        given.are_poses, given.rows(values), _core.Rows(shares, False), given.rows(result, True), *options
-    )
-    if outcome[0] and not kept and errors == "raise":  # These name the row.
-        convert(given.array, given.native, "pose" if given.are_poses else "quat-xyzw")
-        raise _core.Error(f"mean: {outcome[2]}")
-    settle(outcome, result.shape[: len(kept)], errors)
-    return given.in_form(result, errors=errors)
+    values = given.source
+    if given.form != given.native:
+        values = given.in_hub_doubles(degrees, errors, threads)
+        if errors == "nan":  # A row that was bad must not pass for a missing one.
+            was_missing = np.isnan(given.array).any(tuple(range(len(given.leading), given.array.ndim)))
+            shares = np.where(np.isnan(values).any(-1) & ~was_missing, -1.0, shares)
+    call = averaging(given.native, sum(1 << count - 1 - k for k in gone))
+    try:
+        means = call.run((values, shares), None, errors, threads, degrees, assume_valid)
+    except BadRowError as error:
+        if error.index:
+            raise
+        given.in_hub_doubles(degrees)  # Names the row, if one is bad.
+        raise _core.Error(f"mean: {error.cause}") from None
+    return means if given.form == given.native else convert(means, "pose", given.form, errors=errors, degrees=degrees)
 
 
 class KeyFrames:
@@ -175,7 +147,7 @@ class KeyFrames:
         time_unit: Unit = "s",
         degrees: bool = False,
     ) -> None:
-        given, (stamps, unit) = Series("keys", keys, form, degrees), as_stamps(times, time_unit)
+        given, (stamps, unit) = Series("keys", keys, form), as_stamps(times, time_unit)
         if stamps.ndim != 1 or stamps.shape != given.leading:
             raise _core.Error(f"key frames are a list of times and of keys, not {stamps.shape} and {given.leading}")
         self._origin = np.longdouble(stamps[0] if len(stamps) and np.isfinite(stamps[0]) else 0)
@@ -185,19 +157,19 @@ class KeyFrames:
             as_flag("continuous_signs", continuous_signs),
             place_in("outside", outside, ("error", "clamp", "extrapolate")),
         )
-        given.array = given.array.copy()
-        self._keys, self._times = given, self._elapsed(times)
+        self._form, self._made, self._degrees = given.form, given.native, as_flag("degrees", degrees)
+        self._keys, self._times = given.in_hub_doubles(degrees), self._elapsed(times)
+        self._is_wide = given.array.dtype == FLOAT64
         self.__setstate__({})
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_native"}
+        return {name: value for name, value in vars(self).items() if name not in ("_turns", "_rates")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
-        keys = self._keys
-        self._native = _core.KeyFrames(
-            _core.Rows(self._times, False), keys.rows(keys.array), keys.are_poses, *self._settings
-        )
+        times, turns = _core.Rows(self._times, False), _core.Rows(self._keys, False, "quat-xyzw")
+        keys = _core.KeyFrames(times, turns, self._made == "pose", *self._settings)
+        self._turns, self._rates = (keys.between(form, self._is_wide) for form in (self._made, ""))
 
     def _elapsed(self, times: Input) -> Array:
         """The first key's time is taken off before anything is rounded."""
@@ -207,28 +179,15 @@ class KeyFrames:
         ticks = stamps - float(origin) if stamps.dtype == FLOAT64 and float(origin) == origin else stamps - origin
         return np.asarray(ticks if rate == 1 else ticks / rate, FLOAT64)
 
-    def _evaluate(
-        self,
-        what: int,
-        times: Input,
-        row: tuple[int, ...],
-        as_rows: Callable[[Array], _core.Rows],
-        errors: Errors,
-        threads: int | None,
-    ) -> Array:
-        elapsed = self._elapsed(times)
-        result = output_for("out", None, elapsed.shape + row, self._keys.array.dtype)
-        rows = _core.Rows(elapsed.reshape(-1), False), as_rows(result)
-        settle(self._native.evaluate(what, *rows, thread_limit(threads)), elapsed.shape, errors)
-        return result
-
     def at(self, times: Input, *, errors: Errors = "raise", threads: int | None = None) -> Array:
         """In the form and the type of the keys. Times may have any shape and order."""
-        keys = self._keys
-        result = self._evaluate(int(keys.are_poses), times, keys.row, lambda out: keys.rows(out, True), errors, threads)
-        return keys.in_form(result, errors=errors)
+        made = self._turns.run((self._elapsed(times),), None, errors, threads, self._degrees, False)
+        return (
+            made
+            if self._made == self._form
+            else convert(made, "pose", self._form, errors=errors, degrees=self._degrees)
+        )
 
     def angular_velocity(self, times: Input, *, errors: Errors = "raise", threads: int | None = None) -> Array:
         """In the body's own frame, per second."""
-        result = self._evaluate(2, times, (3,), lambda out: _core.Rows(out.reshape(-1, 3), True), errors, threads)
-        return np.rad2deg(result, out=result) if self._keys.degrees else result
+        return self._rates.run((self._elapsed(times),), None, errors, threads, self._degrees, False)

@@ -15,7 +15,7 @@ import numpy as np
 
 import torsor
 
-from ._arrays import VECTOR, Array, Errors, Input, Kind, kind_of, leading_shape
+from ._arrays import Array, Errors, Input, Shape, leading_shape, row_shape
 from ._core import matrix_entries
 from ._files import complete
 from ._forms import AnyForm
@@ -48,35 +48,35 @@ def _one(matrix: Input) -> Array:
     return np.reshape(matrix_entries(matrix), (4, 4))
 
 
-def _lazily(call: Callable[[Array], Array], given: dask.array.Array, source: Kind, target: Kind) -> dask.array.Array:
+def _lazily(call: Callable[[Array], Array], given: dask.array.Array, source: Shape, target: Shape) -> dask.array.Array:
     array: Any = given
     rank = len(leading_shape("the array", array.shape, source))
-    empty = call(np.empty((0, *source.shape), array.dtype))  # Finds mistakes now, and the type of the result.
+    empty = call(np.empty((0, *source), array.dtype))  # Finds mistakes now, and the type of the result.
     array = array.rechunk(dict.fromkeys(range(rank, array.ndim), -1))
     result: dask.array.Array = array.map_blocks(
         _on_block,
         call=call,
-        chunks=(*array.chunks[:rank], *((size,) for size in target.shape)),
-        drop_axis=list(range(rank + len(target.shape), array.ndim)),
-        new_axis=list(range(array.ndim, rank + len(target.shape))) or None,
-        meta=np.empty((0,) * (rank + len(target.shape)), empty.dtype),
+        chunks=(*array.chunks[:rank], *((size,) for size in target)),
+        drop_axis=list(range(rank + len(target), array.ndim)),
+        new_axis=list(range(array.ndim, rank + len(target))) or None,
+        meta=np.empty((0,) * (rank + len(target)), empty.dtype),
     )
     return result
 
 
 def transform_points(matrix: Input, points: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
     """`torsor.transform_points`, lazily, block by block."""
-    return _lazily(partial(torsor.transform_points, _one(matrix), threads=threads), points, VECTOR, VECTOR)
+    return _lazily(partial(torsor.transform_points, _one(matrix), threads=threads), points, (3,), (3,))
 
 
 def transform_directions(matrix: Input, directions: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
     """`torsor.transform_directions`, lazily, block by block."""
-    return _lazily(partial(torsor.transform_directions, _one(matrix), threads=threads), directions, VECTOR, VECTOR)
+    return _lazily(partial(torsor.transform_directions, _one(matrix), threads=threads), directions, (3,), (3,))
 
 
 def transform_normals(matrix: Input, normals: dask.array.Array, *, threads: int = 1) -> dask.array.Array:
     """`torsor.transform_normals`, lazily, block by block."""
-    return _lazily(partial(torsor.transform_normals, _one(matrix), threads=threads), normals, VECTOR, VECTOR)
+    return _lazily(partial(torsor.transform_normals, _one(matrix), threads=threads), normals, (3,), (3,))
 
 
 def convert(
@@ -99,7 +99,7 @@ def convert(
         degrees=degrees,
         assume_valid=assume_valid,
     )
-    return _lazily(call, array, kind_of(source), kind_of(target))
+    return _lazily(call, array, row_shape(source), row_shape(target))
 
 
 @dataclass(frozen=True)
