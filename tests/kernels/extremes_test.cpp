@@ -159,12 +159,13 @@ TYPED_TEST(Extremes, SlerpStartsExactlyAndStaysUnitFarOutside) {
 }
 
 TYPED_TEST(Extremes, VouchedVectorsMayBeShortOrLongAndAllButParallel) {
+  constexpr std::size_t halvings = sizeof(TypeParam) == 4 ? 15 : 7;  // The reference has only 11 bits more than double.
   Sample<TypeParam> sample(describe(Op::matrix_from_six_d), 96, 11, Spread::typical);
   for (std::size_t k = 0; k < 3 * sample.rows; ++k) {
     const std::size_t row = k / 3;
     TypeParam &u = sample.columns[k % 3][row], &v = sample.columns[3 + k % 3][row];
     u = static_cast<TypeParam>((row % 2 == 0 ? 1.01e-6 : 0.99e9) * std::array{0.36, 0.48, 0.8}[k % 3]);
-    v = k % 3 == 0 ? u * static_cast<TypeParam>(1 + std::ldexp(1, -4 - static_cast<int>(row % 15))) : u;
+    v = k % 3 == 0 ? u * static_cast<TypeParam>(1 + std::ldexp(1, -4 - static_cast<int>(row % halvings))) : u;
   }
   for (const kernels::Backend* backend : kernels::usable_backends().first(kernels::usable_backends().size() - 1)) {
     kernels::FaultLog faults;

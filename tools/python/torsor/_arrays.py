@@ -127,6 +127,8 @@ def numbers(name: str, given: Input, shape: Shape = ()) -> Any:
     """Python's own floats."""
     if not shape and (type(given) is float or (type(given) is int and abs(given) < 2**63)):
         return float(given)
+    if isinstance(given, list | tuple) and shape == (len(given),) and {*map(type, given)} <= {float, int}:
+        return [numbers(name, one) for one in given]
     array = as_numbers(name, given)
     if array.shape != shape:
         raise _core.Error(f"{name} has the shape {array.shape}, but needs {shape}")

@@ -218,7 +218,8 @@ class Pipeline:
         target = Table("out", out, True)
         if not is_new:
             refuse_overlap(out, None)
-            if source.rows.strides != target.rows.strides or points.ctypes.data != out.ctypes.data:
+            may_differ = out is not points and np.may_share_memory(out, points)
+            if may_differ and (source.rows.strides != target.rows.strides or points.ctypes.data != out.ctypes.data):
                 refuse_overlap(out, points)
 
         if normals is None and source.fields:
