@@ -208,10 +208,8 @@ def deskew(
             as_seconds("time_origin", time_origin)[()] + earliest / ticks_per_second(time_unit),
         )
     settings = native_settings(reference, mount, time_unit, time_origin, outside)
-    moving, options = (
-        _core.deskewing(native_motion(motion), settings, normals is not None),
-        ("raise", threads, False, False),
-    )
+    moving = _core.deskewing(native_motion(motion), settings, normals is not None)
+    options = "raise", threads, False, False
     if normals is None:
         return moving.run((stamps, points), out, *options)
     return moving.run_two((stamps, points, normals), (out, out_normals), *options)

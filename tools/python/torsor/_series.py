@@ -68,10 +68,8 @@ def accumulate(
 
     It multiplies in float64, and always keeps each product a rotation. From a bad row or NaN on, all is NaN.
     """
-    given, options = (
-        Series("rotations", rotations, form),
-        (errors, threads, degrees, as_flag("assume_valid", assume_valid)),
-    )
+    given = Series("rotations", rotations, form)
+    options = errors, threads, degrees, as_flag("assume_valid", assume_valid)
     along = place_among(len(given.leading), axis)
     are_short = math.prod(given.leading) > given.leading[along] ** 2
     if given.form == given.native and not are_short:
@@ -105,11 +103,8 @@ def mean(
     given = Series("rotations", rotations, form)
     shares = ONE if type(weights) is float and weights == 1 else as_input("weights", weights, "numbers")
     count = max(len(given.leading), shares.ndim)
-    gone = (
-        range(count)
-        if axis is None
-        else {place_among(count, one) for one in (axis if isinstance(axis, tuple) else [axis])}
-    )
+    axes = axis if isinstance(axis, tuple) else range(count) if axis is None else [axis]
+    gone = {place_among(count, one) for one in axes}
     values = given.source
     if given.form != given.native:
         values = given.in_hub_doubles(degrees, errors, threads)
@@ -182,11 +177,9 @@ class KeyFrames:
     def at(self, times: Input, *, errors: Errors = "raise", threads: int | None = None) -> Array:
         """In the form and the type of the keys. Times may have any shape and order."""
         made = self._turns.run((self._elapsed(times),), None, errors, threads, self._degrees, False)
-        return (
-            made
-            if self._made == self._form
-            else convert(made, "pose", self._form, errors=errors, degrees=self._degrees)
-        )
+        if self._made == self._form:
+            return made
+        return convert(made, "pose", self._form, errors=errors, threads=threads, degrees=self._degrees)
 
     def angular_velocity(self, times: Input, *, errors: Errors = "raise", threads: int | None = None) -> Array:
         """In the body's own frame, per second."""
