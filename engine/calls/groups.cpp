@@ -44,26 +44,30 @@ Report Groups::for_each(const Arguments& arguments, const Options& options, Func
   return bad.report();
 }
 
-Report Groups::reduce_some(std::size_t first, std::size_t count, const Stage& stage, Operand totals) const {
+Report Groups::with_rows(std::size_t first, std::size_t count, FunctionRef<Report(const Arguments&)> work) const {
   const auto inputs = arguments_.inputs();
   std::array<std::optional<Part>, most_operands> parts;
   std::array<Operand, most_operands> operands{};
   for (std::size_t i = 0; i < inputs.size(); ++i)
     operands[i] = parts[i].emplace(inputs[i], (first_ + first) * rows_in_each_, count * rows_in_each_);
-  const Arguments rows{arguments_.call, std::span(operands).first(inputs.size()), inputs.size()};
-  return try_to_reduce(stage, rows, totals, options_);
+  return work({arguments_.call, std::span(operands).first(inputs.size()), inputs.size()});
 }
 
 void Groups::sum(std::size_t group, const Stage& stage, Operand totals) {
   if (arguments_.outputs().empty()) return reduce(stage, arguments_, totals, options_);
-  reject(group, reduce_some(group, 1, stage, totals).reason);
+  const auto alone = [&](const Arguments& rows) { return try_to_reduce(stage, rows, totals, options_); };
+  reject(group, with_rows(group, 1, alone).reason);
 }
 
 void Groups::sum_all(const Stage& stage, double* columns) {
   const std::size_t width = width_of(kernels::describe(stage.op).outputs);
+  std::fill_n(columns, width * capacity, 0);
+  const auto add = [&](std::size_t group, const double* terms) {
+    for (std::size_t k = 0; k < width; ++k) columns[k * capacity + group] += terms[k];
+  };
+  const auto together = [&](const Arguments& rows) { return reduce_pieces(stage, rows, rows_in_each_, options_, add); };
   // Together, they do not tell which of them are bad.
-  if (count_ > 1 && rows_in_each_ != 0 && reduce_some(0, count_, stage, Part(columns, width, capacity, count_)).ok())
-    return;
+  if (count_ > 1 && with_rows(0, count_, together).ok()) return;
   for (std::size_t i = 0; i < count_; ++i) sum(i, stage, Part(columns + i, width, capacity, 1));
 }
 

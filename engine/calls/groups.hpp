@@ -46,7 +46,7 @@ class Groups {
          std::size_t count)
       : arguments_(arguments), options_(options), rows_in_each_(rows_in_each), first_(first), count_(count) {}
 
-  Report reduce_some(std::size_t first, std::size_t count, const Stage& stage, Operand totals) const;
+  Report with_rows(std::size_t first, std::size_t count, FunctionRef<Report(const Arguments&)> work) const;
   void sum(std::size_t group, const Stage& stage, Operand totals);
 
   const Arguments& arguments_;

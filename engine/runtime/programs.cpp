@@ -135,36 +135,40 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
   const auto combine = [sums](long double& total, long double term) {
     total = sums ? total + term : std::min(total, term);
   };
-
-  // Asking for some scratch keeps tiles short, and with them the sums in double, before long double takes over.
-  const std::size_t least_scratch = sums ? 4 : 0;
-  const Adapters adapters(stage.op, arguments);
-  const std::size_t scratch = adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64);
-  const Plan plan(arguments, Scalar::f64, std::max(scratch, least_scratch), options);
   thread_local std::vector<long double> kept_warm;
   std::vector<long double>& by_chunk = kept_warm;  // This thread's, whichever works on it.
-  const bool is_one_run = totals.layout->size == detail::any_size || totals.layout->size == 1;
-  const std::size_t chunk_rows = is_one_run ? Plan::reduction_rows : plan.rows() / totals.layout->size;
-  by_chunk.assign((plan.rows() / chunk_rows + 1) * width, sums ? 0 : HUGE_VALL);
-  const Report report = plan.for_each_tile([&](Tile& tile) {
+  by_chunk.assign((check_arguments(arguments) / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
+  const auto add = [&](std::size_t chunk, const double* terms) {
+    for (std::size_t k = 0; k < width; ++k) combine(by_chunk[chunk * width + k], terms[k]);
+  };
+  const Report report = reduce_pieces(stage, arguments, Plan::reduction_rows, options, add, origin);
+  for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
+  for (std::size_t k = 0; k < width; ++k)
+    *reinterpret_cast<double*>(totals.columns[k]) = static_cast<double>(by_chunk[k]);
+  return report;
+}
+
+Report reduce_pieces(const Stage& stage, const Arguments& arguments, std::size_t run_rows, const Options& options,
+                     FunctionRef<void(std::size_t, const double*)> take, std::uint64_t origin) {
+  const Operation& operation = kernels::describe(stage.op);
+  const std::size_t width = width_of(operation.outputs);
+  // Asking for some scratch keeps tiles short, and with them the sums in double.
+  const std::size_t least_scratch = operation.loop == kernels::Loop::sum ? 4 : 0;
+  const Adapters adapters(stage.op, arguments);
+  const std::size_t scratch = adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64);
+  return Plan(arguments, Scalar::f64, std::max(scratch, least_scratch), options).for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;
     std::array<std::byte*, kernels::max_columns> places;
     for (std::size_t k = 0; k < width; ++k) places[k] = reinterpret_cast<std::byte*>(&terms[k]);
     const Block in = adapters.read_inputs(tile, origin);
-    for (std::size_t left = tile.rows(), chunk = tile.first() / chunk_rows; left != 0; ++chunk) {
-      const std::size_t rows = std::min(left, (chunk + 1) * chunk_rows - (tile.first() + tile.rows() - left));
+    for (std::size_t row = tile.first(), end = row + tile.rows(), run = row / run_rows; row != end; ++run) {
+      const std::size_t rows = std::min(end, (run + 1) * run_rows) - row;
       tile.run_on_first(rows, stage, in, Block(places).first(width));
-      for (std::size_t k = 0; k < width; ++k) combine(by_chunk[chunk * width + k], terms[k]);
+      take(run, terms.data());
       for (std::byte*& column : in) column += rows * sizeof(double);
-      left -= rows;
+      row += rows;
     }
   });
-  for (std::size_t i = width; is_one_run && i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
-  for (std::size_t run = 0; run < (is_one_run ? 1 : totals.layout->size); ++run) {
-    for (std::size_t k = 0; k < width; ++k)
-      *reinterpret_cast<double*>(at_row(totals, k, run)) = static_cast<double>(by_chunk[run * width + k]);
-  }
-  return report;
 }
 
 }  // namespace torsor

@@ -44,9 +44,13 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
 /// What that does for a reduction. 64-bit integers are read less `origin`.
 void reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
             std::uint64_t origin = 0);
-/// The same, where a bad row is no Error, but spoils the totals. If those have several rows, each is for an equal run
-/// of at most `Plan::reduction_rows` rows in all, and the report tells only whether some row is bad.
+/// The same, where a bad row is no Error, but spoils the totals.
 Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand totals, const Options& options,
                      std::uint64_t origin = 0);
+/// Cuts the rows into equal runs, and hands on the number of each with the totals of each piece of it. A run's pieces
+/// come in order, on one thread, unless it crosses a multiple of `Plan::reduction_rows`. With shorter runs than that,
+/// the report does not tell which row is bad.
+Report reduce_pieces(const Stage& stage, const Arguments& arguments, std::size_t run_rows, const Options& options,
+                     FunctionRef<void(std::size_t, const double*)> take, std::uint64_t origin = 0);
 
 }  // namespace torsor

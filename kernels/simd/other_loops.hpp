@@ -66,7 +66,7 @@ void fold_kernel(const Job& job) {
     run_padded<L>(into_registers, {{}, fold_rows<L, op, formula>, Shape::in, {}}, end, job.count - end);
   for (std::size_t k = 0; k < Shape::outputs; ++k) {
     L total = totals[k][0];
-    for (std::size_t lane = 1; lane < L::size; ++lane) total = combined<loop>(total, L(totals[k][lane]));
+    math::unrolled<L::size - 1>([&](std::size_t i) { total = combined<loop>(total, L(totals[k][i + 1])); });
     const T result = total[0];
     std::memcpy(job.out[k], &result, sizeof result);
   }

@@ -88,6 +88,16 @@ TEST(Groups, EachHasTheResultThatItWouldHaveAlone) {
   EXPECT_REFUSED(means(poses, 1, uneven), "not the same number");
 }
 
+TEST(Groups, ShortOnesThatCrossTilesAreSummedWhole) {
+  constexpr std::size_t count = 130, each = 37;
+  const auto poses = random_batch<Poses<float>>(Shape::pose, count * each);
+  Poses<double> middles(count);
+  EXPECT_TRUE(means(poses, 1, middles).ok());
+  for (std::size_t i = 0; i < count; ++i)
+    EXPECT_TRUE(near(pose_in(middles, i).matrix(), mean(poses.view().subview(i * each, each)).matrix(), 1e-12)) << i;
+  EXPECT_EQ(means(poses.view().subview(0, 0), 1, middles).bad_rows, count);
+}
+
 TEST(KeyFrames, CountIntegerTimesExactly) {
   constexpr std::int64_t start = 1'700'000'000'000'000'001;
   const std::array stamps{start, start + 4}, times{start + 1, start + 5};

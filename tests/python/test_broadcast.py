@@ -107,6 +107,14 @@ def test_calls_whose_rows_go_together_take_any_layout(seed):
     np.testing.assert_allclose(turned, expected, atol=1e-6)
 
 
+def test_one_point_broadcasts_with_many_weights():
+    np.testing.assert_allclose(torsor.centroid([1, 2, 3], [1, 3]), [1, 2, 3])
+
+
+def test_an_empty_image_has_no_points():
+    assert torsor.unproject(torsor.Camera(np.eye(3)), np.ones((0, 3))).shape == (0, 3, 3)
+
+
 def test_a_bad_row_spoils_just_its_own_chain_or_mean():
     matrices = np.tile(np.eye(4), (40, 3, 1, 1))
     matrices[7, 1, 0, 0], matrices[5, 2] = -1, np.nan

@@ -147,7 +147,8 @@ class Broadcast {
   }
   /// One value for all rows, which goes with either precision.
   [[nodiscard]] bool is_single(std::size_t i) const {
-    return i < inputs_ && leading(i) == 0 && (i != 0 || inputs_ != 1) && rank_ != 0 && !call_.body;
+    const bool gives_the_size = i == 0 && (inputs_ == 1 || inputs_ == arrays_);
+    return i < inputs_ && leading(i) == 0 && !gives_the_size && rank_ != 0 && !call_.body;
   }
   [[nodiscard]] bool sums() const { return call_.summed.value_or(0) != 0; }
   [[nodiscard]] bool is_summed(std::size_t axis) const {

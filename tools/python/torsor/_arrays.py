@@ -79,7 +79,7 @@ def as_count(name: str, given: Any, least: int = 0, most: int = 2**31) -> int:
     with contextlib.suppress(TypeError):
         if least <= operator.index(given) <= most:
             return operator.index(given)
-    raise _core.Error(f"{name} is {given!r}, but must be a whole number, at least {least}")
+    raise _core.Error(f"{name} is {given!r}, but must be a whole number from {least} to {most}")
 
 
 def thread_limit(threads: int | None) -> int:

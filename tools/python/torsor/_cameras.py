@@ -84,7 +84,7 @@ def unproject(
     if scale is None and image.dtype.kind != "f":
         raise _core.Error(f"depth holds {image.dtype}, so it needs a scale, such as 0.001 for millimetres")
     sized = camera._for_depths
-    if sized[0] != size:  # The native camera keeps the rays of one size.
+    if sized[0] != size and image.size:  # The native camera keeps the rays of one size.
         sized = camera._for_depths = (size[0], size[1]), _core.Camera(*camera._lens, size[0], size[1])
     factor, is_wide = numbers("scale", 1 if scale is None else scale), image.dtype.kind == "f" and image.itemsize > 4
     rays = _core.unprojecting(sized[1], pose_or_identity(pose), factor, is_wide)
