@@ -36,15 +36,22 @@ class Helper {
   Helper& operator=(const Helper&) = delete;
   ~Helper() { stop(); }
 
-  std::string ask(std::span<const std::string_view> request) {
+  /// Returns at once, while Python starts.
+  void prepare() {
     const std::lock_guard lock(mutex_);
     if (socket_ < 0) start();
-    std::string error, answer;
+  }
+
+  void ask(std::span<const std::string_view> request, FunctionRef<char*(std::size_t)> room) {
+    const std::lock_guard lock(mutex_);
+    if (socket_ < 0) start();
+    std::string error;
+    const auto for_error = [&](std::size_t size) { return error.resize(size), error.data(); };
     const auto put = [&](std::string_view part) {
       const std::uint64_t size = part.size();
       return send_all({reinterpret_cast<const char*>(&size), sizeof size}) && send_all(part);
     };
-    if (!std::ranges::all_of(request, put) || !receive(error) || !receive(answer)) {
+    if (!std::ranges::all_of(request, put) || !receive(for_error) || !receive(room)) {
       stop();
       if (has_answered_) fail("the LAZ codec ended while it worked on this file.");
       fail("LAZ needs Python with the package torsor[laz], which ", python(), " lacks; TORSOR_PYTHON names another. ",
@@ -52,7 +59,6 @@ class Helper {
     }
     has_answered_ = true;
     if (!error.empty()) fail(error);
-    return answer;
   }
 
  private:
@@ -91,14 +97,13 @@ class Helper {
                     [&](std::size_t done) { return send(socket_, &bytes[done], bytes.size() - done, MSG_NOSIGNAL); });
   }
 
-  [[nodiscard]] bool receive(std::string& into) const {
+  [[nodiscard]] bool receive(FunctionRef<char*(std::size_t)> room) const {
     const auto fill = [&](char* to, std::size_t size) {
       return in_whole(size, [&](std::size_t done) { return read(socket_, to + done, size - done); });
     };
     std::uint64_t size = 0;
     if (!fill(reinterpret_cast<char*>(&size), sizeof size) || size > UINT32_MAX) return false;
-    into.resize(size);
-    return fill(into.data(), size);
+    return fill(room(size), size);
   }
 
   std::mutex mutex_;
@@ -113,8 +118,9 @@ class HelperCodec : public LazrsCodec {
   using LazrsCodec::LazrsCodec;
 
  private:
-  std::string ask(const Request& request) override {
-    return (request[0].starts_with("encode") ? encoder_ : other_).ask(request);
+  void ask(const Request& request, Room room) override {
+    if (request[0] == "describe") encoder_.prepare();
+    (request[0].starts_with("encode") ? encoder_ : other_).ask(request, room);
   }
 
   Helper encoder_, other_;

@@ -16,13 +16,14 @@ class OwnCodec : public LazrsCodec {
   using LazrsCodec::LazrsCodec;
 
  private:
-  std::string ask(const Request& request) override {
+  void ask(const Request& request, Room room) override {
     const nb::gil_scoped_acquire lock;
     const auto part = [&](std::size_t i) { return nb::bytes(request[i].data(), request[i].size()); };
     try {
       const nb::object answer = nb::module_::import_("torsor._laz").attr("answer")(part(0), part(1), part(2), part(3));
-      if (nb::isinstance<nb::bytearray>(answer)) return {nb::borrow<nb::bytearray>(answer).c_str(), nb::len(answer)};
-      return {nb::cast<nb::bytes>(answer).c_str(), nb::len(answer)};
+      const char* const bytes = nb::isinstance<nb::bytearray>(answer) ? nb::borrow<nb::bytearray>(answer).c_str()
+                                                                      : nb::cast<nb::bytes>(answer).c_str();
+      std::copy_n(bytes, nb::len(answer), room(nb::len(answer)));
     } catch (const nb::python_error& error) {
       if (!error.matches(PyExc_ValueError)) throw;
       throw Error(nb::str(error.value()).c_str());
