@@ -137,6 +137,15 @@ def test_bad_arguments_change_nothing(call, words):
     assert (points == POINTS).all()
 
 
+@pytest.mark.parametrize("columns", [slice(None), slice(3)], ids=["evenly spaced", "with gaps"])
+def test_points_and_normals_cannot_share_an_output(columns):
+    out = np.zeros((2, 4, 3))[:, columns]
+    points, still = np.ones(out.shape), torsor.ConstantTwist([0, 0, 0], [0, 0, 0])
+    with pytest.raises(torsor.Error, match="overlap"):
+        torsor.deskew(points, np.zeros(out.shape[:2]), still, out, normals=-points, out_normals=out)
+    assert not out.any()
+
+
 def test_deskewing_with_nanosecond_stamps_agrees_with_scipy():
     knots, stamps = np.arange(5) * 25_000_000, np.random.default_rng(1).integers(0, 100_000_000, 60)
     epoch = 1_700_000_000_000_000_001

@@ -264,7 +264,8 @@ class Broadcast {
     const Buffer& target = buffers_[out];
     if (rank_ < 2) return;
     if (!target.is_by_rows() && !target.is_by_columns()) helper("refuse_overlap")(target.array(), nb::none());
-    for (std::size_t i = 0; !call_.summed && i < out; ++i) {
+    // Rows that go together are one run, or else are copied, which keeps the inputs safe but not another output.
+    for (std::size_t i = call_.summed ? inputs_ : 0; i < out; ++i) {
       const auto [begin, end] = extent_of(target);
       const auto [other_begin, other_end] = extent_of(buffers_[i]);
       if (is_single(i) || end <= other_begin || other_end <= begin) continue;
