@@ -10,6 +10,8 @@ target_link_libraries(torsor_values PRIVATE Eigen3::Eigen)
 target_compile_options(torsor_values PRIVATE $<$<CONFIG:Release>:-O1>)
 # Under a name of our own, Eigen's inline functions cannot be mixed up with a host's copies, built with other flags.
 target_compile_definitions(torsor_values PRIVATE Eigen=TorsorEigen EIGEN_DONT_VECTORIZE)
+# GCC slows down with the square of the Eigen types in a group, and this file shares none with the others.
+set_source_files_properties(values/rotation_n.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 torsor_find(tsl-robin-map robin-map-dev CONFIG)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS support/*.cpp runtime/*.cpp calls/*.cpp)

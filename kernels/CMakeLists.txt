@@ -23,6 +23,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
   # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill.
   list(APPEND tuning -fno-tree-sink -fschedule-insns -fsched-pressure)
+  # Formulas are many small functions. Joined early, each is simplified once, and not again in every loop.
+  list(APPEND tuning --param=early-inlining-insns=15)
   # Slow searches that find nothing here.
   list(APPEND tuning -fno-tree-vrp --param=sccvn-max-alias-queries-per-access=60)
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
@@ -37,6 +39,7 @@ endif()
 
 add_library(torsor_portable_kernels OBJECT backend.cpp job.cpp reference/backend.cpp)
 torsor_configure(torsor_portable_kernels)
+target_compile_options(torsor_portable_kernels PRIVATE $<$<CONFIG:Release>:-O1>)  # Its time goes to the maths library.
 
 foreach(isa IN LISTS instruction_sets)
   string(TOUPPER ${isa} upper_isa)

@@ -28,6 +28,30 @@ Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
   return stage;
 }
 
+/// All that a small call must know of its operation. Many share one, and so their code.
+struct Signature {
+  std::size_t inputs, operands;
+  kernels::Shapes rotations;  ///< The shape of each operand that has a form.
+  bool has_table, has_parameters, starts_with_number;
+};
+
+consteval Signature signature_of(Op op) {
+  const kernels::Operation& listed = kernels::describe(op);
+  const std::size_t inputs = count_of(listed.inputs), operands = inputs + count_of(listed.outputs);
+  kernels::Shapes rotations{};
+  for (std::size_t i = 0; i < operands; ++i) {
+    if (!is_native(shape_of(op, i), Form::rotvec)) rotations[i] = shape_of(op, i);
+  }
+  return {inputs,
+          operands,
+          rotations,
+          listed.has_table(),
+          count_of(listed.parameters) != 0,
+          width_of(listed.inputs[0]) == 1};
+}
+
+constexpr Signature of_transform = signature_of(Op::transform_points);
+
 template <std::size_t count>
 using Layouts = std::array<const detail::Layout*, count>;
 
@@ -37,16 +61,16 @@ Layouts<sizeof...(i)> layouts_of(const Operand* operands, std::index_sequence<i.
 }
 
 /// Whether a call is small, and its arguments plainly fine, in the forms that the kernel takes, and all `arranged`.
-template <Op op, bool detail::Layout::* arranged, std::size_t count>
+template <Signature signature, bool detail::Layout::* arranged, std::size_t count>
 [[gnu::always_inline]] inline bool is_small_and_plain(const Layouts<count>& layouts) {
-  constexpr std::size_t most_rows = 4096, inputs = count_of(kernels::describe(op).inputs);
+  constexpr std::size_t most_rows = 4096, inputs = signature.inputs;
   const detail::Layout& out = *layouts[count - 1];
   if (out.size - 1 >= most_rows) return false;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
     const detail::Layout& one = *layouts[i];
     if (!(one.*arranged) || (i + 1 < count && (one.size != out.size || one.scalar != out.scalar))) return false;
-    if (!is_native(shape_of(op, i), one.form) || (i >= inputs && !one.distinct)) return false;
+    if (!is_native(signature.rotations[i], one.form) || (i >= inputs && !one.distinct)) return false;
     for (std::size_t later = std::max(inputs, i + 1); later < count; ++later) {
       if (!lie_apart(one, *layouts[later]) && (i >= inputs || &one != layouts[later])) return false;
     }
@@ -55,12 +79,12 @@ template <Op op, bool detail::Layout::* arranged, std::size_t count>
 }
 
 /// The kernel for such a call on columns or on packed rows, or else null.
-template <Op op, Arrangement arrangement, std::size_t count>
-[[gnu::always_inline]] inline const kernels::KernelEntry* ready_kernel(const Layouts<count>& layouts,
+template <Signature signature, Arrangement arrangement, std::size_t count>
+[[gnu::always_inline]] inline const kernels::KernelEntry* ready_kernel(Op op, const Layouts<count>& layouts,
                                                                        const Options& options) {
   constexpr auto arranged = arrangement == Arrangement::columns ? &detail::Layout::dense : &detail::Layout::packed;
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  if (backend == nullptr || !is_small_and_plain<op, arranged>(layouts)) [[unlikely]]
+  if (backend == nullptr || !is_small_and_plain<signature, arranged>(layouts)) [[unlikely]]
     return nullptr;
   const kernels::KernelEntry& entry = backend->in(layouts[0]->scalar).entry(op, arrangement);
   return arrangement == Arrangement::columns || entry.kernel != nullptr ? &entry : nullptr;
@@ -141,7 +165,8 @@ bool has_edges(Operand out) {
                                                       const Options& options) {
   constexpr Op op = Op::transform_points;
   const kernels::Backend* const backend = BackendAccess::if_known(options.backend);
-  if (backend == nullptr || !is_small_and_plain<op, &detail::Layout::adjacent>(Layouts<2>{in.layout, out.layout}))
+  if (backend == nullptr ||
+      !is_small_and_plain<of_transform, &detail::Layout::adjacent>(Layouts<2>{in.layout, out.layout}))
     return false;
   const kernels::KernelSet& kernels = backend->in(out.layout->scalar);
   if (kernels.transform_records == nullptr) return false;
@@ -165,27 +190,26 @@ bool has_edges(Operand out) {
 constexpr kernels::Job plain_job;
 
 /// Planning takes as long as a few hundred rows, so such a call does without.
-template <Op op, Arrangement arrangement>
+template <Signature signature, Arrangement arrangement>
 [[gnu::noinline, gnu::flatten]] Report run_at_once(const Stage& stage, std::span<const Operand> operands,
                                                    const Options& options) {
-  constexpr kernels::Shapes in = kernels::describe(op).inputs, out = kernels::describe(op).outputs;
-  constexpr std::make_index_sequence<count_of(in) + count_of(out)> each;
-  const kernels::KernelEntry* const kernel = ready_kernel<op, arrangement>(layouts_of(operands.data(), each), options);
+  constexpr std::make_index_sequence<signature.operands> each;
+  const kernels::KernelEntry* const kernel =
+      ready_kernel<signature, arrangement>(stage.op, layouts_of(operands.data(), each), options);
   if (kernel == nullptr) [[unlikely]] {
     // A column of single numbers goes with packed rows too.
-    if constexpr (arrangement == Arrangement::columns && width_of(in[0]) == 1)
-      return run_at_once<op, Arrangement::packed>(stage, operands, options);
+    if constexpr (arrangement == Arrangement::columns && signature.starts_with_number)
+      return run_at_once<signature, Arrangement::packed>(stage, operands, options);
     return run_otherwise(stage, operands, options);
   }
   const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
-  if (loop == nullptr || has_edges(operands[count_of(in)])) [[unlikely]]
+  if (loop == nullptr || has_edges(operands[signature.inputs])) [[unlikely]]
     return finish_any(stage, operands.data(), arrangement, options, 0);
   const auto run = [&](const kernels::Job& job) {
     return hope(loop, job, operands.first(each.size()), 0, operands[0].layout->size);
   };
-  constexpr bool has_table = kernels::describe(op).has_table(),
-                 is_plain = !has_table && count_of(kernels::describe(op).parameters) == 0;
-  const kernels::Table table = table_in(operands[0].layout->scalar, has_table ? stage.table : nullptr);
+  constexpr bool is_plain = !signature.has_table && !signature.has_parameters;
+  const kernels::Table table = table_in(operands[0].layout->scalar, signature.has_table ? stage.table : nullptr);
   const std::size_t done = is_plain ? run(plain_job) : run({.parameters = stage.parameters, .table = table});
   if (done != operands[0].layout->size) [[unlikely]]
     return finish_any(stage, operands.data(), arrangement, options, done);
@@ -197,7 +221,7 @@ template <Arrangement arrangement>
 Report run_conversion(const Stage& given, std::span<const Operand> operands, const Options& options) {
   const Form from = operands[0].layout->form, to = operands[1].layout->form;
   if (is_hub(from) && is_hub(to))
-    return run_at_once<Op::quaternion_from_quaternion, arrangement>(given, operands, options);
+    return run_at_once<signature_of(Op::quaternion_from_quaternion), arrangement>(given, operands, options);
   return detail::run(route(from, to).last, operands, options);
 }
 
@@ -208,7 +232,7 @@ constexpr auto entrances_to() {
   if constexpr (op == Op::quaternion_from_quaternion)
     return std::array{&run_conversion<packed>, &run_conversion<columns>};
   if constexpr (kernels::describe(op).has_float())
-    return std::array{&run_at_once<op, packed>, &run_at_once<op, columns>};
+    return std::array{&run_at_once<signature_of(op), packed>, &run_at_once<signature_of(op), columns>};
   return std::array{&run_otherwise, &run_otherwise};
 }
 
@@ -224,7 +248,7 @@ constexpr std::array entrances{TORSOR_OPERATIONS(TORSOR_ENTRANCE)};
 [[gnu::noinline]] void transform_rows(const double* map, Operand in, Operand out, const Options& options) {
   const Stage stage{Op::transform_points, map};
   if (ran_on_few_records(stage, in, out, options)) return;
-  run_at_once<Op::transform_points, Arrangement::packed>(stage, std::array{in, out}, options);
+  run_at_once<of_transform, Arrangement::packed>(stage, std::array{in, out}, options);
 }
 
 }  // namespace
@@ -234,8 +258,8 @@ Report detail::run(const Stage& stage, std::span<const Operand> operands, const 
 }
 
 void detail::run_transform(const double* map, Operand in, Operand out, const Options& options) {
-  constexpr Op op = Op::transform_points;
-  const auto* const kernel = ready_kernel<op, Arrangement::columns>(Layouts<2>{in.layout, out.layout}, options);
+  const auto* const kernel = ready_kernel<of_transform, Arrangement::columns>(
+      Op::transform_points, Layouts<2>{in.layout, out.layout}, options);
   if (kernel == nullptr) return transform_rows(map, in, out, options);
   if (kernel->hopeful[0] == nullptr || has_edges(out)) return transform_with_edges(map, in, out, options);
   hope(kernel->hopeful[0], {.parameters = map}, std::array{in, out}, 0, out.layout->size);

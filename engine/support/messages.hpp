@@ -11,14 +11,15 @@
 
 namespace torsor {
 
-template <class Part>
-void append(std::string& to, const Part& part) {
-  if constexpr (std::is_arithmetic_v<Part> && !std::is_same_v<Part, char>) {
-    std::array<char, 48> digits{};
-    to.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), part).ptr);
-  } else {
-    to += part;
-  }
+// Not inlined, as there are hundreds of messages to compile.
+[[gnu::noinline]] inline void append(std::string& to, std::string_view words) { to += words; }
+inline void append(std::string& to, char letter) { to += letter; }
+
+template <class Number>
+  requires std::is_arithmetic_v<Number>
+[[gnu::noinline]] void append(std::string& to, Number number) {
+  std::array<char, 48> digits{};
+  to.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr);
 }
 
 template <class... Parts>

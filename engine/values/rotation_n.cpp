@@ -38,6 +38,20 @@ void turn_columns(Matrix& m, Index i, Index j, double angle) {
   m.applyOnTheRight(i, j, Eigen::JacobiRotation<double>(std::cos(angle), -std::sin(angle)));
 }
 
+/// Eigen's own way to multiply the reflections out takes ten seconds to compile.
+Eigen::RealSchur<Matrix> schur_form(const Matrix& m) {
+  const Eigen::HessenbergDecomposition<Matrix> steps(m);
+  Matrix basis = identity_like(m), packed = steps.packedMatrix();
+  Eigen::VectorXd scratch(m.rows());
+  for (Index size = 1, i = m.rows() - 2; i >= 0; ++size, --i) {
+    basis.bottomRightCorner(size, size)
+        .applyHouseholderOnTheLeft(packed.col(i).tail(size - 1), steps.householderCoefficients()[i], scratch.data());
+  }
+  Eigen::RealSchur<Matrix> schur;
+  schur.computeFromHessenberg(Matrix(steps.matrixH()), basis, true);
+  return schur;
+}
+
 /// Box and Muller's method on a generator whose output the standard fixes, so a seed means the same everywhere.
 double gaussian(std::mt19937_64& random) {
   const auto fraction = [&] { return (static_cast<double>(random() >> 11) + 0.5) * 0x1p-53; };
@@ -131,7 +145,7 @@ RotationN RotationN::random(std::size_t dimension, std::uint64_t seed) {
 
 std::vector<RotationN::PlaneTurn> RotationN::planes() const {
   // The real Schur form of a rotation is block diagonal: 2×2 turns, ones, and an even number of −1.
-  const Eigen::RealSchur<Matrix> schur(read(dimension_, matrix_));
+  const Eigen::RealSchur<Matrix> schur = schur_form(read(dimension_, matrix_));
   if (schur.info() != Eigen::Success) fail("The planes of this rotation could not be separated.");
   const Matrix &blocks = schur.matrixT(), &basis = schur.matrixU();
   std::vector<PlaneTurn> turns;

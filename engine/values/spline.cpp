@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 #include <cfloat>
+#include <utility>
 
 #include "engine/values/eigen_types.hpp"
 

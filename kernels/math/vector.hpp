@@ -39,21 +39,29 @@ using Mat = Vec<Vec<L, n>, n>;
 template <class L>
 using Mat3 = Mat<L, 3>;
 
-/// step(0), ..., step(n − 1), each index a constant, so that vectors stay in registers.
-template <std::size_t n, class Step>
-void unrolled(Step&& step) {
-  [&]<std::size_t... i>(std::index_sequence<i...>) {
-    (step(std::integral_constant<std::size_t, i>{}), ...);
-  }(std::make_index_sequence<n>{});
-}
+template <class Indices>
+struct Unrolled;
+template <std::size_t... i>
+struct Unrolled<std::index_sequence<i...>> {
+  void operator()(auto&& step) const { (step(std::integral_constant<std::size_t, i>{}), ...); }
+};
 
-template <std::size_t n, class Make>
-auto generate(Make&& make) {
-  return [&]<std::size_t... i>(std::index_sequence<i...>) {
-    return Vec<decltype(make(std::integral_constant<std::size_t, 0>{})), n>{
+template <class Indices>
+struct Generated;
+template <std::size_t... i>
+struct Generated<std::index_sequence<i...>> {
+  auto operator()(auto&& make) const {
+    return Vec<decltype(make(std::integral_constant<std::size_t, 0>{})), sizeof...(i)>{
         {make(std::integral_constant<std::size_t, i>{})...}};
-  }(std::make_index_sequence<n>{});
-}
+  }
+};
+
+/// step(0), ..., step(n − 1), each index a constant, so that vectors stay in registers.
+template <std::size_t n>
+inline constexpr Unrolled<std::make_index_sequence<n>> unrolled{};
+/// A Vec of make(0), ..., make(n − 1).
+template <std::size_t n>
+inline constexpr Generated<std::make_index_sequence<n>> generate{};
 
 /// A formula's result so far, and the steps that remain. A long formula is a chain of dependent operations, longer than
 /// a core looks ahead. The driver runs each step as a short loop over a block of rows, so that the core overlaps them.

@@ -31,7 +31,7 @@ consteval Widths widths_of(const Shapes& shapes, Arrangement arrangement) {
 
 /// Where each operand begins among a job's input arrays, or among its outputs.
 struct OperandPlaces {
-  std::uint8_t inputs = 0;
+  std::uint8_t inputs = 0, input_arrays = 0, output_arrays = 0;
   std::uint8_t first[most_operands]{};
   std::uint8_t arrays[most_operands]{};
 };
@@ -45,18 +45,18 @@ consteval OperandPlaces places_of(const Operation& operation, Arrangement arrang
       places.first[operand] = first;
       places.arrays[operand] = static_cast<std::uint8_t>(arrangement == Arrangement::columns ? width_of(side[i]) : 1);
     }
+    (operand == places.inputs ? places.input_arrays : places.output_arrays) = first;
   }
   return places;
 }
 
 /// The arrays of operands side by side, as a job has them. Once inlined, they never leave the registers.
-template <Op op, Arrangement arrangement>
+template <OperandPlaces places>
 struct Joined {
-  static constexpr OperandPlaces places = places_of(describe(op), arrangement);
-  std::byte* in[widths_of(describe(op).inputs, arrangement).arrays];
-  std::byte* out[widths_of(describe(op).outputs, arrangement).arrays];
+  std::byte* in[places.input_arrays];
+  std::byte* out[places.output_arrays];
 
-  Joined(OperandArrays a, OperandArrays b, OperandArrays c, OperandArrays d) {
+  [[gnu::flatten]] Joined(OperandArrays a, OperandArrays b, OperandArrays c, OperandArrays d) {
     take<0>(a), take<1>(b), take<2>(c), take<3>(d);
   }
 
@@ -76,80 +76,90 @@ struct Joined {
   }
 };
 
-/// A copy of a job's pointers, where stores cannot alias them. An `offset` is the one that a row has in a column.
-template <class L, Widths widths, bool in_records>
-class Arrays {
+/// An array of `width` numbers to a row. An `offset` is the one that a row has in a column.
+template <class L, std::size_t width, bool is_strided>
+struct Array {
+  using T = typename L::Scalar;
+
+  /// Of records, `fourth` gets the number after z.
+  [[gnu::flatten]] static void load(std::byte* start, std::ptrdiff_t stride, std::size_t offset, L* numbers,
+                                    L& fourth) {
+    if constexpr (is_strided) {
+      const auto four = load_rows<L, 4>(StridedRows<L>(at(start, stride, offset), stride));
+      numbers[0] = four[0], numbers[1] = four[1], numbers[2] = four[2], fourth = four[3];
+    } else {
+      const auto columns = load_packed<L, width>(at(start, stride, offset));
+      math::unrolled<width>([&](std::size_t k) { numbers[k] = columns[k]; });
+    }
+  }
+
+  template <bool streams>
+  [[gnu::flatten]] static void store(std::byte* start, std::ptrdiff_t stride, std::size_t offset, const L* numbers,
+                                     const L& fourth) {
+    if constexpr (is_strided) {
+      store_pieces<L>(StridedRows<L>(at(start, stride, offset), stride), {numbers[0], numbers[1], numbers[2], fourth});
+    } else {
+      store_packed<streams>(at(start, stride, offset),
+                            math::generate<width>([&](std::size_t k) { return numbers[k]; }));
+    }
+  }
+
+  template <std::size_t total>
+  static void prefetch_ahead_of(std::byte* start, std::ptrdiff_t stride, std::size_t offset, std::size_t column_bytes) {
+    if constexpr (is_strided) {
+      // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
+      constexpr std::ptrdiff_t rows_ahead = records_in_tile;
+      constexpr std::ptrdiff_t group = 4;
+      const auto count = static_cast<std::ptrdiff_t>(column_bytes / sizeof(T));
+      const std::byte* line = at(start, stride, offset) + rows_ahead * stride;
+      for (const std::byte* const end = line + count * stride; line < end; line += group * std::ptrdiff_t{cache_line})
+        math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
+    } else {
+      prefetch_packed<width, total>(at(start, stride, offset), column_bytes);
+    }
+  }
+
+  static std::byte* at(std::byte* start, std::ptrdiff_t stride, std::size_t offset) {
+    return is_strided ? start + static_cast<std::ptrdiff_t>(offset / sizeof(T)) * stride : start + offset * width;
+  }
+};
+
+template <class L, Widths widths, bool in_records, class = std::make_index_sequence<widths.arrays>>
+class Arrays;
+
+/// A copy of a job's pointers, where stores cannot alias them.
+template <class L, Widths widths, bool in_records, std::size_t... i>
+class Arrays<L, widths, in_records, std::index_sequence<i...>> {
  public:
   static constexpr std::size_t total = widths.before(widths.arrays);
 
-  Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : stride_(stride) {
-    math::unrolled<widths.arrays>([&](std::size_t i) { arrays_[i] = arrays[i]; });
-  }
+  Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : arrays_{arrays[i]...}, stride_(stride) {}
 
   const std::byte* start_of(std::size_t array) const { return arrays_[array]; }
 
-  math::Vec<L, total> load(std::size_t offset) {
+  [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
     math::Vec<L, total> numbers;
-    for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {
-      math::Vec<L, width> columns;
-      if constexpr (is_strided(width)) {
-        const auto four = load_rows<L, 4>(StridedRows<L>(rows, stride_));
-        columns = {four[0], four[1], four[2]};
-        fourth = four[3];
-      } else {
-        columns = load_packed<L, width>(rows);
-      }
-      math::unrolled<width>([&](std::size_t k) { numbers[first + k] = columns[k]; });
-    });
+    (Each<i>::load(arrays_[i], stride_, offset, numbers.elements + first<i>, fourth), ...);
     return numbers;
   }
 
   template <bool streams = false>
-  void store(std::size_t offset, const math::Vec<L, total>& numbers) const {
-    for_each(offset, [&]<std::size_t width>(Width<width>, std::byte* rows, std::size_t first) {
-      const auto columns = math::generate<width>([&](std::size_t k) { return numbers[first + k]; });
-      if constexpr (is_strided(width)) {
-        store_pieces<L>(StridedRows<L>(rows, stride_), {columns[0], columns[1], columns[2], fourth});
-      } else {
-        store_packed<streams>(rows, columns);
-      }
-    });
+  [[gnu::flatten]] void store(std::size_t offset, const math::Vec<L, total>& numbers) const {
+    (Each<i>::template store<streams>(arrays_[i], stride_, offset, numbers.elements + first<i>, fourth), ...);
   }
 
   /// For as many rows as take `column_bytes` in a column.
-  void prefetch_ahead_of(std::size_t offset, std::size_t column_bytes = cache_line) const {
-    for_each(offset, [&]<std::size_t width>(Width<width>, const std::byte* rows, std::size_t) {
-      if constexpr (is_strided(width)) {
-        // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
-        constexpr std::ptrdiff_t rows_ahead = records_in_tile;
-        constexpr std::ptrdiff_t group = 4;
-        const auto count = static_cast<std::ptrdiff_t>(column_bytes / sizeof(typename L::Scalar));
-        const std::byte* line = rows + rows_ahead * stride_;
-        for (const std::byte* const end = line + count * stride_; line < end;
-             line += group * std::ptrdiff_t{cache_line})
-          math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
-      } else {
-        prefetch_packed<width, total>(rows, column_bytes);
-      }
-    });
+  [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset, std::size_t column_bytes = cache_line) const {
+    (Each<i>::template prefetch_ahead_of<total>(arrays_[i], stride_, offset, column_bytes), ...);
   }
 
   L fourth;  ///< In records, the number after z: as last loaded, or as it is to be stored.
 
  private:
-  template <std::size_t width>
-  using Width = std::integral_constant<std::size_t, width>;
-
-  static constexpr bool is_strided(std::size_t width) { return in_records && width != 1; }
-
-  template <class Visitor>
-  void for_each(std::size_t offset, Visitor visit) const {
-    math::unrolled<widths.arrays>([&](auto i) {
-      constexpr std::size_t width = widths[i], first = widths.before(i);
-      const auto row = static_cast<std::ptrdiff_t>(offset / sizeof(typename L::Scalar));
-      visit(Width<width>{}, is_strided(width) ? arrays_[i] + row * stride_ : arrays_[i] + offset * width, first);
-    });
-  }
+  template <std::size_t array>
+  using Each = Array<L, widths[array], in_records && widths[array] != 1>;
+  template <std::size_t array>
+  static constexpr std::size_t first = widths.before(array);
 
   std::byte* arrays_[widths.arrays];
   std::ptrdiff_t stride_;

@@ -1,8 +1,6 @@
 // Fills a formula's typed arguments from a flat run of lanes, and flattens its result.
 #pragma once
 
-#include <tuple>
-
 #include "kernels/simd/segments.hpp"
 
 namespace torsor::kernels {
@@ -11,36 +9,67 @@ namespace {
 /// Each number in every lane. Through memory this takes only loads; in registers it would queue for the shuffle unit,
 /// which shows in a call on a few rows.
 template <class L, std::size_t count>
-math::Vec<L, count> broadcast(const double* numbers) {
+[[gnu::flatten]] math::Vec<L, count> broadcast(const double* numbers) {
   typename L::Scalar narrowed[count];
   math::unrolled<count>([&](std::size_t k) { narrowed[k] = static_cast<typename L::Scalar>(numbers[k]); });
   if constexpr (sizeof narrowed[0] == 4) asm("" : "+m"(narrowed));
   return math::generate<count>([&](std::size_t k) { return L(narrowed[k]); });
 }
 
+/// The numbers that an argument takes from a row.
 template <class X, class L>
-constexpr bool is_table = std::is_same_v<X, Lookup<L>> || std::is_same_v<X, Segments<L>>;
+constexpr std::size_t numbers_in =
+    std::is_same_v<X, Verdict<L>> || std::is_same_v<X, Lookup<L>> || std::is_same_v<X, Segments<L>>
+        ? 0
+        : sizeof(X) / sizeof(L);
 
-/// Calls `formula` with the lanes that `next` yields in turn. It may also ask for the lookup and the verdict.
-template <auto formula, class L, class Result, class... Arguments, class Next>
-Result call(Result (*)(Arguments...), Next next, auto& lookup, Verdict<L>& verdict) {
-  const auto argument = [&]<class Argument>(std::type_identity<Argument>) -> decltype(auto) {
-    if constexpr (std::is_same_v<Argument, Verdict<L>>) {
-      return (verdict);
-    } else if constexpr (is_table<Argument, L>) {
-      return (lookup);
-    } else {
-      Argument filled;
-      math::for_each_number(filled, [&](L& lanes) { lanes = next(); });
-      return filled;
-    }
-  };
-  // Braces evaluate from left to right; the parentheses of a call need not.
-  std::tuple<decltype(argument(std::type_identity<std::remove_cvref_t<Arguments>>{}))...> arguments{
-      argument(std::type_identity<std::remove_cvref_t<Arguments>>{})...};
-  // By name, not through the pointer, which GCC would not flatten.
-  return std::apply([](auto&... filled) { return formula(filled...); }, arguments);
+template <class X, class L>
+[[gnu::flatten]] X from_numbers(const L* numbers) {
+  X filled;
+  math::for_each_number(filled, [&](L& lanes) { lanes = *numbers++; });
+  return filled;
 }
+
+template <class L, class X>
+[[gnu::flatten]] math::Vec<L, numbers_in<X, L>> numbers_of(X value) {
+  math::Vec<L, numbers_in<X, L>> numbers;
+  L* next = numbers.elements;
+  math::for_each_number(value, [&](L lanes) { *next++ = lanes; });
+  return numbers;
+}
+
+template <class X, class L>
+decltype(auto) argument(const L* numbers, auto& lookup, Verdict<L>& verdict) {
+  if constexpr (std::is_same_v<X, Verdict<L>>) {
+    return (verdict);
+  } else if constexpr (numbers_in<X, L> == 0) {
+    return (lookup);
+  } else {
+    return from_numbers<X>(numbers);
+  }
+}
+
+template <class Result, class... Arguments>
+std::index_sequence_for<Arguments...> places_of_arguments(Result (*)(Arguments...));
+
+template <class L, auto formula, class = decltype(formula), class = decltype(places_of_arguments(formula))>
+struct Bound;
+
+/// A formula that takes its numbers in a row. It may also ask for the lookup and the verdict.
+template <class L, auto formula, class Returned, class... Arguments, std::size_t... place>
+struct Bound<L, formula, Returned (*)(Arguments...), std::index_sequence<place...>> {
+  using Result = Returned;
+  template <std::size_t end>
+  static constexpr std::size_t numbers_before =
+      ((place < end ? numbers_in<std::remove_cvref_t<Arguments>, L> : 0) + ...);
+  static constexpr std::size_t inputs = numbers_before<sizeof...(place)>;
+  static constexpr bool has_rare_cases = (std::is_same_v<Arguments, Verdict<L>&> || ...);
+
+  [[gnu::flatten]] static Result call(const math::Vec<L, inputs>& numbers, auto& lookup, Verdict<L>& verdict) {
+    return formula(
+        argument<std::remove_cvref_t<Arguments>>(numbers.elements + numbers_before<place>, lookup, verdict)...);
+  }
+};
 
 template <auto step, class Value>
 auto take_step(const Value& value, auto& verdict) {
@@ -53,7 +82,7 @@ auto take_step(const Value& value, auto& verdict) {
 
 /// After the next step.
 template <class Value, auto step, auto... more>
-auto advanced(const math::Staged<Value, step, more...>& staged, auto& verdict) {
+[[gnu::flatten]] auto advanced(const math::Staged<Value, step, more...>& staged, auto& verdict) {
   if constexpr (sizeof...(more) == 0) {
     return take_step<step>(staged.value, verdict);
   } else {
@@ -74,21 +103,6 @@ auto finished(const Result& result, auto& verdict) {
   } else {
     return result;
   }
-}
-
-template <class L, class Result, class... Arguments>
-constexpr bool has_rare_cases(Result (*)(Arguments...)) {
-  return (std::is_same_v<Arguments, Verdict<L>&> || ...);
-}
-
-/// The numbers that a formula takes and gives, to be checked against the list of operations.
-template <class L, class Result, class... Arguments>
-constexpr std::pair<std::size_t, std::size_t> widths(Result (*)(Arguments...)) {
-  constexpr auto width = []<class X>(std::type_identity<X>) {
-    return std::is_same_v<X, Verdict<L>> || is_table<X, L> ? 0 : sizeof(X) / sizeof(L);
-  };
-  using Final = decltype(finished(Result{}, std::declval<Verdict<L>&>()));
-  return {(width(std::type_identity<std::remove_cvref_t<Arguments>>{}) + ...), sizeof(Final) / sizeof(L)};
 }
 
 }  // namespace

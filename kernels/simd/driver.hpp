@@ -23,47 +23,68 @@ constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
 template <class L, Op op>
 using LookupFor = std::conditional_t<describe(op).inputs[0] == Shape::time, Segments<L>, Lookup<L>>;
 
-/// A formula, with a job's parameters and inputs.
-template <class L, Op op, auto formula, Arrangement arrangement = Arrangement::columns>
-class Evaluator {
+/// A job's parameters, and then its inputs.
+template <class L, std::size_t uniforms, Widths widths, bool in_records = false>
+class Inputs : public Arrays<L, widths, in_records> {
  public:
-  static constexpr std::size_t uniforms = width_of(describe(op).parameters), outputs = width_of(describe(op).outputs);
-  static constexpr Widths in = widths_of(describe(op).inputs, arrangement),
-                          out = widths_of(describe(op).outputs, arrangement);
-  static_assert(widths<L>(formula) == std::pair{uniforms + width_of(describe(op).inputs), outputs},
-                "the list and the formula disagree");
-
-  Evaluator(const Job& job, LookupFor<L, op>& lookup) : in_(job.in, job.stride), lookup_(lookup) {
+  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, in_records>(job.in, job.stride) {
     if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
     if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
 
-  void prefetch_inputs(std::size_t offset) const { in_.prefetch_ahead_of(offset); }
-
-  const std::byte* input(std::size_t array) const { return in_.start_of(array); }
-  L fourth() const { return in_.fourth; }
-
-  auto operator()(std::size_t offset, Verdict<L>& verdict) {
-    const auto numbers = in_.load(offset);
-    std::size_t taken = 0;
-    const auto next = [&] {
-      const std::size_t k = taken++;
-      return k < uniforms ? parameters_[k] : numbers[k - uniforms];
-    };
-    const auto result = call<formula>(formula, next, lookup_, verdict);
-    if constexpr (runs_in_one_loop(op, arrangement)) {
-      return finished(result, verdict);
-    } else {
-      return result;
-    }
+  [[gnu::flatten]] auto numbers_at(std::size_t offset) {
+    const auto numbers = this->load(offset);
+    return math::generate<uniforms + Inputs::total>(
+        [&](std::size_t k) { return k < uniforms ? parameters_[k] : numbers[k - uniforms]; });
   }
 
  private:
   math::Vec<L, uniforms == 0 ? 1 : uniforms> parameters_;
-  Arrays<L, in, arrangement == Arrangement::records> in_;
-  /// Segments are handed to a function, which would keep all beside them out of registers.
-  std::conditional_t<std::is_copy_constructible_v<LookupFor<L, op>>, Lookup<L>, Segments<L>&> lookup_;
 };
+
+/// The part of a loop that depends on the shapes alone, and so is compiled once for all formulas that share them.
+template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, bool in_records>
+struct Flow {
+  [[gnu::flatten]] Flow(const Job& job) : in(job), out(job.out, job.stride), traffic(job.traffic) {}
+
+  /// Prefetches for a step of the loop, and returns where to ask again. Near data so takes the loop to its end.
+  template <bool loads, bool stores, std::size_t step_bytes>
+  [[gnu::flatten]] std::size_t prefetch(std::size_t offset, std::size_t last) const {
+    if (traffic == Traffic::cached || !(loads || prefetches_out())) return last;
+    constexpr std::size_t lines = (step_bytes + cache_line - 1) / cache_line;
+    const std::size_t stop = last - offset > lines * cache_line ? offset + lines * cache_line : last;
+    math::unrolled<lines>([&](std::size_t line) {
+      if (loads) in.prefetch_ahead_of(opaque(offset) + line * cache_line);
+      if (stores && prefetches_out()) out.prefetch_ahead_of(opaque(offset) + line * cache_line);
+    });
+    return stop;
+  }
+
+  /// In place, the outputs are mostly the last inputs, and are fetched with those.
+  bool prefetches_out() const {
+    constexpr std::size_t last_inputs = in_widths.arrays - std::min(in_widths.arrays, out_widths.arrays);
+    return traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs);
+  }
+
+  template <bool may_stream, class Result>
+  [[gnu::flatten]] void store(std::size_t offset, const Result& result) {
+    static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
+    if constexpr (in_records) out.fourth = in.fourth;
+    if constexpr (may_stream) {
+      if (traffic == Traffic::streamed) [[unlikely]]
+        return out.template store<true>(offset, numbers_of<L>(result));
+    }
+    out.store(offset, numbers_of<L>(result));
+  }
+
+  Inputs<L, uniforms, in_widths, in_records> in;
+  Arrays<L, out_widths, in_records> out;
+  Traffic traffic;
+};
+
+template <class L, Op op, Arrangement arrangement>
+using FlowFor = Flow<L, width_of(describe(op).parameters), widths_of(describe(op).inputs, arrangement),
+                     widths_of(describe(op).outputs, arrangement), arrangement == Arrangement::records>;
 
 /// The registers of rows that the steps of a formula work on together.
 inline constexpr std::size_t block_registers = 512 / sizeof(Lanes<float>);
@@ -91,137 +112,110 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
+/// What a careful loop does with bad rows.
+struct Care {
+  const Job* job = nullptr;
+  Rejections* rejections = nullptr;  ///< For each register of a block.
+  std::size_t shift = 0;
+};
+
 /// Runs a formula over a job, as a loop for each of its steps over a block of rows.
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
-class MapLoop {
- public:
-  MapLoop(const Job& job, LookupFor<L, op>& lookup, Rejections* rejections, std::size_t shift)
-      : job_(job),
-        evaluate_(job, lookup),
-        out_(job.out, job.stride),
-        rejections_(rejections),
-        shift_(shift),
-        trusts_(mode == Mode::careful ? __builtin_expect(job.assume_valid, false) : mode == Mode::trusting) {}
+struct MapLoop {
+  using T = typename L::Scalar;
+  using Rows = FlowFor<L, op, arrangement>;
+  using Table = LookupFor<L, op>;
+  using Result = typename Bound<L, formula>::Result;
+  static_assert(arrangement != Arrangement::records || !is_staged<Result>);
+  static constexpr bool has_steps = is_staged<Result> && !runs_in_one_loop(op, arrangement);
+  static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
+  static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
+  static constexpr bool has_many_arrays =
+      widths_of(describe(op).inputs, arrangement).arrays + widths_of(describe(op).outputs, arrangement).arrays > 8;
 
   /// Returns the row before which all are done.
-  std::size_t run(std::size_t begin, std::size_t end, Traffic traffic) {
-    traffic_ = traffic;
+  static std::size_t run(const Job& job, std::size_t begin, std::size_t end, Care care = {}) {
+    Table lookup(job.table);
+    Rows rows(job);
+    const bool trusts = mode == Mode::careful ? __builtin_expect(job.assume_valid, false) : mode == Mode::trusting;
     // A single stream of far data wants its loads and stores spread more evenly in time.
-    const std::size_t block = block_bytes / (arrangement == Arrangement::packed && traffic != Traffic::cached ? 2 : 1);
+    const std::size_t block =
+        block_registers * sizeof(L) / (arrangement == Arrangement::packed && rows.traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
     const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
     while (first != last) {
-      const std::size_t stop = is_staged<Result> && last - first > block ? first + block : last;
-      first = run_steps<true>(first, stop,
-                              [this](std::size_t offset, Verdict<L>& verdict) { return evaluate_(offset, verdict); });
+      const std::size_t stop = has_steps && last - first > block ? first + block : last;
+      first = run_steps(rows, &lookup, first, stop, trusts, care);
       if (first != stop) break;
     }
     return first / sizeof(T);
   }
 
- private:
-  using T = typename L::Scalar;
-  using Formula = Evaluator<L, op, formula, arrangement>;
-  using Result = decltype(std::declval<Formula&>()(0, std::declval<Verdict<L>&>()));
-  static_assert(arrangement != Arrangement::records || !is_staged<Result>);
-  static constexpr std::size_t block_bytes = block_registers * sizeof(L);
-  static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, is_staged<Result>);
-  static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
-
-  /// In place, the outputs are mostly the last inputs, and are fetched with those.
-  bool prefetches_out() const {
-    constexpr std::size_t last_inputs = Formula::in.arrays - std::min(Formula::in.arrays, Formula::out.arrays);
-    return traffic_ == Traffic::prefetched && out_.start_of(0) != evaluate_.input(last_inputs);
-  }
-
-  /// `at` counts the bytes of a column from the start of the block.
-  Verdict<L> verdict_at(std::size_t at) const {
-    if constexpr (mode != Mode::careful) return {nullptr, trusts_};
-    return {rejections_ + (is_staged<Result> ? at / sizeof(L) : 0), trusts_, false};
+  /// `from` is the table for the first step, and for a later one the results of the last.
+  template <class From>
+  static auto step(Rows& rows, From*& from, std::size_t offset, Verdict<L>& verdict) {
+    if constexpr (is_staged<From>) {
+      return advanced(*from++, verdict);
+    } else if constexpr (is_staged<Result> && !has_steps) {
+      return finished(Bound<L, formula>::call(rows.in.numbers_at(offset), *from, verdict), verdict);
+    } else {
+      return Bound<L, formula>::call(rows.in.numbers_at(offset), *from, verdict);
+    }
   }
 
   /// Runs one step over a block, and then the others. Offsets are those of a column.
-  template <bool is_first, class Step>
-  std::size_t run_steps(std::size_t first, std::size_t last, Step step) {
-    using Value = decltype(step(0, std::declval<Verdict<L>&>()));
-    constexpr bool is_last = !is_staged<Value>;
+  template <class From>
+  static std::size_t run_steps(Rows& rows, From* from, std::size_t first, std::size_t last, bool trusts, Care care) {
+    using Value = decltype(step(rows, from, 0, std::declval<Verdict<L>&>()));
+    constexpr bool is_last = !is_staged<Value>, may_stream = op == Op::transform_points;
     [[maybe_unused]] Value values[is_last ? 1 : block_registers], *next = values;
     for (std::size_t offset = first; offset != last;) {
-      // Near data takes the inner loop to its end, which so need not ask about the traffic.
-      std::size_t stop = last;
-      if (traffic_ != Traffic::cached && (is_first || prefetches_out())) {
-        constexpr std::size_t lines = (step_bytes + cache_line - 1) / cache_line;
-        stop = last - offset > lines * cache_line ? offset + lines * cache_line : last;
-        math::unrolled<lines>([&](std::size_t line) {
-          if (is_first) evaluate_.prefetch_inputs(opaque(offset) + line * cache_line);
-          if (is_last && prefetches_out()) out_.prefetch_ahead_of(opaque(offset) + line * cache_line);
-        });
-      }
+      const std::size_t stop = rows.template prefetch<!is_staged<From>, is_last, step_bytes>(offset, last);
       do {
-        Verdict<L> verdict = verdict_at(offset - first);
-        const auto keep = [&](std::size_t at, const Value& value) {
-          if constexpr (is_last) store(at, value, verdict);
-          if constexpr (!is_last) *next++ = value;
-        };
-        const Value value = step(offset, verdict);
-        [[maybe_unused]] const Value second = in_pairs ? step(offset + sizeof(L), verdict) : value;
+        Verdict<L> verdict{nullptr, trusts, mode != Mode::careful};
+        if constexpr (mode == Mode::careful)
+          verdict.rejections = care.rejections + (has_steps ? (offset - first) / sizeof(L) : 0);
+        const Value value = step(rows, from, offset, verdict);
+        [[maybe_unused]] Value second;
+        if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;
-        keep(offset, value);
-        if constexpr (in_pairs) keep(offset + sizeof(L), second);
-        offset = (Formula::in.arrays + Formula::out.arrays > 8 ? opaque(offset) : offset) + step_bytes;
+        if constexpr (is_last) {
+          rows.template store<may_stream>(offset, value);
+          if constexpr (in_pairs) rows.template store<may_stream>(offset + sizeof(L), second);
+          if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
+            spoil_rows<T>(*care.job, numbers_in<Value, L>, offset / sizeof(T), care.shift, *verdict.rejections);
+        } else {
+          *next++ = value;
+          if constexpr (in_pairs) *next++ = second;
+        }
+        offset = (has_many_arrays ? opaque(offset) : offset) + step_bytes;
       } while (__builtin_expect(offset != stop, true));
     }
     if constexpr (is_last) {
       return last;
     } else {
-      return run_steps<false>(first, last, [earlier = &values[0]](std::size_t, Verdict<L>& verdict) mutable {
-        return advanced(*earlier++, verdict);
-      });
+      return run_steps(rows, &values[0], first, last, trusts, care);
     }
   }
-
-  template <class Final>
-  void store(std::size_t offset, Final result, const Verdict<L>& verdict) {
-    if constexpr (arrangement == Arrangement::records) out_.fourth = evaluate_.fourth();
-    math::Vec<L, Formula::outputs> numbers;
-    std::size_t k = 0;
-    math::for_each_number(result, [&](L lanes) { numbers[k++] = lanes; });
-    if constexpr (op == Op::transform_points) {
-      if (traffic_ == Traffic::streamed) [[unlikely]]
-        return out_.template store<true>(offset, numbers);
-    }
-    out_.store(offset, numbers);
-    if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
-      spoil_rows<T>(job_, Formula::outputs, offset / sizeof(T), shift_, *verdict.rejections);
-  }
-
-  const Job& job_;
-  Formula evaluate_;
-  Arrays<L, Formula::out, arrangement == Arrangement::records> out_;
-  Rejections* rejections_;
-  std::size_t shift_;
-  Traffic traffic_ = Traffic::cached;
-  bool trusts_;
 };
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool is_near = false>
 [[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end,
                                                      OperandArrays a, OperandArrays b, OperandArrays c,
                                                      OperandArrays d) {
-  LookupFor<L, op> lookup(job.table);
-  const Joined<op, arrangement> arrays(a, b, c, d);
+  const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job joined = arrays.for_rows_of(job);
+  if constexpr (is_near) joined.traffic = Traffic::cached;
   // Choosing a side would be much of so short a formula, so the usual side has a copy of the loop.
   if constexpr (describe(op).parameters[0] == Shape::side && mode == Mode::trusting &&
                 arrangement == Arrangement::columns) {
     static constexpr double usual = 1;
     if (*job.parameters > 0) {
       joined.parameters = &usual;
-      return MapLoop<L, op, formula, arrangement, mode>(joined, lookup, nullptr, 0).run(begin, end, job.traffic);
+      return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
     }
   }
-  return MapLoop<L, op, formula, arrangement, mode>(joined, lookup, nullptr, 0)
-      .run(begin, end, is_near ? Traffic::cached : job.traffic);
+  return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
 }
 
 /// A loop over the packed rows of a job, as a HopefulLoop.
@@ -229,16 +223,14 @@ template <Op op, auto loop>
 [[gnu::flatten, gnu::noinline]] std::size_t packed_rows(const Job& job, std::size_t begin, std::size_t end,
                                                         OperandArrays a, OperandArrays b, OperandArrays c,
                                                         OperandArrays d) {
-  return loop(Joined<op, Arrangement::packed>(a, b, c, d).for_rows_of(job), begin, end);
+  return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).for_rows_of(job), begin, end);
 }
 
 template <class L, Op op, auto formula>
 [[gnu::flatten, gnu::noinline]] void map_with_care(const Job& job, std::size_t begin, std::size_t end,
                                                    std::size_t shift) {
-  LookupFor<L, op> lookup(job.table);
   Rejections rejections[block_registers];
-  MapLoop<L, op, formula, Arrangement::columns, Mode::careful>(job, lookup, rejections, shift)
-      .run(begin, end, job.traffic);
+  MapLoop<L, op, formula, Arrangement::columns, Mode::careful>::run(job, begin, end, {&job, rejections, shift});
 }
 
 /// The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
@@ -262,10 +254,14 @@ constexpr bool has_checks(Op op) {
 /// Without `hopes`, there is only the careful loop.
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr Body make_body() {
-  using Formula = Evaluator<L, op, formula, arrangement>;
-  Body body{{}, nullptr, Formula::in, Formula::out, arrangement == Arrangement::columns, op == Op::transform_points};
+  Body body{{},
+            nullptr,
+            widths_of(describe(op).inputs, arrangement),
+            widths_of(describe(op).outputs, arrangement),
+            arrangement == Arrangement::columns,
+            op == Op::transform_points};
   body.places = places_of(describe(op), arrangement);
-  constexpr bool can_be_rare = has_rare_cases<L>(formula);
+  constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
   constexpr bool is_copy = op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion;
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
     body.careful = map_with_care<L, op, formula>;
@@ -283,7 +279,7 @@ constexpr Body make_body() {
     body.hopeful[1] = packed_rows<op, pick_six_packed<L>>;
   } else if constexpr (is_copy && arrangement == Arrangement::packed) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
-    body.hopeful[1] = packed_rows<op, copy_packed<L, Formula::outputs>>;
+    body.hopeful[1] = packed_rows<op, copy_packed<L, width_of(describe(op).outputs)>>;
   } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     constexpr Mode vouched = can_be_rare && has_checks(op) ? Mode::trusting : Mode::hopeful;

@@ -11,7 +11,7 @@ template <class L, std::size_t width>
 constexpr bool goes_by_halves = sizeof(L) == 32 && width != 1 && width != 3;
 
 template <class L, std::size_t width>
-math::Vec<L, width> load_packed(const std::byte* rows) {
+[[gnu::flatten]] math::Vec<L, width> load_packed(const std::byte* rows) {
   if constexpr (goes_by_halves<L, width>) {
     return deinterleave<piece_lanes<L>>(math::generate<width>([&](std::size_t r) -> L {
       return isa::load_pieces<typename L::Scalar, Isa>(
@@ -35,7 +35,7 @@ void store_pieces(const Address& address, const math::Vec<L, piece_lanes<L>>& co
 
 /// To stream, `rows` must be aligned.
 template <bool streams = false, class L, std::size_t width>
-void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
+[[gnu::flatten]] void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
   if constexpr (goes_by_halves<L, width> && width > 16) {  // Too many to hold in registers until their turn.
     constexpr std::size_t group = piece_lanes<L>;
     math::unrolled<width / group>([&](std::size_t i) {

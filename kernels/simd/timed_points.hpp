@@ -60,13 +60,10 @@ template <class L>
     const L time =
         typename L::Register(rounded_clock.seconds(load_rows<L, 4>(StridedRows<L>(times, stride))[0].value.data));
     const auto point = points.load(offset);
-    std::size_t taken = 0;
-    const auto next = [&] {
-      const std::size_t k = taken++;
-      return k < uniforms ? parameters[k] : (k == uniforms ? time : point[k - uniforms - 1]);
-    };
+    const auto numbers = math::generate<uniforms + 4>(
+        [&](std::size_t k) { return k < uniforms ? parameters[k] : (k == uniforms ? time : point[k - uniforms - 1]); });
     Verdict<L> verdict;
-    const auto moved = call<&math::deskew_by_twist<L>>(&math::deskew_by_twist<L>, next, no_table, verdict);
+    const auto moved = Bound<L, &math::deskew_by_twist<L>>::call(numbers, no_table, verdict);
     if (verdict.has_doubt()) return offset / sizeof(float);
     points.store(offset, moved);
   }

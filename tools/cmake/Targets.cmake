@@ -18,7 +18,7 @@ function(torsor_configure target)
   # Most of a small file's build and lint time is the standard headers, so files are compiled in groups.
   get_target_property(sources ${target} SOURCES)
   if(sources MATCHES "cpp;")
-    set_target_properties(${target} PROPERTIES UNITY_BUILD ${TORSOR_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 14)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${TORSOR_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 28)
   endif()
   # The same bits everywhere: only the operations that are written as fused are fused, whatever flags a host adds.
   target_compile_options(${target} PRIVATE
