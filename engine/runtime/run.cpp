@@ -38,10 +38,10 @@ struct Signature {
 consteval Signature signature_of(Op op) {
   const kernels::Operation& listed = kernels::describe(op);
   const std::size_t inputs = count_of(listed.inputs), operands = inputs + count_of(listed.outputs);
-  kernels::Shapes rotations{};
-  for (std::size_t i = 0; i < operands; ++i) {
-    if (!is_native(shape_of(op, i), Form::rotvec)) rotations[i] = shape_of(op, i);
-  }
+  // Every place is set, because GCC 12 confuses template arguments that have gaps.
+  kernels::Shapes rotations;
+  for (std::size_t i = 0; i < rotations.size(); ++i)
+    rotations[i] = i < operands && !is_native(shape_of(op, i), Form::rotvec) ? shape_of(op, i) : Shape::none;
   return {inputs,
           operands,
           rotations,
