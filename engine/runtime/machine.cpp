@@ -66,11 +66,13 @@ bool streaming_pays([[maybe_unused]] std::size_t width) {
 
 const CacheSizes& cache_sizes() {
   static const CacheSizes sizes = [] {
-    constexpr std::size_t kib = 1024, last_level_per_processor = 4096 * kib;
+    constexpr std::size_t kib = 1024, last_level_per_processor = 4096 * kib, most_lent = 32768 * kib;
     const std::size_t level2 = configured(_SC_LEVEL2_CACHE_SIZE, 512 * kib);
     const std::size_t last = configured(_SC_LEVEL3_CACHE_SIZE, 8192 * kib);
-    const std::size_t share = std::min(last, configured(_SC_NPROCESSORS_ONLN, 1) * last_level_per_processor);
-    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, std::max(share, level2)};
+    const std::size_t share =
+        std::max(level2, std::min(last, configured(_SC_NPROCESSORS_ONLN, 1) * last_level_per_processor));
+    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share,
+                      std::max(2 * share, std::min(last, most_lent))};
   }();
   return sizes;
 }

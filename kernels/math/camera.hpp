@@ -53,7 +53,7 @@ Vec3<L> project_fisheye(const Affine<L>& pose, const Intrinsics<L>& k, const Vec
 /// A ray is x and y at a depth of 1.
 template <class L>
 Vec3<L> unproject(const Affine<L>& pose, const Vec2<L>& ray, L depth) {
-  const L z = select(depth > 0, fma(0, depth, depth), L::missing);  // The product makes NaN of an infinity.
+  const L z = select(depth > 0, depth + (depth - depth), L::missing);  // The difference makes NaN of an infinity.
   return transform_points(pose, {ray[0] * z, ray[1] * z, z});
 }
 

@@ -153,6 +153,37 @@ class Arrays<L, widths, in_records, std::index_sequence<i...>> {
     (Each<i>::template prefetch_ahead_of<total>(arrays_[i], stride_, offset, column_bytes), ...);
   }
 
+  /// Takes the stores for a stretch of rows that is to be streamed. A core has few buffers for lines on their way out,
+  /// so each line must be written whole; and a choice of store within a loop would slow it on near data.
+  template <std::size_t column_bytes>
+  struct Outbox {
+    alignas(L) std::byte bytes[total * column_bytes];
+    std::byte* arrays[widths.arrays];
+  };
+
+  /// The rows from `offset` on now go to the box.
+  template <std::size_t column_bytes>
+  void divert(Outbox<column_bytes>& box, std::size_t offset) {
+    std::byte* bytes = box.bytes;
+    asm("" : "+r"(bytes));  // The addresses are outside the box until the offset is added.
+    ((box.arrays[i] = arrays_[i], arrays_[i] = bytes + first<i> * column_bytes - offset * widths[i]), ...);
+  }
+
+  /// Streams the rows in the box, which begin at `offset`, and makes room for the next.
+  template <std::size_t column_bytes>
+  [[gnu::flatten]] void send(const Outbox<column_bytes>& box, std::size_t offset) {
+    if constexpr (total == widths.arrays) {
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < total; ++k)
+        stream_bytes<L, column_bytes>(box.arrays[k] + offset, box.bytes + k * column_bytes);
+    } else {
+      (stream_bytes<L, widths[i] * column_bytes>(box.arrays[i] + offset * widths[i],
+                                                 box.bytes + first<i> * column_bytes),
+       ...);
+    }
+    ((arrays_[i] -= widths[i] * column_bytes), ...);
+  }
+
   L fourth;  ///< In records, the number after z: as last loaded, or as it is to be stored.
 
  private:

@@ -1,11 +1,11 @@
 // Compiled once for each instruction set: every operation in the list, as that set's table of kernels.
 #include "kernels/math/formulas.hpp"
 #include "kernels/random_fractions.hpp"
+#include "kernels/simd/bodies.hpp"
 #include "kernels/simd/cell_estimates.hpp"
 #include "kernels/simd/crop.hpp"
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/other_loops.hpp"
-#include "kernels/simd/records.hpp"
 #include "kernels/simd/timed_points.hpp"
 
 namespace torsor::kernels {

@@ -16,7 +16,6 @@ struct Body {
   void (*careful)(const Job& job, std::size_t begin, std::size_t end, std::size_t shift);
   Widths in, out;
   bool is_columns = true;
-  bool streams_itself = false;
   OperandPlaces places{};
 
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
@@ -139,56 +138,33 @@ template <class L>
            [&](std::size_t i, std::size_t size) { isa::copy_part(job.out[i] + first * size, out[i], count * size); });
 }
 
-/// A core has only a few buffers for lines on their way out, too few to stream many arrays at once. So rows are
-/// computed a block at a time, and then streamed an array at a time.
-template <class L>
-[[gnu::noinline]] void run_streamed(const Job& job, const Body& body, std::size_t begin, std::size_t end) {
-  using T = typename L::Scalar;
-  constexpr std::size_t block = 256 / sizeof(T);
-  alignas(cache_line) std::byte buffer[max_columns][block * sizeof(T)];
-  std::byte *in[max_columns], *out[max_columns];
-  for (std::size_t i = 0, used = 0; i < body.out.arrays; used += body.out[i++]) out[i] = buffer[used];
-  Job part = job;
-  part.in = in;
-  part.out = out;
-  for (std::size_t first = begin; first < end; first += block) {
-    const std::size_t rows = end - first < block ? end - first : block;
-    for (std::size_t i = 0; i < body.in.arrays; ++i) in[i] = job.in[i] + first * body.in[i] * sizeof(T);
-    run_registers<L>(part, body, 0, rows, first);
-    for (std::size_t i = 0; i < body.out.arrays; ++i) {
-      std::byte* const to = job.out[i] + first * body.out[i] * sizeof(T);
-      for (std::size_t at = 0, size = rows * body.out[i] * sizeof(T); at < size; at += sizeof(L))
-        L::load(out[i] + at).stream(to + at);
-    }
-  }
-}
-
 template <class L>
 constexpr std::size_t worth_aligning = 32 * L::size;
+
+/// A hopeful loop streams whole stretches of a column, and only from the start of a line.
+inline constexpr std::size_t longest_stretch = 2 * cache_line;
 
 /// Splits a job into a head that ends where the output is aligned, whole registers, and a tail.
 template <class L>
 [[gnu::noinline]] void run_with_edges(const Job& given, const Body& body) {
   using T = typename L::Scalar;
   Job job = given;
-  const auto aligns_after = [&](std::size_t rows, std::size_t i) {
-    return bytes_to_line(job.out[i] + rows * body.out[i] * sizeof(T)) % sizeof(L) == 0;
+  const auto gap_after = [&](std::size_t rows, std::size_t i) {
+    return bytes_to_line(job.out[i] + rows * body.out[i] * sizeof(T));
   };
   std::size_t begin = job.count >= worth_aligning<L> && job.stride == 0 ? 0 : L::size;
-  while (begin < L::size && !aligns_after(begin, 0)) ++begin;
-  bool can_stream = begin < L::size;
+  while (begin < L::size && gap_after(begin, 0) % sizeof(L) != 0) ++begin;
   begin %= L::size;
   const std::size_t end = job.count - (job.count - begin) % L::size;
-  for (std::size_t i = 1; job.traffic == Traffic::streamed && i < body.out.arrays; ++i)
-    can_stream &= aligns_after(begin, i);
-  if (job.traffic == Traffic::streamed && !can_stream) job.traffic = Traffic::prefetched;
+  bool streams = job.traffic == Traffic::streamed;
+  if (streams) job.traffic = Traffic::prefetched;
+  for (std::size_t i = 0; streams && i < body.out.arrays; ++i)
+    streams = body.hopeful[0] != nullptr && gap_after(begin, i) == 0;
+  const std::size_t streamed = streams ? end - (end - begin) % (longest_stretch / sizeof(T)) : begin;
 
   if (begin != 0) run_padded<L>(job, body, 0, begin);
-  if (job.traffic == Traffic::streamed && !body.streams_itself) {
-    run_streamed<L>(job, body, begin, end);
-  } else {
-    run_registers<L>(job, body, begin, end);
-  }
+  if (streams) run_registers<L>(given, body, begin, streamed);
+  run_registers<L>(job, body, streamed, end);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }
 

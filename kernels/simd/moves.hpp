@@ -99,8 +99,7 @@ template <class T>
       alignas(L) std::byte staged[n * sizeof(L)];
       if (is_far && !streams) prefetch_packed<n>(records, sizeof(L));
       store_packed(streams ? staged : records, columns);
-      if (streams)
-        math::unrolled<n>([&](std::size_t r) { L::load(staged + r * sizeof(L)).stream(records + r * sizeof(L)); });
+      if (streams) stream_bytes<L, sizeof staged>(records, staged);
     });
   });
   if (are_vectors_in_records<T>(move))

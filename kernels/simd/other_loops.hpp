@@ -91,7 +91,7 @@ template <class L, auto formula>
 
 template <class L, auto formula>
 void wide_kernel(const Job& job) {
-  run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}, true, true});
+  run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}});
 }
 
 }  // namespace

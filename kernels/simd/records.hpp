@@ -191,6 +191,22 @@ std::size_t scale_packed(const Job& job, std::size_t begin, std::size_t end) {
   return end;
 }
 
+/// For a formula that takes each number of a quaternion alone, and x, y and z alike.
+template <class L, auto formula>
+std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t end) {
+  const std::byte* const in = job.in[0];
+  std::byte* const out = job.out[0];
+  for (std::size_t at = 4 * begin * sizeof(float); at != 4 * end * sizeof(float); at += 4 * sizeof(L)) {
+    math::unrolled<4>([&](std::size_t r) {
+      const L numbers = L::load(in + at + r * sizeof(L));
+      typename L::Verdict trusting{.trusts = true};
+      const auto [v, w] = formula({{numbers, numbers, numbers}, numbers}, trusting);
+      shuffle<4>(v[0], w, [](std::size_t i) { return i == 3 ? 7 : i; }).store(out + at + r * sizeof(L));
+    });
+  }
+  return end;
+}
+
 /// For a conversion that changes nothing in valid rows.
 template <class L, std::size_t width>
 std::size_t copy_packed(const Job& job, std::size_t begin, std::size_t end) {

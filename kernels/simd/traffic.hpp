@@ -24,6 +24,13 @@ void prefetch_packed(const std::byte* rows, std::size_t column_bytes = cache_lin
   for (std::size_t at = 0; at < width * column_bytes; at += cache_line) prefetch(rows + at, distance);
 }
 
+/// Copies whole registers past the caches, to an aligned address.
+template <class L, std::size_t bytes>
+void stream_bytes(std::byte* to, const std::byte* from) {
+#pragma GCC unroll 2
+  for (std::size_t at = 0; at != bytes; at += sizeof(L)) L::load(from + at).stream(to + at);
+}
+
 inline std::size_t bytes_to_line(const std::byte* address) {
   return (0 - reinterpret_cast<std::uintptr_t>(address)) % cache_line;
 }

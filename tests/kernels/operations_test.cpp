@@ -120,6 +120,7 @@ TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
       }
       if (whole_numbers || offset == 1) {
         check({sample.rows, offset, false, Traffic::streamed});
+        check({sample.rows, offset, true, Traffic::streamed});
         check({sample.rows, offset, true, Traffic::prefetched});
       }
     }
@@ -224,6 +225,7 @@ TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
       for (std::size_t rows = 0; rows <= 50; ++rows) check({rows, rows * 5, rows % 2 == 0});
       for (const std::size_t offset : {0U, 1U, 16U, 40U}) {
         check({sample.rows, offset, false, Traffic::streamed});
+        check({sample.rows, offset, true, Traffic::streamed});
         check({sample.rows, offset, true, Traffic::prefetched});
       }
     }

@@ -1,0 +1,94 @@
+// Which loops each kernel has.
+#pragma once
+
+#include "kernels/simd/driver.hpp"
+#include "kernels/simd/records.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// A loop over the packed rows of a job, as a HopefulLoop.
+template <Op op, auto loop>
+[[gnu::flatten, gnu::noinline]] std::size_t packed_rows(const Job& job, std::size_t begin, std::size_t end,
+                                                        OperandArrays a, OperandArrays b, OperandArrays c,
+                                                        OperandArrays d) {
+  return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).for_rows_of(job), begin, end);
+}
+
+/// The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
+template <class L, auto formula, Arrangement arrangement, class... Operands>
+std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, Operands... each) {
+  constexpr Op op = Op::transform_points;
+  if (job.traffic == Traffic::cached) [[likely]] {
+    return map_rows<L, op, formula, arrangement, Mode::hopeful, true>(job, begin, end, each...);
+  }
+  return map_rows<L, op, formula, arrangement, Mode::hopeful>(job, begin, end, each...);
+}
+
+/// Whether `assume_valid` spares an operation anything.
+constexpr bool has_checks(Op op) {
+  using enum Shape;
+  const Shape first = describe(op).inputs[0];
+  return first != rotvec && first != euler && first != angle && first != twist && first != fraction && first != time &&
+         first != row_index && op != Op::transform_normals && op != Op::shortest_turn;
+}
+
+/// Once vouched for, some packed rows take less work than making columns of them would.
+template <class L, Op op, auto formula, Arrangement arrangement>
+constexpr HopefulLoop vouched_loop() {
+  constexpr bool is_packed = arrangement == Arrangement::packed;
+  if constexpr (is_packed && op == Op::sine_vector_from_quaternion) {
+    return packed_rows<op, scale_packed<L, formula>>;
+  } else if constexpr (is_packed && op == Op::invert_quaternion) {
+    return packed_rows<op, map_packed_numbers<L, formula>>;
+  } else if constexpr (is_packed && op == Op::six_d_from_matrix) {
+    return packed_rows<op, pick_six_packed<L>>;
+  } else if constexpr (is_packed && (op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion)) {
+    return packed_rows<op, copy_packed<L, width_of(describe(op).outputs)>>;
+  } else {
+    constexpr Mode mode = Bound<L, formula>::has_rare_cases && has_checks(op) ? Mode::trusting : Mode::hopeful;
+    return map_rows<L, op, formula, arrangement, mode>;
+  }
+}
+
+/// Without `hopes`, there is only the careful loop.
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+constexpr Body make_body() {
+  Body body{{},
+            nullptr,
+            widths_of(describe(op).inputs, arrangement),
+            widths_of(describe(op).outputs, arrangement),
+            arrangement == Arrangement::columns};
+  body.places = places_of(describe(op), arrangement);
+  constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
+  if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
+    body.careful = map_with_care<L, op, formula>;
+  if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
+    body.hopeful[0] = body.hopeful[1] = packed_rows<op, transform_packed<L>>;
+  } else if constexpr (op == Op::transform_points) {
+    body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
+  } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
+    body.hopeful[0] = body.hopeful[1] = packed_rows<op, multiply_packed<L>>;
+  } else if constexpr (hopes || !can_be_rare) {
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
+    body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
+  }
+  return body;
+}
+
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+void map_kernel(const Job& job) {
+  static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
+  run_rows<L>(job, body);
+}
+
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+constexpr KernelEntry map_entry() {
+  Body body = make_body<L, op, formula, arrangement, hopes>();
+  if constexpr (op == Op::transform_points && arrangement == Arrangement::columns)
+    body.hopeful[0] = body.hopeful[1] = map_rows<L, op, formula, arrangement, Mode::hopeful, true>;
+  return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
+}
+
+}  // namespace
+}  // namespace torsor::kernels

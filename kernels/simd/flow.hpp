@@ -1,0 +1,82 @@
+// The part of a loop that depends on its shapes alone, and so is compiled once for all formulas that share them.
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/simd/arrays.hpp"
+#include "kernels/simd/binding.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// Hides where an offset came from. GCC would otherwise keep an address for each column, in more registers than there
+/// are.
+inline std::size_t opaque(std::size_t offset) {
+  asm volatile("" : "+r"(offset));
+  return offset;
+}
+
+/// A job's parameters, and then its inputs.
+template <class L, std::size_t uniforms, Widths widths, bool in_records = false>
+class Inputs : public Arrays<L, widths, in_records> {
+ public:
+  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, in_records>(job.in, job.stride) {
+    if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
+    if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
+  }
+
+  [[gnu::flatten]] auto numbers_at(std::size_t offset) {
+    const auto numbers = this->load(offset);
+    return math::generate<uniforms + Inputs::total>(
+        [&](std::size_t k) { return k < uniforms ? parameters_[k] : numbers[k - uniforms]; });
+  }
+
+ private:
+  math::Vec<L, uniforms == 0 ? 1 : uniforms> parameters_;
+};
+
+/// The way of the numbers into a formula and out of it.
+template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, bool in_records>
+struct Flow {
+  [[gnu::flatten]] Flow(const Job& job) : in(job), out(job.out, job.stride), traffic(job.traffic) {}
+
+  /// Prefetches for a stretch of rows, and returns its end. Near data is all one stretch.
+  template <bool loads, bool stores, std::size_t stretch_bytes>
+  [[gnu::flatten]] std::size_t prefetch(std::size_t offset, std::size_t last) const {
+    if (traffic == Traffic::cached || !(loads || stores)) return last;
+    const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
+    math::unrolled<stretch_bytes / cache_line>([&](std::size_t line) {
+      if (loads) in.prefetch_ahead_of(opaque(offset) + line * cache_line);
+      if (stores && prefetches_out()) out.prefetch_ahead_of(opaque(offset) + line * cache_line);
+    });
+    return stop;
+  }
+
+  /// In place, the outputs are mostly the last inputs, and are fetched with those.
+  bool prefetches_out() const {
+    constexpr std::size_t last_inputs = in_widths.arrays - std::min(in_widths.arrays, out_widths.arrays);
+    return traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs);
+  }
+
+  template <bool may_stream, class Result>
+  [[gnu::flatten]] void store(std::size_t offset, const Result& result) {
+    static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
+    if constexpr (in_records) out.fourth = in.fourth;
+    if constexpr (may_stream) {
+      if (traffic == Traffic::streamed) [[unlikely]]
+        return out.template store<true>(offset, numbers_of<L>(result));
+    }
+    out.store(offset, numbers_of<L>(result));
+  }
+
+  Inputs<L, uniforms, in_widths, in_records> in;
+  Arrays<L, out_widths, in_records> out;
+  Traffic traffic;
+};
+
+template <class L, Op op, Arrangement arrangement>
+using FlowFor = Flow<L, width_of(describe(op).parameters), widths_of(describe(op).inputs, arrangement),
+                     widths_of(describe(op).outputs, arrangement), arrangement == Arrangement::records>;
+
+}  // namespace
+}  // namespace torsor::kernels
