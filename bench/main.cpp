@@ -85,7 +85,7 @@ class Arena {
       contenders_.clear();
       contenders_ = work.contenders();
       runs_.resize(contenders_.size());
-      current_ = &work;
+      current_ = &work, warm_ = nullptr;
     }
     try {
       if (!runs_[contender].run) runs_[contender] = contenders_[contender].prepare();
@@ -95,6 +95,10 @@ class Arena {
     }
 
     const Run& run = runs_[contender].run;
+    // A last-level cache takes several passes to settle on new data, which would count against whoever comes first.
+    constexpr std::size_t largest_cache = std::size_t{64} << 20;
+    for (int pass = 0; warm_ != &run && work.bytes <= largest_cache && pass < 6; ++pass) run();
+    warm_ = &run;
     for ([[maybe_unused]] const auto iteration : state) run();
     state.counters["error"] = runs_[contender].error;
     state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(work.rows));
@@ -105,6 +109,7 @@ class Arena {
 
  private:
   const Case* current_ = nullptr;
+  const Run* warm_ = nullptr;
   std::vector<Contender> contenders_;
   std::vector<Prepared> runs_;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/simd/driver.hpp"
+#include "kernels/simd/packed_rows.hpp"
 #include "kernels/simd/records.hpp"
 
 namespace torsor::kernels {
@@ -9,9 +10,9 @@ namespace {
 
 /// A loop over the packed rows of a job, as a HopefulLoop.
 template <Op op, auto loop>
-[[gnu::flatten, gnu::noinline]] std::size_t packed_rows(const Job& job, std::size_t begin, std::size_t end,
-                                                        OperandArrays a, OperandArrays b, OperandArrays c,
-                                                        OperandArrays d) {
+[[gnu::flatten, gnu::noinline]] std::size_t with_operands(const Job& job, std::size_t begin, std::size_t end,
+                                                          OperandArrays a, OperandArrays b, OperandArrays c,
+                                                          OperandArrays d) {
   return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).for_rows_of(job), begin, end);
 }
 
@@ -38,13 +39,13 @@ template <class L, Op op, auto formula, Arrangement arrangement>
 constexpr HopefulLoop vouched_loop() {
   constexpr bool is_packed = arrangement == Arrangement::packed;
   if constexpr (is_packed && op == Op::sine_vector_from_quaternion) {
-    return packed_rows<op, scale_packed<L, formula>>;
+    return with_operands<op, scale_packed<L, formula>>;
   } else if constexpr (is_packed && op == Op::invert_quaternion) {
-    return packed_rows<op, map_packed_numbers<L, formula>>;
+    return with_operands<op, map_packed_numbers<L, formula>>;
   } else if constexpr (is_packed && op == Op::six_d_from_matrix) {
-    return packed_rows<op, pick_six_packed<L>>;
+    return with_operands<op, pick_six_packed<L>>;
   } else if constexpr (is_packed && (op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion)) {
-    return packed_rows<op, copy_packed<L, width_of(describe(op).outputs)>>;
+    return with_operands<op, copy_packed<L, width_of(describe(op).outputs)>>;
   } else {
     constexpr Mode mode = Bound<L, formula>::has_rare_cases && has_checks(op) ? Mode::trusting : Mode::hopeful;
     return map_rows<L, op, formula, arrangement, mode>;
@@ -64,11 +65,11 @@ constexpr Body make_body() {
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
     body.careful = map_with_care<L, op, formula>;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
-    body.hopeful[0] = body.hopeful[1] = packed_rows<op, transform_packed<L>>;
+    body.hopeful[0] = body.hopeful[1] = with_operands<op, transform_packed<L>>;
   } else if constexpr (op == Op::transform_points) {
     body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
-    body.hopeful[0] = body.hopeful[1] = packed_rows<op, multiply_packed<L>>;
+    body.hopeful[0] = body.hopeful[1] = with_operands<op, multiply_packed<L>>;
   } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();

@@ -1,8 +1,6 @@
-// Kernels that leave rows as they lie, above all the transform of records that hold x, y and z side by side. Each lane
-// works out one number of a row, by the same operations in the same order as the column kernel, and so the same bits.
+// The transform of records that hold x, y and z side by side, left as they lie. Each lane works out one number of a
+// row, by the same operations in the same order as the column kernel, and so the same bits.
 #pragma once
-
-#include <algorithm>
 
 #include "kernels/math/transform.hpp"
 #include "kernels/simd/rows.hpp"
@@ -14,9 +12,10 @@ namespace {
 
 /// How a record's four lanes are stored.
 enum class Store : std::uint8_t {
-  whole,   ///< x, y, z and the input's fourth number.
-  masked,  ///< x, y, z. Only with AVX-512 are such stores fast on every processor.
-  pairs,   ///< x, y and then y, z, which overlap.
+  whole,     ///< x, y, z and the input's fourth number.
+  streamed,  ///< The same, past the caches.
+  masked,    ///< x, y, z. Only with AVX-512 are such stores fast on every processor.
+  pairs,     ///< x, y and then y, z, which overlap.
 };
 
 /// A map laid across lanes, again in each group of four.
@@ -49,8 +48,10 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
     }
   });
   const L moved = math::apply(rows, point);
-  if constexpr (store == Store::whole) {
-    shuffle<4>(moved, L::load(from), [](std::size_t i) { return i == 3 ? 7 : i; }).store(to);
+  if constexpr (store == Store::whole || store == Store::streamed) {
+    const L whole = shuffle<4>(moved, L::load(from), [](std::size_t i) { return i == 3 ? 7 : i; });
+    if constexpr (store == Store::streamed) whole.stream(to);
+    if constexpr (store == Store::whole) whole.store(to);
   } else if constexpr (store == Store::masked) {
     isa::store_xyz(to, moved.value);
   } else {
@@ -73,7 +74,7 @@ template <class L, Store store>
   const auto rows = rows_across_lanes<L, store>(job.parameters);
   const std::ptrdiff_t in_stride = records == 1 ? job.in_stride : four,
                        out_stride = records == 1 ? job.out_stride : four;
-  const bool is_far = job.traffic != Traffic::cached, is_apart = job.in != job.out;
+  const bool is_far = job.traffic != Traffic::cached, fetches_out = job.in != job.out && store != Store::streamed;
   const std::byte* from = job.in + static_cast<std::ptrdiff_t>(begin) * in_stride;
   std::byte* to = job.out + static_cast<std::ptrdiff_t>(begin) * out_stride;
   const auto step = [&] {
@@ -92,7 +93,7 @@ template <class L, Store store>
   auto left = static_cast<std::ptrdiff_t>(end - begin);
   for (; left >= group; left -= group) {
     if (is_far) prefetch_group(from, in_stride);
-    if (is_far && is_apart) prefetch_group(to, out_stride);
+    if (is_far && fetches_out) prefetch_group(to, out_stride);
     math::unrolled<group / records>([&](std::size_t) { step(); });
   }
   for (; left > 0; left -= records) step();
@@ -135,83 +136,12 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
                                 [](std::size_t i) { return ((decltype(r)::value * n + i) / 3 - first_point) * 3; });
             }));
       });
-      math::unrolled<3>([&](std::size_t r) {
-        traffic == Traffic::streamed ? moved[r].stream(out + at + r * sizeof(L))
-                                     : moved[r].store(out + at + r * sizeof(L));
-      });
+      math::unrolled<3>([&](std::size_t r) { put(out + at + r * sizeof(L), moved[r], traffic); });
     }
   };
   job.traffic == Traffic::cached
       ? loop(Traffic::cached)
       : (job.traffic == Traffic::prefetched ? loop(Traffic::prefetched) : loop(Traffic::streamed));
-  return end;
-}
-
-/// Packed 4×4 matrices of floats need no transposes: each group of four lanes works out one row of the product.
-template <class L>
-std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) {
-  constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
-  const std::byte *const left = job.in[0], *const right = job.in[1];
-  std::byte* const out = job.out[0];
-  const bool is_far = job.traffic != Traffic::cached;
-  for (std::size_t at = begin * size; at != end * size; at += size) {
-    if (is_far) prefetch(left + at, 32 * size), prefetch(right + at, 32 * size), prefetch(out + at, 32 * size);
-    const auto rows = math::generate<4>(
-        [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
-    math::unrolled<registers>([&](std::size_t r) {
-      const L some = L::load(left + at + r * sizeof(L));
-      const auto weights = math::generate<4>(
-          [&](auto k) { return shuffle<4>(some, some, [](std::size_t) { return decltype(k)::value; }); });
-      math::dot(weights, rows).store(out + at + r * sizeof(L));
-    });
-  }
-  return end;
-}
-
-/// For a formula that treats x, y and z of a quaternion alike, and is shorter than making columns and undoing them.
-template <class L, auto formula>
-std::size_t scale_packed(const Job& job, std::size_t begin, std::size_t end) {
-  const auto loop = [&](bool is_far) {
-    for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
-      const std::byte* const in = job.in[0] + 4 * at;
-      std::byte* const out = job.out[0] + 3 * at;
-      if (is_far) prefetch_packed<4>(in, sizeof(L)), prefetch_packed<3>(out, sizeof(L));
-      const auto rows = math::generate<4>([&](std::size_t r) { return L::load(in + r * sizeof(L)); });
-      math::unrolled<3>([&](auto r) {
-        static constexpr std::size_t first = r * L::size;
-        const L v = shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return i + (first + i) / 3; });
-        const L w =
-            shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return (first + i) / 3 * 4 + 3 - first; });
-        typename L::Verdict trusting{.trusts = true};
-        formula({{v, v, v}, w}, trusting)[0].store(out + r * sizeof(L));
-      });
-    }
-  };
-  job.traffic == Traffic::cached ? loop(false) : loop(true);
-  return end;
-}
-
-/// For a formula that takes each number of a quaternion alone, and x, y and z alike.
-template <class L, auto formula>
-std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t end) {
-  const std::byte* const in = job.in[0];
-  std::byte* const out = job.out[0];
-  for (std::size_t at = 4 * begin * sizeof(float); at != 4 * end * sizeof(float); at += 4 * sizeof(L)) {
-    math::unrolled<4>([&](std::size_t r) {
-      const L numbers = L::load(in + at + r * sizeof(L));
-      typename L::Verdict trusting{.trusts = true};
-      const auto [v, w] = formula({{numbers, numbers, numbers}, numbers}, trusting);
-      shuffle<4>(v[0], w, [](std::size_t i) { return i == 3 ? 7 : i; }).store(out + at + r * sizeof(L));
-    });
-  }
-  return end;
-}
-
-/// For a conversion that changes nothing in valid rows.
-template <class L, std::size_t width>
-std::size_t copy_packed(const Job& job, std::size_t begin, std::size_t end) {
-  constexpr std::size_t size = width * sizeof(typename L::Scalar);
-  std::memmove(job.out[0] + begin * size, job.in[0] + begin * size, (end - begin) * size);
   return end;
 }
 
@@ -229,38 +159,13 @@ void transform_records(const RecordJob& job) {
   const std::size_t rows = job.count - head - (job.whole ? 0 : 1), end = head + rows - rows % (L::size / 4);
   if (head != 0) singly(job, 0, head);
   constexpr Store partly = sizeof(L) == cache_line ? Store::masked : Store::pairs;
-  (job.whole ? transform_run<L, Store::whole> : transform_run<L, partly>)(job, head, end);
+  auto run = job.whole ? transform_run<L, Store::whole> : transform_run<L, partly>;
+  if constexpr (L::size > 4) {
+    if (job.whole && job.traffic == Traffic::streamed && bytes_to_line(job.out + head * 4 * sizeof(T)) == 0)
+      run = transform_run<L, Store::streamed>;
+  }
+  run(job, head, end);
   if (end != job.count) singly(job, end, job.count);
-}
-
-/// The 6D form of packed matrices that are vouched for is a copy too. Each register of it comes from two loads: the one
-/// that starts with its first number, and the one that ends with its last. In place, no later load meets a store.
-template <class L>
-std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) {
-  using T = typename L::Scalar;
-  const auto pick = [&]<bool by_rows>(std::bool_constant<by_rows>) {
-    const T* from = reinterpret_cast<const T*>(job.in[0]) + 9 * begin;
-    std::byte* to = job.out[0] + 6 * begin * sizeof(T);
-    for (std::size_t row = begin; row != end; row += L::size, from += 9 * L::size, to += 6 * sizeof(L)) {
-      math::unrolled<6>([&](auto r) {
-        static constexpr auto places = [] {
-          std::array<std::size_t, L::size> all{};
-          for (std::size_t i = 0, k = decltype(r)::value * L::size; i < L::size; ++i, ++k)
-            all[i] = k / 6 * 9 + (by_rows ? k % 6 : k % 3 * 3 + k % 6 / 3);
-          return all;
-        }();
-        static constexpr std::size_t low = std::ranges::min(places), high = std::ranges::max(places) + 1 - L::size;
-        const auto source = [](std::size_t i) {  // A number that stays in its lane takes only a blend.
-          const bool is_late = places[i] == high + i || places[i] >= low + L::size;
-          return is_late ? places[i] - high + L::size : places[i] - low;
-        };
-        shuffle<L::size, L>(L::Register::load_unaligned(from + low), L::Register::load_unaligned(from + high), source)
-            .store(to + r * sizeof(L));
-      });
-    }
-    return end;
-  };
-  return *job.parameters > 0 ? pick(std::true_type{}) : pick(std::false_type{});
 }
 
 }  // namespace

@@ -24,6 +24,12 @@ void prefetch_packed(const std::byte* rows, std::size_t column_bytes = cache_lin
   for (std::size_t at = 0; at < width * column_bytes; at += cache_line) prefetch(rows + at, distance);
 }
 
+/// To stream, the address must be aligned.
+template <class L>
+void put(std::byte* to, L lanes, Traffic traffic) {
+  traffic == Traffic::streamed ? lanes.stream(to) : lanes.store(to);
+}
+
 /// Copies whole registers past the caches, to an aligned address.
 template <class L, std::size_t bytes>
 void stream_bytes(std::byte* to, const std::byte* from) {

@@ -74,6 +74,25 @@ TYPED_TEST(Layouts, RecordsGetTheBitsOfColumnsAndKeepTheirOtherBytes) {
   }
 }
 
+TYPED_TEST(Layouts, WholeRecordsAreStreamedWithTheirFourthNumber) {
+  using T = TypeParam;
+  const Sample<T> sample(describe(Op::transform_points), 300, 1, Spread::typical);
+  for (const kernels::Backend* backend : kernels::usable_backends()) {
+    const auto transform = backend->in(scalar_of<T>).transform_records;
+    if (transform == nullptr) continue;
+    kernels::FaultLog faults;
+    Columns<T> given = sample.columns, expected = run_kernel(*backend, sample, faults);
+    given.push_back(sample.columns[1]), expected.push_back(sample.columns[1]);
+    constexpr std::ptrdiff_t stride = 4 * sizeof(T);
+    for (std::size_t offset = 0; offset < kernels::cache_line; offset += 4) {
+      Records<T> in(sample.rows, 4, stride, 7), out(sample.rows, 4, stride, offset);
+      in.fill(given);
+      transform({in.at(0), out.at(0), stride, stride, sample.rows, sample.parameters.data(), Traffic::streamed, true});
+      EXPECT_TRUE(in.holds_only(given) && out.holds_only(expected)) << backend->name << ", offset " << offset;
+    }
+  }
+}
+
 TYPED_TEST(Layouts, MovesCarryEveryWidthToATileAndBack) {
   using T = TypeParam;
   constexpr std::size_t longest = 67;

@@ -72,7 +72,7 @@ bool matches_when_placed(const Backend& backend, const Sample<T>& sample, const 
   }
   FaultLog faults;
   backend.in(scalar_of<T>)[sample.op]({columns.data(), &columns[first_output], place.rows, sample.parameters.data(),
-                                       sample.table(), &faults, place.traffic});
+                                       sample.table(), &faults, place.traffic, place.assume_valid});
   bool matches = std::ranges::all_of(memory, &Guarded::guards_hold);
   for (std::size_t k = 0; k < sample.outputs; ++k)
     matches &= std::memcmp(columns[first_output + k], whole[k].data(), out_bytes) == 0;
@@ -241,6 +241,9 @@ TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
       FaultLog faults;
       const Columns<T> alone = run_kernel(backend, plain, faults, assume_valid),
                        beside = run_kernel(backend, mixed, faults, assume_valid);
+      for (const bool in_place : {false, true})
+        EXPECT_TRUE(
+            matches_when_placed(backend, mixed, beside, {mixed.rows, 0, in_place, Traffic::streamed, assume_valid}));
       for (std::size_t row = 0; row < plain.rows; ++row) {
         const bool is_plain = std::ranges::equal(plain.columns, mixed.columns,
                                                  [row](const auto& a, const auto& b) { return a[row] == b[row]; });

@@ -1,0 +1,117 @@
+// Loops for packed float rows whose work is less than making columns and undoing them would be.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "kernels/simd/rows.hpp"
+#include "kernels/simd/traffic.hpp"
+#include "kernels/simd/verdict.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// `convert(rows)` gives the results for a register's worth of them, as they are to lie.
+template <class L, std::size_t in_width, std::size_t out_width>
+std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, auto convert) {
+  const std::byte* const in = job.in[0];
+  std::byte* const out = job.out[0];
+  const auto loop = [&](Traffic traffic) {
+    for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
+      std::byte* const to = out + out_width * at;
+      if (traffic != Traffic::cached) prefetch_packed<in_width>(in + in_width * at, sizeof(L));
+      if (traffic == Traffic::prefetched) prefetch_packed<out_width>(to, sizeof(L));
+      const math::Vec<L, out_width> results = convert(in + in_width * at);
+      math::unrolled<out_width>([&](std::size_t r) { put(to + r * sizeof(L), results[r], traffic); });
+    }
+  };
+  job.traffic == Traffic::cached ? loop(Traffic::cached) : loop(job.traffic);
+  return end;
+}
+
+/// For 4×4 matrices. Each group of four lanes works out one row of the product.
+template <class L>
+std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) {
+  constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
+  const std::byte *const left = job.in[0], *const right = job.in[1];
+  std::byte* const out = job.out[0];
+  const Traffic traffic = job.traffic;
+  for (std::size_t at = begin * size; at != end * size; at += size) {
+    if (traffic != Traffic::cached) prefetch(left + at, 32 * size), prefetch(right + at, 32 * size);
+    if (traffic == Traffic::prefetched) prefetch(out + at, 32 * size);
+    const auto rows = math::generate<4>(
+        [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
+    math::unrolled<registers>([&](std::size_t r) {
+      const L some = L::load(left + at + r * sizeof(L));
+      const auto weights = math::generate<4>(
+          [&](auto k) { return shuffle<4>(some, some, [](std::size_t) { return decltype(k)::value; }); });
+      put(out + at + r * sizeof(L), math::dot(weights, rows), traffic);
+    });
+  }
+  return end;
+}
+
+/// For a formula that makes a vector of a quaternion, and treats x, y and z alike.
+template <class L, auto formula>
+std::size_t scale_packed(const Job& job, std::size_t begin, std::size_t end) {
+  return convert_packed<L, 4, 3>(job, begin, end, [](const std::byte* in) {
+    const auto rows = math::generate<4>([&](std::size_t r) { return L::load(in + r * sizeof(L)); });
+    return math::generate<3>([&](auto r) {
+      static constexpr std::size_t first = r * L::size;
+      const L v = shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return i + (first + i) / 3; });
+      const L w = shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return (first + i) / 3 * 4 + 3 - first; });
+      Verdict<L> trusting{.trusts = true};
+      return formula({{v, v, v}, w}, trusting)[0];
+    });
+  });
+}
+
+/// For a formula that takes each number of a quaternion alone, and x, y and z alike.
+template <class L, auto formula>
+std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t end) {
+  return convert_packed<L, 4, 4>(job, begin, end, [](const std::byte* in) {
+    return math::generate<4>([&](std::size_t r) {
+      const L numbers = L::load(in + r * sizeof(L));
+      Verdict<L> trusting{.trusts = true};
+      const auto [v, w] = formula({{numbers, numbers, numbers}, numbers}, trusting);
+      return shuffle<4>(v[0], w, [](std::size_t i) { return i == 3 ? 7 : i; });
+    });
+  });
+}
+
+/// For a conversion that changes nothing in valid rows.
+template <class L, std::size_t width>
+std::size_t copy_packed(const Job& job, std::size_t begin, std::size_t end) {
+  return convert_packed<L, width, width>(job, begin, end, [](const std::byte* in) {
+    return math::generate<width>([&](std::size_t r) { return L::load(in + r * sizeof(L)); });
+  });
+}
+
+/// The 6D form of valid matrices is a copy too. Each register of it comes from two loads: the one that starts with its
+/// first number, and the one that ends with its last.
+template <class L>
+std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) {
+  const auto pick = [&]<bool by_rows>(std::bool_constant<by_rows>) {
+    return convert_packed<L, 9, 6>(job, begin, end, [](const std::byte* in) {
+      return math::generate<6>([from = reinterpret_cast<const float*>(in)](auto r) {
+        static constexpr auto places = [] {
+          std::array<std::size_t, L::size> all{};
+          for (std::size_t i = 0, k = decltype(r)::value * L::size; i < L::size; ++i, ++k)
+            all[i] = k / 6 * 9 + (by_rows ? k % 6 : k % 3 * 3 + k % 6 / 3);
+          return all;
+        }();
+        static constexpr std::size_t low = std::ranges::min(places), high = std::ranges::max(places) + 1 - L::size;
+        const auto source = [](std::size_t i) {  // A number that stays in its lane takes only a blend.
+          const bool is_late = places[i] == high + i || places[i] >= low + L::size;
+          return is_late ? places[i] - high + L::size : places[i] - low;
+        };
+        return shuffle<L::size, L>(L::Register::load_unaligned(from + low), L::Register::load_unaligned(from + high),
+                                   source);
+      });
+    });
+  };
+  return *job.parameters > 0 ? pick(std::true_type{}) : pick(std::false_type{});
+}
+
+}  // namespace
+}  // namespace torsor::kernels
