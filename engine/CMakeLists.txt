@@ -33,7 +33,11 @@ if(TORSOR_BUILD_IO)
   add_library(torsor_io ${io_sources})
   torsor_library(torsor_io io)
   target_link_libraries(torsor_io PUBLIC torsor PRIVATE TBB::tbb liblzf::liblzf PNG::PNG)
-  # Only the loops over values gain from -O3.
+  # Most of this runs once for a file, so it is built with less effort. Only the loops over values gain from -O3.
   target_compile_options(torsor_io PRIVATE $<$<CONFIG:Release>:-O2>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_compile_options(torsor_io PRIVATE
+      --param=inline-unit-growth=5 -fno-tree-vrp -fno-schedule-insns2 -fno-reorder-blocks-and-partition)
+  endif()
   set_source_files_properties(cloud/records.cpp PROPERTIES COMPILE_OPTIONS -O3)
 endif()

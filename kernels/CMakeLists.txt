@@ -26,7 +26,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Formulas are many small functions. Joined early, each is simplified once, and not again in every loop.
   list(APPEND tuning --param=early-inlining-insns=15)
   # Slow searches that find nothing here.
-  list(APPEND tuning -fno-tree-vrp --param=sccvn-max-alias-queries-per-access=60)
+  list(APPEND tuning --param=sccvn-max-alias-queries-per-access=60 -fno-tree-vrp -fno-tree-bit-ccp -fno-tree-reassoc
+    -fno-tree-tail-merge -fno-thread-jumps -fno-crossjumping -fno-store-merging -fno-optimize-strlen -fno-ipa-icf
+    -fno-ipa-cp -fno-tree-slp-vectorize)
+  # SSE2 is only a fallback, and these would gain it little.
+  set(flags_sse2 -fno-tree-pre -fno-code-hoisting -fno-gcse -fno-expensive-optimizations -fno-schedule-insns2)
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)
@@ -39,7 +43,6 @@ endif()
 
 add_library(torsor_portable_kernels OBJECT backend.cpp job.cpp reference/backend.cpp)
 torsor_configure(torsor_portable_kernels)
-target_compile_options(torsor_portable_kernels PRIVATE $<$<CONFIG:Release>:-O1>)  # Its time goes to the maths library.
 
 foreach(isa IN LISTS instruction_sets)
   string(TOUPPER ${isa} upper_isa)

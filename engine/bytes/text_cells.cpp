@@ -19,7 +19,7 @@ bool parse_plain(std::string_view cell, T& value) {
 }
 
 /// Undoes what spreadsheets, Fortran and typesetting do to a number. Empty if its decimal mark is the wrong one.
-std::string plain_number(std::string_view cell, bool decimal_comma) {
+[[gnu::noinline]] std::string plain_number(std::string_view cell, bool decimal_comma) {
   std::string plain(trimmed(unquoted(cell)));
   constexpr std::string_view minus_sign = "\xE2\x88\x92";
   for (std::size_t at = plain.find(minus_sign); at != std::string::npos; at = plain.find(minus_sign))
@@ -54,18 +54,20 @@ std::size_t closing_quote(std::string_view line, std::size_t opening) {
 
 }  // namespace
 
+// What runs for each line or cell is flattened, as the build otherwise inlines little in this library.
+
 char newline_of(std::string_view sample) {
   return sample.find('\n') == std::string_view::npos && sample.find('\r') != std::string_view::npos ? '\r' : '\n';
 }
 
-std::string_view take_line(std::string_view& rest, char newline) {
+[[gnu::flatten]] std::string_view take_line(std::string_view& rest, char newline) {
   const std::size_t end = std::min(rest.find(newline), rest.size());
   const std::string_view line = rest.substr(0, end);
   rest.remove_prefix(std::min(end + 1, rest.size()));
   return line.ends_with('\r') ? line.substr(0, line.size() - 1) : line;
 }
 
-std::string_view trimmed(std::string_view cell) {
+[[gnu::flatten]] std::string_view trimmed(std::string_view cell) {
   constexpr std::string_view no_break_space = "\xC2\xA0";
   constexpr char end_of_file_mark = '\x1A';
   for (std::size_t before = 0; before != cell.size() && !cell.empty();) {
@@ -87,7 +89,7 @@ std::string unquoted(std::string_view cell) {
   return inner;
 }
 
-bool is_comment(std::string_view line) {
+[[gnu::flatten]] bool is_comment(std::string_view line) {
   line = trimmed(line);
   // A spreadsheet's error in the first cell is a damaged row, which must not vanish as a comment.
   for (const std::string_view error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}) {
@@ -96,13 +98,13 @@ bool is_comment(std::string_view line) {
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
 }
 
-bool holds_data(std::string_view line) {
+[[gnu::flatten]] bool holds_data(std::string_view line) {
   if (!line.empty() && line[0] >= '0' && line[0] <= '9') [[likely]]
     return true;
   return !is_comment(line) && trimmed(line).find_first_not_of(",;|\t\" ") != std::string_view::npos;
 }
 
-void split(std::string_view line, char delimiter, std::vector<std::string_view>& cells) {
+[[gnu::flatten]] void split(std::string_view line, char delimiter, std::vector<std::string_view>& cells) {
   if (delimiter == ' ') {
     line = trimmed(line);
     for (std::size_t at = 0; at < line.size() && !(line[at] == '#' && at != 0);) {
@@ -151,7 +153,7 @@ std::optional<std::uint64_t> parse_count(std::string_view cell) {
   return parse_plain(cell, count) ? std::optional(count) : std::nullopt;
 }
 
-bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to) {
+[[gnu::flatten]] bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to) {
   return detail::with_type(type, [&]<class T>(T value) {
     const bool parsed = parse(cell, decimal_comma, value);
     store(to, value);
@@ -159,7 +161,7 @@ bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to) 
   });
 }
 
-void print_number(std::string& to, Scalar type, const char* stored) {
+[[gnu::flatten]] void print_number(std::string& to, Scalar type, const char* stored) {
   detail::with_type(type, [&]<class T>(T) {
     const T value = load<T>(stored);
     if constexpr (std::is_floating_point_v<T>) {
@@ -177,7 +179,7 @@ void print_number(std::string& to, Scalar type, const char* stored) {
   });
 }
 
-void print_rounded(std::string& to, double value, unsigned decimals) {
+[[gnu::flatten]] void print_rounded(std::string& to, double value, unsigned decimals) {
   if (std::isnan(value)) return append(to, "nan");
   std::array<char, std::numeric_limits<double>::max_exponent10 + most_decimals + 4> digits;
   const std::string_view fixed(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value,

@@ -19,7 +19,7 @@ template <class Number>
   requires std::is_arithmetic_v<Number>
 [[gnu::noinline]] void append(std::string& to, Number number) {
   std::array<char, 48> digits{};
-  to.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr);
+  to += std::string_view(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr);
 }
 
 template <class... Parts>

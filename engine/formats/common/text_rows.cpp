@@ -30,7 +30,7 @@ void splice_text(Chunk& chunk, const Target& target, std::span<const Change> cha
       const std::string_view cell = chunk.cells[row * columns + k];
       const char* const stored = chunk.target.at(row, field);
       if (std::isnan(load_as_double(stored, field.type)) && is_missing(cell)) continue;
-      out.append(copied_to, cell.data());
+      out += std::string_view(copied_to, cell.data());
       copied_to = cell.data() + cell.size();
       const bool quoted = cell.starts_with('"') || (dialect.decimal_comma && dialect.delimiter == ',');
       if (quoted) out += '"';
