@@ -74,8 +74,13 @@ bool matches_when_placed(const Backend& backend, const Sample<T>& sample, const 
   backend.in(scalar_of<T>)[sample.op]({columns.data(), &columns[first_output], place.rows, sample.parameters.data(),
                                        sample.table(), &faults, place.traffic, place.assume_valid});
   bool matches = std::ranges::all_of(memory, &Guarded::guards_hold);
-  for (std::size_t k = 0; k < sample.outputs; ++k)
-    matches &= std::memcmp(columns[first_output + k], whole[k].data(), out_bytes) == 0;
+  for (std::size_t k = 0; k < sample.outputs; ++k) {
+    std::vector<T> found(out_bytes / sizeof(T));
+    std::copy_n(columns[first_output + k], out_bytes, reinterpret_cast<std::byte*>(found.data()));
+    // The result for a bad row that was vouched for is unspecified, and so the sign of its NaN.
+    matches &= place.assume_valid ? std::equal(found.begin(), found.end(), whole[k].begin(), same_bits<T>)
+                                  : std::memcmp(columns[first_output + k], whole[k].data(), out_bytes) == 0;
+  }
   for (std::size_t k = 0; bytes != 0 && k < first_output; ++k)
     matches &= std::memcmp(columns[k], sample.columns[k].data(), bytes) == 0;
   return matches;

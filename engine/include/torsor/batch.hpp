@@ -28,6 +28,7 @@ class Batch {
     for (std::size_t k = 0; k < width(); ++k) std::ranges::copy(other.column(k), column(k).begin());
   }
   /// Leaves `other` empty.
+  // NOLINTNEXTLINE(bugprone-exception-escape): no rows take no memory.
   Batch(Batch&& other) noexcept : Batch(0, other.kind()) { swap(other); }
   Batch& operator=(Batch other) noexcept {
     swap(other);
