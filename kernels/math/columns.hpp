@@ -5,6 +5,18 @@
 
 namespace torsor::kernels::math {
 
+/// Enough sums under way to hide the latency of an FMA.
+inline constexpr std::size_t sums_at_once = 8;
+
+/// The products of the first n entries of v with `count` rows, whose numbers are `entry(row, j)`.
+template <std::size_t count, class L>
+Vec<L, count> products_with_rows(std::size_t n, const Vec<L, max_columns>& v, auto entry) {
+  auto sums = generate<count>([&](std::size_t i) { return entry(i, 0) * v[0]; });
+  for (std::size_t j = 1; j < n; ++j)
+    sums = generate<count>([&](std::size_t i) { return fma(entry(i, j), v[j], sums[i]); });
+  return sums;
+}
+
 /// M v, for the n×n matrix in the table. Only the first n entries of the vectors are used.
 template <class L>
 void transform_columns(const typename L::Lookup& matrix, const Vec<L, max_columns>& v, Vec<L, max_columns>& product) {
@@ -12,14 +24,12 @@ void transform_columns(const typename L::Lookup& matrix, const Vec<L, max_column
   std::size_t first = 0;
   const auto in_groups_of = [&]<std::size_t count>(std::integral_constant<std::size_t, count>) {
     for (; first + count <= n; first += count) {
-      auto sums = generate<count>([&](std::size_t i) { return matrix.at((first + i) * n) * v[0]; });
-      for (std::size_t j = 1; j < n; ++j) {
-        sums = generate<count>([&](std::size_t i) { return fma(matrix.at((first + i) * n + j), v[j], sums[i]); });
-      }
+      const auto sums =
+          products_with_rows<count>(n, v, [&](std::size_t i, std::size_t j) { return matrix.at((first + i) * n + j); });
       unrolled<count>([&](std::size_t i) { product[first + i] = sums[i]; });
     }
   };
-  in_groups_of(std::integral_constant<std::size_t, 8>{});  // Enough sums under way to hide the latency of an FMA.
+  in_groups_of(std::integral_constant<std::size_t, sums_at_once>{});
   in_groups_of(std::integral_constant<std::size_t, 1>{});
 }
 

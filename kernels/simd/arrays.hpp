@@ -76,10 +76,18 @@ struct Joined {
   }
 };
 
+/// How a kernel's rows come into its lanes.
+enum class Way : std::uint8_t {
+  in_order,
+  in_any_order,  ///< Every array is of packed vectors, so all are shuffled alike.
+  from_records,
+};
+
 /// An array of `width` numbers to a row. An `offset` is the one that a row has in a column.
-template <class L, std::size_t width, bool is_strided>
+template <class L, std::size_t width, Way way>
 struct Array {
   using T = typename L::Scalar;
+  static constexpr bool is_strided = way == Way::from_records && width != 1;
 
   /// Of records, `fourth` gets the number after z.
   [[gnu::flatten]] static void load(std::byte* start, std::ptrdiff_t stride, std::size_t offset, L* numbers,
@@ -88,7 +96,7 @@ struct Array {
       const auto four = load_rows<L, 4>(StridedRows<L>(at(start, stride, offset), stride));
       numbers[0] = four[0], numbers[1] = four[1], numbers[2] = four[2], fourth = four[3];
     } else {
-      const auto columns = load_packed<L, width>(at(start, stride, offset));
+      const auto columns = load_packed < L, width, way == Way::in_any_order > (at(start, stride, offset));
       math::unrolled<width>([&](std::size_t k) { numbers[k] = columns[k]; });
     }
   }
@@ -99,8 +107,8 @@ struct Array {
     if constexpr (is_strided) {
       store_pieces<L>(StridedRows<L>(at(start, stride, offset), stride), {numbers[0], numbers[1], numbers[2], fourth});
     } else {
-      store_packed<streams>(at(start, stride, offset),
-                            math::generate<width>([&](std::size_t k) { return numbers[k]; }));
+      store_packed<streams, way == Way::in_any_order>(at(start, stride, offset),
+                                                      math::generate<width>([&](std::size_t k) { return numbers[k]; }));
     }
   }
 
@@ -124,12 +132,12 @@ struct Array {
   }
 };
 
-template <class L, Widths widths, bool in_records, class = std::make_index_sequence<widths.arrays>>
+template <class L, Widths widths, Way way, class = std::make_index_sequence<widths.arrays>>
 class Arrays;
 
 /// A copy of a job's pointers, where stores cannot alias them.
-template <class L, Widths widths, bool in_records, std::size_t... i>
-class Arrays<L, widths, in_records, std::index_sequence<i...>> {
+template <class L, Widths widths, Way way, std::size_t... i>
+class Arrays<L, widths, way, std::index_sequence<i...>> {
  public:
   static constexpr std::size_t total = widths.before(widths.arrays);
 
@@ -188,7 +196,7 @@ class Arrays<L, widths, in_records, std::index_sequence<i...>> {
 
  private:
   template <std::size_t array>
-  using Each = Array<L, widths[array], in_records && widths[array] != 1>;
+  using Each = Array<L, widths[array], way>;
   template <std::size_t array>
   static constexpr std::size_t first = widths.before(array);
 

@@ -29,7 +29,8 @@ constexpr bool has_kernel(Op op, Arrangement arrangement) {
   switch (arrangement) {
     case Arrangement::columns: return sizeof(T) == 8 || describe(op).has_float();
     case Arrangement::packed:
-      return (is_tuned<T>(op, arrangement) && !describe(op).filters()) || op == Op::transform_points;
+      return (is_tuned<T>(op, arrangement) && !describe(op).filters()) || op == Op::transform_points ||
+             op == Op::transform_columns;
     default: return is_tuned<T>(op) && (op == Op::deskew_by_twist || op == Op::deskew_by_trajectory);
   }
 }
@@ -42,6 +43,8 @@ constexpr KernelEntry make_kernel(FormulaFor) {
     return {};
   } else if constexpr (describe(op).reduces()) {
     return {fold_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>};
+  } else if constexpr (describe(op).loop == Loop::wide && arrangement == Arrangement::packed) {
+    return {packed_wide_kernel<L>};
   } else if constexpr (describe(op).loop == Loop::wide) {
     return {wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>};
   } else {

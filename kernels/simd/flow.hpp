@@ -17,10 +17,10 @@ inline std::size_t opaque(std::size_t offset) {
 }
 
 /// A job's parameters, and then its inputs.
-template <class L, std::size_t uniforms, Widths widths, bool in_records = false>
-class Inputs : public Arrays<L, widths, in_records> {
+template <class L, std::size_t uniforms, Widths widths, Way way = Way::in_order>
+class Inputs : public Arrays<L, widths, way> {
  public:
-  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, in_records>(job.in, job.stride) {
+  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way>(job.in, job.stride) {
     if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
     if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
@@ -36,7 +36,7 @@ class Inputs : public Arrays<L, widths, in_records> {
 };
 
 /// The way of the numbers into a formula and out of it.
-template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, bool in_records>
+template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way>
 struct Flow {
   [[gnu::flatten]] Flow(const Job& job) : in(job), out(job.out, job.stride), traffic(job.traffic) {}
 
@@ -61,7 +61,7 @@ struct Flow {
   template <bool may_stream, class Result>
   [[gnu::flatten]] void store(std::size_t offset, const Result& result) {
     static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
-    if constexpr (in_records) out.fourth = in.fourth;
+    if constexpr (way == Way::from_records) out.fourth = in.fourth;
     if constexpr (may_stream) {
       if (traffic == Traffic::streamed) [[unlikely]]
         return out.template store<true>(offset, numbers_of<L>(result));
@@ -69,14 +69,24 @@ struct Flow {
     out.store(offset, numbers_of<L>(result));
   }
 
-  Inputs<L, uniforms, in_widths, in_records> in;
-  Arrays<L, out_widths, in_records> out;
+  Inputs<L, uniforms, in_widths, way> in;
+  Arrays<L, out_widths, way> out;
   Traffic traffic;
 };
 
+consteval Way way_for(const Operation& operation, Arrangement arrangement) {
+  if (arrangement == Arrangement::records) return Way::from_records;
+  const auto are_vectors = [](const Shapes& shapes) {
+    return std::all_of(shapes.begin(), shapes.begin() + count_of(shapes), [](Shape one) { return width_of(one) == 3; });
+  };
+  return arrangement == Arrangement::packed && are_vectors(operation.inputs) && are_vectors(operation.outputs)
+             ? Way::in_any_order
+             : Way::in_order;
+}
+
 template <class L, Op op, Arrangement arrangement>
 using FlowFor = Flow<L, width_of(describe(op).parameters), widths_of(describe(op).inputs, arrangement),
-                     widths_of(describe(op).outputs, arrangement), arrangement == Arrangement::records>;
+                     widths_of(describe(op).outputs, arrangement), way_for(describe(op), arrangement)>;
 
 }  // namespace
 }  // namespace torsor::kernels

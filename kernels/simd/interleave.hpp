@@ -59,7 +59,8 @@ constexpr std::size_t radix_for(std::size_t width) {
   return width % 2 == 0 ? 2 : (width % 3 == 0 && sizeof(L) == 64 ? 3 : 1);
 }
 
-template <std::size_t group, class L, std::size_t width>
+/// With `in_any_order`, the rows may stay in the lanes where their first numbers are, which saves a shuffle each way.
+template <std::size_t group, bool in_any_order = false, class L, std::size_t width>
 math::Vec<L, width> deinterleave(const math::Vec<L, width>& rows) {
   static constexpr std::size_t radix = radix_for<L>(width);
   math::Vec<L, width> columns = rows;
@@ -83,13 +84,14 @@ math::Vec<L, width> deinterleave(const math::Vec<L, width>& rows) {
       using C = decltype(c);
       const L mixed = blend<group>(
           rows, [](std::size_t i) { return (row_in_lane(group, width, C::value, i) * width + C::value) / group; });
-      columns[c] = shuffle<group>(mixed, mixed, [](std::size_t i) { return (i * width + C::value) % group; });
+      columns[c] = shuffle<group>(mixed, mixed,
+                                  [](std::size_t i) { return (i * (in_any_order ? 1 : width) + C::value) % group; });
     });
   }
   return columns;
 }
 
-template <std::size_t group, class L, std::size_t width>
+template <std::size_t group, bool in_any_order = false, class L, std::size_t width>
 math::Vec<L, width> interleave(const math::Vec<L, width>& columns) {
   static constexpr std::size_t radix = radix_for<L>(width);
   if constexpr (width > group && width % group == 0) {
@@ -113,7 +115,7 @@ math::Vec<L, width> interleave(const math::Vec<L, width>& columns) {
     const auto placed = math::generate<width>([&](auto c) {
       using C = decltype(c);
       return shuffle<group>(columns[c], columns[c],
-                            [](std::size_t i) { return row_in_lane(group, width, C::value, i); });
+                            [](std::size_t i) { return row_in_lane(group, in_any_order ? 1 : width, C::value, i); });
     });
     return math::generate<width>([&](auto r) {
       using R = decltype(r);

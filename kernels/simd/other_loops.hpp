@@ -1,6 +1,7 @@
 // The driver's bodies for reductions, and for rows whose width is known only at run time.
 #pragma once
 
+#include "kernels/math/columns.hpp"
 #include "kernels/simd/driver.hpp"
 
 namespace torsor::kernels {
@@ -92,6 +93,47 @@ template <class L, auto formula>
 template <class L, auto formula>
 void wide_kernel(const Job& job) {
   run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}});
+}
+
+/// Packed rows need no transposes if the matrix lies across the lanes, and each number of a row fills a register.
+template <class L>
+[[gnu::flatten]] void packed_wide_kernel(const Job& job) {
+  using T = typename L::Scalar;
+  constexpr std::size_t group = math::sums_at_once, staged_bytes = group * max_columns * sizeof(T);
+  const std::size_t n = job.table.rows, row_bytes = n * sizeof(T), parts = (n + L::size - 1) / L::size;
+  math::Vec<L, max_columns> strips[max_columns / L::size];
+  for (std::size_t part = 0; part < parts; ++part) {
+    const T* const rows = static_cast<const T*>(job.table.data) + part * L::size * n;
+    for (std::size_t j = 0; j < n; ++j) {
+      strips[part][j] = 0;
+      for (std::size_t i = 0; i < L::size && part * L::size + i < n; ++i)
+        strips[part][j].value.data[i] = rows[i * n + j];
+    }
+  }
+
+  // A row's last register may reach into the next row. So results are staged, and last registers go first.
+  alignas(L) std::byte staged[staged_bytes + sizeof(L)], padded[staged_bytes];
+  const std::size_t block = staged_bytes / row_bytes / group * group;
+  for (std::size_t first = 0; first < job.count; first += block) {
+    const std::size_t rows = job.count - first < block ? job.count - first : block, bytes = rows * row_bytes;
+    const std::byte* in = job.in[0] + first * row_bytes;
+    std::byte* const out = job.out[0] + first * row_bytes;
+    if (rows % group != 0) {
+      std::memset(padded + bytes, 0, (group - rows % group) * row_bytes);
+      in = static_cast<std::byte*>(std::memcpy(padded, in, bytes));
+    }
+    for (std::size_t part = parts; part-- != 0;) {
+      for (std::size_t at = 0; at < bytes; at += group * row_bytes) {
+        const auto sums = math::products_with_rows<group>(n, strips[part], [&](std::size_t i, std::size_t j) -> L {
+          T number;
+          std::memcpy(&number, in + at + i * row_bytes + j * sizeof(T), sizeof number);
+          return typename L::Register(number);
+        });
+        math::unrolled<group>([&](std::size_t i) { sums[i].store(staged + at + i * row_bytes + part * sizeof(L)); });
+      }
+    }
+    std::memcpy(out, staged, bytes);
+  }
 }
 
 }  // namespace

@@ -10,7 +10,7 @@ namespace {
 template <class L, std::size_t width>
 constexpr bool goes_by_halves = sizeof(L) == 32 && width != 1 && width != 3;
 
-template <class L, std::size_t width>
+template <class L, std::size_t width, bool in_any_order = false>
 [[gnu::flatten]] math::Vec<L, width> load_packed(const std::byte* rows) {
   if constexpr (goes_by_halves<L, width>) {
     return deinterleave<piece_lanes<L>>(math::generate<width>([&](std::size_t r) -> L {
@@ -18,7 +18,8 @@ template <class L, std::size_t width>
           [&](std::size_t half) { return isa::load_piece(rows + (half * width + r) * sizeof(isa::Piece)); });
     }));
   } else {
-    return deinterleave<L::size>(math::generate<width>([&](std::size_t r) { return L::load(rows + r * sizeof(L)); }));
+    return deinterleave<L::size, in_any_order>(
+        math::generate<width>([&](std::size_t r) { return L::load(rows + r * sizeof(L)); }));
   }
 }
 
@@ -34,7 +35,7 @@ void store_pieces(const Address& address, const math::Vec<L, piece_lanes<L>>& co
 }
 
 /// To stream, `rows` must be aligned.
-template <bool streams = false, class L, std::size_t width>
+template <bool streams = false, bool in_any_order = false, class L, std::size_t width>
 [[gnu::flatten]] void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
   if constexpr (goes_by_halves<L, width> && width > 16) {  // Too many to hold in registers until their turn.
     constexpr std::size_t group = piece_lanes<L>;
@@ -50,7 +51,7 @@ template <bool streams = false, class L, std::size_t width>
       std::memcpy(rows + i * sizeof piece, &piece, sizeof piece);
     });
   } else {
-    const auto packed = interleave<L::size>(columns);
+    const auto packed = interleave<L::size, in_any_order>(columns);
     math::unrolled<width>([&](std::size_t r) {
       streams ? packed[r].stream(rows + r * sizeof(L)) : packed[r].store(rows + r * sizeof(L));
     });

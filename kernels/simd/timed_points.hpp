@@ -26,7 +26,7 @@ template <class L, Arrangement arrangement>
   const std::size_t end = (job.count / L::size - 1) * sizeof(L);
   constexpr Widths widths = widths_of({Shape::vector3}, arrangement);
   const std::byte* const times = job.in[0];
-  Arrays<L, widths, false> in(job.in + 1, 0), out(job.out, 0);
+  Arrays<L, widths, Way::in_order> in(job.in + 1, 0), out(job.out, 0);
   Segments<L> segments(job.table);
   // A register ahead, which takes the conversion off the formula's long chain. So the last register is left undone.
   L next = load_seconds<L>(times, base);
@@ -52,7 +52,7 @@ template <class L>
   const std::ptrdiff_t stride = job.stride;
   const bool is_far = job.traffic != Traffic::cached;
   std::byte* times = job.in[0];
-  Arrays<L, widths_of({Shape::vector3}, Arrangement::records), true> points(job.out, stride);
+  Arrays<L, widths_of({Shape::vector3}, Arrangement::records), Way::from_records> points(job.out, stride);
   Lookup<L> no_table(job.table);
   const std::size_t end = (job.count - 1) / L::size * sizeof(L);
   for (std::size_t offset = 0; offset != end; offset += sizeof(L), times += std::ptrdiff_t{L::size} * stride) {

@@ -142,5 +142,30 @@ TEST(RotationN, TurnsBatchesOfUpTo64Columns) {
   EXPECT_REFUSED(rotate(RotationN(3), view, view), "3 dimensions");
 }
 
+template <class T>
+void expect_packed_like_columns(std::size_t n, std::size_t rows, Backend backend) {
+  const RotationN r = RotationN::random(n, n);
+  VectorsN<T> columns(rows, n);
+  std::vector<T> packed((rows + 1) * n, 7), expected = packed;
+  for (std::size_t i = 0; i < rows * n; ++i)
+    packed[i] = columns.column(i % n)[i / n] = static_cast<T>(std::sin(static_cast<double>(i)));
+  const auto view = VectorsN<T>::View::packed(packed.data(), rows, n);
+  rotate(r, view, view, {.backend = backend});
+  rotate(r, columns, columns, {.backend = backend});
+  for (std::size_t i = 0; i < rows * n; ++i) expected[i] = columns.column(i % n)[i / n];
+  EXPECT_TRUE(packed == expected) << backend.name() << ": " << rows << " rows of " << n << ", " << sizeof(T) << "-byte";
+}
+
+TEST(RotationN, GivesPackedRowsOfEveryWidthTheBitsOfColumns) {
+  for (const Backend backend : Backend::usable()) {
+    for (std::size_t n = 1; n <= 64; ++n) {
+      for (const std::size_t rows : {std::size_t{1}, 1100 / n + 2}) {
+        expect_packed_like_columns<float>(n, rows, backend);
+        expect_packed_like_columns<double>(n, rows, backend);
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace torsor::testing

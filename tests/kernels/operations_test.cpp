@@ -148,10 +148,14 @@ TEST_P(OnTwoBackends, GivesTheSameBitsOnEveryBackendWithFma) {
 template <class T>
 bool matches_when_packed(kernels::Kernel kernel, const Sample<T>& sample, const Columns<T>& whole, Placement place,
                          FaultLog& faults) {
+  const Operation& operation = describe(sample.op);
+  const auto numbers_in = [&](kernels::Shape shape) {
+    return operation.loop == kernels::Loop::wide ? sample.outputs : width_of(shape);
+  };
   const auto pack = [&](const kernels::Shapes& shapes, const Columns<T>& columns, std::size_t misalignment) {
     std::vector<Guarded> arrays;
     for (std::size_t i = 0, first = 0; i < count_of(shapes); first += width_of(shapes[i++])) {
-      const std::size_t width = width_of(shapes[i]);
+      const std::size_t width = numbers_in(shapes[i]);
       std::byte* const to = arrays.emplace_back(place.rows * width * sizeof(T), misalignment).data();
       for (std::size_t n = 0; n < place.rows * width; ++n)
         std::memcpy(to + n * sizeof(T), &columns[first + n % width][n / width], sizeof(T));
@@ -163,7 +167,6 @@ bool matches_when_packed(kernels::Kernel kernel, const Sample<T>& sample, const 
     std::ranges::transform(arrays, all.begin(), &Guarded::data);
     return all;
   };
-  const Operation& operation = describe(sample.op);
   auto in = pack(operation.inputs, sample.columns, place.misalignment + 4),
        expected = pack(operation.outputs, whole, 0);
   auto out = pack(operation.outputs, Columns<T>(whole.size(), std::vector<T>(place.rows, 7)), place.misalignment);
@@ -175,7 +178,7 @@ bool matches_when_packed(kernels::Kernel kernel, const Sample<T>& sample, const 
           place.traffic, place.assume_valid});
   bool matches = std::ranges::all_of(in, &Guarded::guards_hold) && std::ranges::all_of(out, &Guarded::guards_hold);
   for (std::size_t i = 0; i < targets.size(); ++i) {
-    for (std::size_t at = 0; at < place.rows * width_of(operation.outputs[i]) * sizeof(T); at += sizeof(T)) {
+    for (std::size_t at = 0; at < place.rows * numbers_in(operation.outputs[i]) * sizeof(T); at += sizeof(T)) {
       std::array<T, 2> both{};
       std::memcpy(&both[0], targets[i] + at, sizeof(T));
       std::memcpy(&both[1], expected[i].data() + at, sizeof(T));

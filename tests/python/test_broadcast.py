@@ -328,6 +328,13 @@ def test_a_large_result_is_reused_only_once_nothing_refers_to_it():
     assert (again == [1, 2, 3]).all()
 
 
+@pytest.mark.parametrize("n", [2, 5, 64])
+def test_rotate_nd_takes_one_vector_for_every_row(n):
+    shift, vector = np.roll(np.eye(n), 2, axis=0), np.arange(n, dtype=float)
+    turned = torsor.rotate_nd(shift, np.broadcast_to(vector, (5000, n)))
+    np.testing.assert_array_equal(turned, np.tile(shift @ vector, (5000, 1)))
+
+
 def test_rotate_nd_sees_a_matrix_that_was_changed_in_place():
     matrix = R.copy()
     np.testing.assert_allclose(torsor.rotate_nd(matrix, V), V @ R.T, atol=1e-14)
