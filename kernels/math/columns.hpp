@@ -9,8 +9,8 @@ namespace torsor::kernels::math {
 inline constexpr std::size_t sums_at_once = 8;
 
 /// The products of the first n entries of v with `count` rows, whose numbers are `entry(row, j)`.
-template <std::size_t count, class L>
-Vec<L, count> products_with_rows(std::size_t n, const Vec<L, max_columns>& v, auto entry) {
+template <std::size_t count, class Element>
+Vec<Element, count> products_with_rows(std::size_t n, const Vec<Element, max_columns>& v, auto entry) {
   auto sums = generate<count>([&](std::size_t i) { return entry(i, 0) * v[0]; });
   for (std::size_t j = 1; j < n; ++j)
     sums = generate<count>([&](std::size_t i) { return fma(entry(i, j), v[j], sums[i]); });

@@ -95,45 +95,57 @@ void wide_kernel(const Job& job) {
   run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}});
 }
 
-/// Packed rows need no transposes if the matrix lies across the lanes, and each number of a row fills a register.
-template <class L>
-[[gnu::flatten]] void packed_wide_kernel(const Job& job) {
+/// Packed rows need no transposes if strips of the matrix lie across the lanes, and each number of a row fills a
+/// register. A strip is `registers` wide, and `group` rows go through it at once.
+template <class L, std::size_t registers, std::size_t group>
+[[gnu::flatten, gnu::noinline]] void multiply_by_strips(const Job& job) {
   using T = typename L::Scalar;
-  constexpr std::size_t group = math::sums_at_once, staged_bytes = group * max_columns * sizeof(T);
-  const std::size_t n = job.table.rows, row_bytes = n * sizeof(T), parts = (n + L::size - 1) / L::size;
-  math::Vec<L, max_columns> strips[max_columns / L::size];
-  for (std::size_t part = 0; part < parts; ++part) {
-    const T* const rows = static_cast<const T*>(job.table.data) + part * L::size * n;
+  using Strip = math::Vec<math::Vec<L, registers>, max_columns>;
+  constexpr std::size_t width = registers * L::size, staged_bytes = group * max_columns * sizeof(T);
+  const std::size_t n = job.table.rows, row_bytes = n * sizeof(T), count = (n + width - 1) / width;
+  Strip strips[max_columns / width];
+  for (std::size_t i = 0; i < count * width; ++i) {
+    const T* const matrix = static_cast<const T*>(job.table.data);
     for (std::size_t j = 0; j < n; ++j) {
-      strips[part][j] = 0;
-      for (std::size_t i = 0; i < L::size && part * L::size + i < n; ++i)
-        strips[part][j].value.data[i] = rows[i * n + j];
+      const T entry = i < n ? matrix[i * n + j] : 0;
+      std::memcpy(reinterpret_cast<std::byte*>(&strips[i / width][j]) + i % width * sizeof(T), &entry, sizeof entry);
     }
   }
 
-  // A row's last register may reach into the next row. So results are staged, and last registers go first.
-  alignas(L) std::byte staged[staged_bytes + sizeof(L)], padded[staged_bytes];
+  // A row's last strip may reach into the next row. So results are staged, and the last strip goes first.
+  alignas(L) std::byte staged[staged_bytes + width * sizeof(T)], padded[staged_bytes];
   const std::size_t block = staged_bytes / row_bytes / group * group;
   for (std::size_t first = 0; first < job.count; first += block) {
     const std::size_t rows = job.count - first < block ? job.count - first : block, bytes = rows * row_bytes;
     const std::byte* in = job.in[0] + first * row_bytes;
     std::byte* const out = job.out[0] + first * row_bytes;
+    for (std::size_t at = 0; job.traffic != Traffic::cached && at < bytes; at += cache_line)
+      prefetch(in + at, staged_bytes), prefetch(out + at, 0);
     if (rows % group != 0) {
       std::memset(padded + bytes, 0, (group - rows % group) * row_bytes);
       in = static_cast<std::byte*>(std::memcpy(padded, in, bytes));
     }
-    for (std::size_t part = parts; part-- != 0;) {
+    for (std::size_t strip = count; strip-- != 0;) {
       for (std::size_t at = 0; at < bytes; at += group * row_bytes) {
-        const auto sums = math::products_with_rows<group>(n, strips[part], [&](std::size_t i, std::size_t j) -> L {
+        const auto sums = math::products_with_rows<group>(n, strips[strip], [&](std::size_t i, std::size_t j) -> L {
           T number;
           std::memcpy(&number, in + at + i * row_bytes + j * sizeof(T), sizeof number);
           return typename L::Register(number);
         });
-        math::unrolled<group>([&](std::size_t i) { sums[i].store(staged + at + i * row_bytes + part * sizeof(L)); });
+        math::unrolled<group * registers>([&](std::size_t k) {
+          const std::size_t row = k / registers, r = k % registers;
+          sums[row][r].store(staged + at + row * row_bytes + (strip * registers + r) * sizeof(L));
+        });
       }
     }
     std::memcpy(out, staged, bytes);
   }
+}
+
+/// Twelve sums leave just enough of AVX2's registers for a strip and a number.
+template <class L>
+void packed_wide_kernel(const Job& job) {
+  job.table.rows <= L::size ? multiply_by_strips<L, 1, math::sums_at_once>(job) : multiply_by_strips<L, 2, 6>(job);
 }
 
 }  // namespace
