@@ -5,8 +5,9 @@
 #include "kernels/simd/cell_estimates.hpp"
 #include "kernels/simd/crop.hpp"
 #include "kernels/simd/moves.hpp"
-#include "kernels/simd/other_loops.hpp"
+#include "kernels/simd/reductions.hpp"
 #include "kernels/simd/timed_points.hpp"
+#include "kernels/simd/wide_rows.hpp"
 
 namespace torsor::kernels {
 namespace {
