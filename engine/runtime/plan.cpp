@@ -70,6 +70,11 @@ void Plan::prefetch_only_from_memory() {
   if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
 }
 
+void Plan::stream_only_far_past_the_cache() {
+  if (threads_ == 1 && footprint_ <= 2 * cache_sizes().surely_beyond)
+    traffic_ = std::min(traffic_, kernels::Traffic::prefetched);
+}
+
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {
   if (rows_ == 0) return;
   // The lead goes first, so that every chunk and tile starts on a cache line of the output.
