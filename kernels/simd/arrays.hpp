@@ -88,6 +88,7 @@ template <class L, std::size_t width, Way way>
 struct Array {
   using T = typename L::Scalar;
   static constexpr bool is_strided = way == Way::from_records && width != 1;
+  static constexpr bool in_any_order = way == Way::in_any_order;
 
   /// Of records, `fourth` gets the number after z.
   [[gnu::flatten]] static void load(std::byte* start, std::ptrdiff_t stride, std::size_t offset, L* numbers,
@@ -96,7 +97,7 @@ struct Array {
       const auto four = load_rows<L, 4>(StridedRows<L>(at(start, stride, offset), stride));
       numbers[0] = four[0], numbers[1] = four[1], numbers[2] = four[2], fourth = four[3];
     } else {
-      const auto columns = load_packed < L, width, way == Way::in_any_order > (at(start, stride, offset));
+      const auto columns = load_packed<L, width, in_any_order>(at(start, stride, offset));
       math::unrolled<width>([&](std::size_t k) { numbers[k] = columns[k]; });
     }
   }
@@ -107,8 +108,8 @@ struct Array {
     if constexpr (is_strided) {
       store_pieces<L>(StridedRows<L>(at(start, stride, offset), stride), {numbers[0], numbers[1], numbers[2], fourth});
     } else {
-      store_packed<streams, way == Way::in_any_order>(at(start, stride, offset),
-                                                      math::generate<width>([&](std::size_t k) { return numbers[k]; }));
+      store_packed<streams, in_any_order>(at(start, stride, offset),
+                                          math::generate<width>([&](std::size_t k) { return numbers[k]; }));
     }
   }
 

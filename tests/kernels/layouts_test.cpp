@@ -43,6 +43,18 @@ class Records {
   Guarded memory_;
 };
 
+/// Calls `check(backend, its record kernel, points, what its column kernel makes of them)`.
+template <class T>
+void on_every_record_kernel(auto check) {
+  const Sample<T> sample(describe(Op::transform_points), 300, 1, Spread::typical);
+  for (const kernels::Backend* backend : kernels::usable_backends()) {
+    const auto transform = backend->in(scalar_of<T>).transform_records;
+    if (transform == nullptr) continue;
+    kernels::FaultLog faults;
+    check(backend, transform, sample, run_kernel(*backend, sample, faults));
+  }
+}
+
 template <class T>
 class Layouts : public ::testing::Test {};
 using Precisions = ::testing::Types<float, double>;
@@ -50,38 +62,31 @@ TYPED_TEST_SUITE(Layouts, Precisions, );
 
 TYPED_TEST(Layouts, RecordsGetTheBitsOfColumnsAndKeepTheirOtherBytes) {
   using T = TypeParam;
-  const Sample<T> sample(describe(Op::transform_points), 300, 1, Spread::typical);
-  for (const kernels::Backend* backend : kernels::usable_backends()) {
-    const auto transform = backend->in(scalar_of<T>).transform_records;
-    if (transform == nullptr) continue;
-    kernels::FaultLog faults;
-    const Columns<T> expected = run_kernel(*backend, sample, faults);
-    for (const std::size_t stride : {3 * sizeof(T), 3 * sizeof(T) + 1, 4 * sizeof(T), 8 * sizeof(T)}) {
-      for (std::size_t offset = 0; offset < kernels::cache_line; ++offset) {
-        for (std::size_t length = 0; length <= 68; length += offset % 4 == 0 ? 1 : 17) {
-          const std::size_t rows = length == 68 ? sample.rows : length;
-          Records<T> in(rows, 3, stride, 7), out(rows, 3, stride, offset), both(rows, 3, stride, offset);
-          in.fill(sample.columns);
-          both.fill(sample.columns);
-          const auto step = static_cast<std::ptrdiff_t>(stride);
-          transform({in.at(0), out.at(0), step, step, rows, sample.parameters.data(), Traffic::streamed});
-          transform({both.at(0), both.at(0), step, step, rows, sample.parameters.data(), Traffic::cached});
-          ASSERT_TRUE(in.holds_only(sample.columns) && out.holds_only(expected) && both.holds_only(expected))
-              << backend->name << ": " << rows << " rows, stride " << stride << ", offset " << offset;
+  on_every_record_kernel<T>(
+      [](const kernels::Backend* backend, auto transform, const Sample<T>& sample, const Columns<T>& expected) {
+        for (const std::size_t stride : {3 * sizeof(T), 3 * sizeof(T) + 1, 4 * sizeof(T), 8 * sizeof(T)}) {
+          for (std::size_t offset = 0; offset < kernels::cache_line; ++offset) {
+            for (std::size_t length = 0; length <= 68; length += offset % 4 == 0 ? 1 : 17) {
+              const std::size_t rows = length == 68 ? sample.rows : length;
+              Records<T> in(rows, 3, stride, 7), out(rows, 3, stride, offset), both(rows, 3, stride, offset);
+              in.fill(sample.columns);
+              both.fill(sample.columns);
+              const auto step = static_cast<std::ptrdiff_t>(stride);
+              transform({in.at(0), out.at(0), step, step, rows, sample.parameters.data(), Traffic::streamed});
+              transform({both.at(0), both.at(0), step, step, rows, sample.parameters.data(), Traffic::cached});
+              ASSERT_TRUE(in.holds_only(sample.columns) && out.holds_only(expected) && both.holds_only(expected))
+                  << backend->name << ": " << rows << " rows, stride " << stride << ", offset " << offset;
+            }
+          }
         }
-      }
-    }
-  }
+      });
 }
 
 TYPED_TEST(Layouts, WholeRecordsAreStreamedWithTheirFourthNumber) {
   using T = TypeParam;
-  const Sample<T> sample(describe(Op::transform_points), 300, 1, Spread::typical);
-  for (const kernels::Backend* backend : kernels::usable_backends()) {
-    const auto transform = backend->in(scalar_of<T>).transform_records;
-    if (transform == nullptr) continue;
-    kernels::FaultLog faults;
-    Columns<T> given = sample.columns, expected = run_kernel(*backend, sample, faults);
+  on_every_record_kernel<T>([](const kernels::Backend* backend, auto transform, const Sample<T>& sample,
+                               Columns<T> expected) {
+    Columns<T> given = sample.columns;
     given.push_back(sample.columns[1]), expected.push_back(sample.columns[1]);
     constexpr std::ptrdiff_t stride = 4 * sizeof(T);
     for (std::size_t offset = 0; offset < kernels::cache_line; offset += 4) {
@@ -90,7 +95,7 @@ TYPED_TEST(Layouts, WholeRecordsAreStreamedWithTheirFourthNumber) {
       transform({in.at(0), out.at(0), stride, stride, sample.rows, sample.parameters.data(), Traffic::streamed, true});
       EXPECT_TRUE(in.holds_only(given) && out.holds_only(expected)) << backend->name << ", offset " << offset;
     }
-  }
+  });
 }
 
 TYPED_TEST(Layouts, MovesCarryEveryWidthToATileAndBack) {
