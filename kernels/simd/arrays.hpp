@@ -79,7 +79,7 @@ struct Joined {
 /// How a kernel's rows come into its lanes.
 enum class Way : std::uint8_t {
   in_order,
-  in_any_order,  ///< Every array is of packed vectors, so all are shuffled alike.
+  in_any_order,  ///< Every array is of packed vectors, or every one of fours, so all are shuffled alike.
   from_records,
 };
 
@@ -133,22 +133,22 @@ struct Array {
   }
 };
 
-template <class L, Widths widths, Way way, class = std::make_index_sequence<widths.arrays>>
+template <class L, Widths widths, Way way, bool rereads = false, class = std::make_index_sequence<widths.arrays>>
 class Arrays;
 
-/// A copy of a job's pointers, where stores cannot alias them.
-template <class L, Widths widths, Way way, std::size_t... i>
-class Arrays<L, widths, way, std::index_sequence<i...>> {
+/// A copy of a job's pointers, where stores cannot alias them. With `rereads`, inputs take no registers for theirs.
+template <class L, Widths widths, Way way, bool rereads, std::size_t... i>
+class Arrays<L, widths, way, rereads, std::index_sequence<i...>> {
  public:
   static constexpr std::size_t total = widths.before(widths.arrays);
 
-  Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : arrays_{arrays[i]...}, stride_(stride) {}
+  Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : given_(arrays), arrays_{arrays[i]...}, stride_(stride) {}
 
-  const std::byte* start_of(std::size_t array) const { return arrays_[array]; }
+  std::byte* start_of(std::size_t array) const { return rereads ? given_[array] : arrays_[array]; }
 
   [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
     math::Vec<L, total> numbers;
-    (Each<i>::load(arrays_[i], stride_, offset, numbers.elements + first<i>, fourth), ...);
+    (Each<i>::load(start_of(i), stride_, offset, numbers.elements + first<i>, fourth), ...);
     return numbers;
   }
 
@@ -159,7 +159,7 @@ class Arrays<L, widths, way, std::index_sequence<i...>> {
 
   /// For as many rows as take `column_bytes` in a column.
   [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset, std::size_t column_bytes = cache_line) const {
-    (Each<i>::template prefetch_ahead_of<total>(arrays_[i], stride_, offset, column_bytes), ...);
+    (Each<i>::template prefetch_ahead_of<total>(start_of(i), stride_, offset, column_bytes), ...);
   }
 
   /// Takes the stores for a stretch of rows that is to be streamed. A core has few buffers for lines on their way out,
@@ -201,6 +201,7 @@ class Arrays<L, widths, way, std::index_sequence<i...>> {
   template <std::size_t array>
   static constexpr std::size_t first = widths.before(array);
 
+  std::byte* const volatile* given_;
   std::byte* arrays_[widths.arrays];
   std::ptrdiff_t stride_;
 };

@@ -9,18 +9,11 @@
 namespace torsor::kernels {
 namespace {
 
-/// Hides where an offset came from. GCC would otherwise keep an address for each column, in more registers than there
-/// are.
-inline std::size_t opaque(std::size_t offset) {
-  asm volatile("" : "+r"(offset));
-  return offset;
-}
-
 /// A job's parameters, and then its inputs.
-template <class L, std::size_t uniforms, Widths widths, Way way = Way::in_order>
-class Inputs : public Arrays<L, widths, way> {
+template <class L, std::size_t uniforms, Widths widths, Way way = Way::in_order, bool rereads = false>
+class Inputs : public Arrays<L, widths, way, rereads> {
  public:
-  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way>(job.in, job.stride) {
+  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way, rereads>(job.in, job.stride) {
     if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
     if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
@@ -46,8 +39,8 @@ struct Flow {
     if (traffic == Traffic::cached || !(loads || stores)) return last;
     const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
     math::unrolled<stretch_bytes / cache_line>([&](std::size_t line) {
-      if (loads) in.prefetch_ahead_of(opaque(offset) + line * cache_line);
-      if (stores && prefetches_out()) out.prefetch_ahead_of(opaque(offset) + line * cache_line);
+      if (loads) in.prefetch_ahead_of(hidden(offset) + line * cache_line);
+      if (stores && prefetches_out()) out.prefetch_ahead_of(hidden(offset) + line * cache_line);
     });
     return stop;
   }
@@ -69,17 +62,24 @@ struct Flow {
     out.store(offset, numbers_of<L>(result));
   }
 
-  Inputs<L, uniforms, in_widths, way> in;
+  /// Where the registers cannot hold all addresses, they go to the outputs. Many machines let no load pass a store of
+  /// unknown address, so fetching an address between stores would make each wait for the last.
+  static constexpr bool inputs_give_way = out_widths.arrays >= 9 && in_widths.arrays >= 7 && in_widths.arrays <= 9;
+
+  Inputs<L, uniforms, in_widths, way, inputs_give_way> in;
   Arrays<L, out_widths, way> out;
   Traffic traffic;
 };
 
 consteval Way way_for(const Operation& operation, Arrangement arrangement) {
   if (arrangement == Arrangement::records) return Way::from_records;
-  const auto are_vectors = [](const Shapes& shapes) {
-    return std::all_of(shapes.begin(), shapes.begin() + count_of(shapes), [](Shape one) { return width_of(one) == 3; });
+  const std::size_t width = width_of(operation.inputs[0]);
+  const auto are_alike = [width](const Shapes& shapes) {
+    return std::all_of(shapes.begin(), shapes.begin() + count_of(shapes),
+                       [width](Shape one) { return width_of(one) == width; });
   };
-  return arrangement == Arrangement::packed && are_vectors(operation.inputs) && are_vectors(operation.outputs)
+  return arrangement == Arrangement::packed && (width == 3 || width == 4) && are_alike(operation.inputs) &&
+                 are_alike(operation.outputs)
              ? Way::in_any_order
              : Way::in_order;
 }

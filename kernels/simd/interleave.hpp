@@ -20,22 +20,23 @@ L shuffle(L a, L b, Source) {
   }(std::make_index_sequence<L::size>{});
 }
 
-/// Takes lane i from register owner(i).
-template <std::size_t group, class L, std::size_t width, class Owner>
-L blend(const math::Vec<L, width>& registers, Owner) {
-  L blended = registers[Owner{}(0)];
-  math::unrolled<width>([&](auto r) {
-    using R = decltype(r);
-    constexpr bool is_used = [] {
-      bool found = false;
-      for (std::size_t i = 0; i < group; ++i) found |= Owner{}(i) == R::value;
-      return found && Owner{}(0) != R::value;
-    }();
-    if constexpr (is_used)
-      blended =
-          shuffle<group>(blended, registers[r], [](std::size_t i) { return Owner{}(i) == R::value ? group + i : i; });
-  });
-  return blended;
+/// Lane i of result r comes from register r + i step, counting round. Each round of blends serves one bit of i.
+template <std::size_t group, std::size_t step, std::size_t bit = 1, class L, std::size_t width>
+math::Vec<L, width> skewed(const math::Vec<L, width>& registers) {
+  if constexpr (width == 3 && group > 2) {  // Two rounds serve any number of lanes.
+    return math::generate<3>([&](std::size_t r) {
+      const L two = shuffle<group>(registers[r], registers[(r + step) % 3],
+                                   [](std::size_t i) { return i % 3 == 1 ? group + i : i; });
+      return shuffle<group>(two, registers[(r + 2 * step) % 3], [](std::size_t i) { return i % 3 == 2 ? group + i : i; });
+    });
+  } else if constexpr (bit < group) {
+    return skewed<group, step, 2 * bit>(math::generate<width>([&](std::size_t r) {
+      return shuffle<group>(registers[r], registers[(r + bit * step) % width],
+                            [](std::size_t i) { return (i & bit) != 0 ? group + i : i; });
+    }));
+  } else {
+    return registers;
+  }
 }
 
 /// Lane i is lane source(i) of three registers laid end to end, by two shuffles of any pattern.
@@ -80,11 +81,12 @@ math::Vec<L, width> deinterleave(const math::Vec<L, width>& rows) {
       math::unrolled<width / radix>([&](std::size_t c) { columns[radix * c + part] = some[c]; });
     });
   } else if constexpr (width > 1) {
+    math::Vec<L, width> by_first_lane;
+    math::unrolled<width>([&](std::size_t r) { by_first_lane[r * group % width] = rows[r]; });
+    const auto mixed = skewed<group, width - 1>(by_first_lane);
     math::unrolled<width>([&](auto c) {
       using C = decltype(c);
-      const L mixed = blend<group>(
-          rows, [](std::size_t i) { return (row_in_lane(group, width, C::value, i) * width + C::value) / group; });
-      columns[c] = shuffle<group>(mixed, mixed,
+      columns[c] = shuffle<group>(mixed[c], mixed[c],
                                   [](std::size_t i) { return (i * (in_any_order ? 1 : width) + C::value) % group; });
     });
   }
@@ -117,10 +119,8 @@ math::Vec<L, width> interleave(const math::Vec<L, width>& columns) {
       return shuffle<group>(columns[c], columns[c],
                             [](std::size_t i) { return row_in_lane(group, in_any_order ? 1 : width, C::value, i); });
     });
-    return math::generate<width>([&](auto r) {
-      using R = decltype(r);
-      return blend<group>(placed, [](std::size_t i) { return (R::value * group + i) % width; });
-    });
+    const auto by_first_lane = skewed<group, 1>(placed);
+    return math::generate<width>([&](std::size_t r) { return by_first_lane[r * group % width]; });
   } else {
     return columns;
   }

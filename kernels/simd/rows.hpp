@@ -7,18 +7,22 @@ namespace torsor::kernels {
 namespace {
 
 /// AVX2 shuffles across its halves slowly, so each half takes rows of its own, and loads and stores do the crossing.
-template <class L, std::size_t width>
-constexpr bool goes_by_halves = sizeof(L) == 32 && width != 1 && width != 3;
+template <class L, std::size_t width, bool in_any_order>
+constexpr bool goes_by_halves = sizeof(L) == 32 && width != 1 && width != 3 && !in_any_order;
+
+/// Rows that fill whole pieces can stay in theirs, if their order is free.
+template <class L, std::size_t width, bool in_any_order>
+constexpr std::size_t shuffled_lanes = in_any_order && width == piece_lanes<L> ? width : L::size;
 
 template <class L, std::size_t width, bool in_any_order = false>
 [[gnu::flatten]] math::Vec<L, width> load_packed(const std::byte* rows) {
-  if constexpr (goes_by_halves<L, width>) {
+  if constexpr (goes_by_halves<L, width, in_any_order>) {
     return deinterleave<piece_lanes<L>>(math::generate<width>([&](std::size_t r) -> L {
       return isa::load_pieces<typename L::Scalar, Isa>(
           [&](std::size_t half) { return isa::load_piece(rows + (half * width + r) * sizeof(isa::Piece)); });
     }));
   } else {
-    return deinterleave<L::size, in_any_order>(
+    return deinterleave<shuffled_lanes<L, width, in_any_order>, in_any_order>(
         math::generate<width>([&](std::size_t r) { return L::load(rows + r * sizeof(L)); }));
   }
 }
@@ -37,21 +41,22 @@ void store_pieces(const Address& address, const math::Vec<L, piece_lanes<L>>& co
 /// To stream, `rows` must be aligned.
 template <bool streams = false, bool in_any_order = false, class L, std::size_t width>
 [[gnu::flatten]] void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
-  if constexpr (goes_by_halves<L, width> && width > 16) {  // Too many to hold in registers until their turn.
+  if constexpr (goes_by_halves<L, width, in_any_order> && width > 16) {  // Too many to hold in registers until their turn.
     constexpr std::size_t group = piece_lanes<L>;
     math::unrolled<width / group>([&](std::size_t i) {
       store_pieces<L>([&](std::size_t lane) { return rows + (lane * width / group + i) * sizeof(isa::Piece); },
                       math::generate<group>([&](std::size_t c) { return columns[i * group + c]; }));
     });
     static_assert(width % group == 0);
-  } else if constexpr (goes_by_halves<L, width>) {
+  } else if constexpr (goes_by_halves<L, width, in_any_order>) {
     const auto packed = interleave<piece_lanes<L>>(columns);
-    math::unrolled<2 * width>([&](auto i) {
-      const isa::Piece piece = isa::piece_of<i / width>(packed[i % width].value);
-      std::memcpy(rows + i * sizeof piece, &piece, sizeof piece);
+    math::unrolled<width>([&](auto r) {
+      constexpr std::size_t low = 2 * r, high = low + 1, half = piece_lanes<L>;
+      const auto source = [](std::size_t i) { return i < half ? low / width * half + i : (high / width + 1) * half + i; };
+      shuffle<L::size>(packed[low % width], packed[high % width], source).store(rows + r * sizeof(L));
     });
   } else {
-    const auto packed = interleave<L::size, in_any_order>(columns);
+    const auto packed = interleave<shuffled_lanes<L, width, in_any_order>, in_any_order>(columns);
     math::unrolled<width>([&](std::size_t r) {
       streams ? packed[r].stream(rows + r * sizeof(L)) : packed[r].store(rows + r * sizeof(L));
     });
@@ -82,6 +87,13 @@ math::Vec<L, width> load_rows(Address address) {
   return columns;
 }
 
+/// Hides where a value came from. GCC would otherwise keep an address for each row or column, in more registers than
+/// there are.
+auto hidden(auto value) {
+  asm("" : "+r"(value));
+  return value;
+}
+
 /// The rows of a register that are a stride apart. Four at a time, x86 reaches them with no arithmetic.
 template <class L>
 class StridedRows {
@@ -96,12 +108,6 @@ class StridedRows {
   }
 
  private:
-  /// Keeps GCC from working out an address for each row.
-  static auto hidden(auto value) {
-    asm("" : "+r"(value));
-    return value;
-  }
-
   std::ptrdiff_t stride_, three_strides_;
   std::byte* fours_[(L::size + 3) / 4];
 };
