@@ -34,6 +34,15 @@ struct Operation {
     return inputs[0] == Shape::vector_n || inputs[0] == Shape::row_index || inputs[0] == Shape::time ||
            op == Op::reduce_by_symmetry;
   }
+  /// Whether a row takes longer to work out than to fetch, as it does with trigonometry or several roots.
+  constexpr bool is_long() const {
+    using enum Shape;
+    const auto is_angular = [](Shape one) {
+      return one == rotvec || one == axis_angle || one == euler || one == twist || one == angle;
+    };
+    const bool interpolates = inputs[count_of(inputs) - 1] == fraction && op != Op::unproject;
+    return is_angular(inputs[0]) || is_angular(outputs[0]) || inputs[0] == six_d || interpolates;
+  }
   constexpr bool filters() const { return std::string_view(call) == "Pipeline"; }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }
 };

@@ -18,7 +18,7 @@ struct CacheSizes {
   std::size_t level2;
   /// The part of the last level that this process can count on. A virtual machine reports a cache that it shares.
   std::size_t share_of_last_level;
-  /// More data than this will not stay in the last level, even if others leave it alone.
+  /// So much data will not stay in the last level, even if others leave it alone.
   std::size_t surely_beyond;
 };
 

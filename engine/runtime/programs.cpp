@@ -112,9 +112,8 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
                           : std::nullopt;
   Plan plan(arguments, precision,
             adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision)), options);
-  if (stage.op == Op::matrix_from_rotvec || stage.op == Op::matrix_from_axis_angle || stage.op == Op::matrix_from_euler)
-    plan.stream_only_far_past_the_cache();
   if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
+  if (operation.is_long()) plan.stream_only_far_past_the_cache();
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
   plan.for_each_range([&](std::size_t first, std::size_t rows) {

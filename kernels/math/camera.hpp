@@ -53,8 +53,11 @@ Vec3<L> project_fisheye(const Affine<L>& pose, const Intrinsics<L>& k, const Vec
 /// A ray is x and y at a depth of 1.
 template <class L>
 Vec3<L> unproject(const Affine<L>& pose, const Vec2<L>& ray, L depth) {
-  const L z = select(depth > 0, depth + (depth - depth), L::missing);  // The difference makes NaN of an infinity.
-  return transform_points(pose, {ray[0] * z, ray[1] * z, z});
+  const L z = missing_unless(depth > depth - depth, depth);  // The difference is NaN for an infinity.
+  return generate<3>([&](std::size_t i) {
+    const Vec3<L>& row = pose.linear[i];
+    return fma(fma(row[0], ray[0], fma(row[1], ray[1], row[2])), z, pose.translation[i]);
+  });
 }
 
 }  // namespace torsor::kernels::math

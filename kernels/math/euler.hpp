@@ -35,8 +35,13 @@ Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, V
 
 /// Of points x, y.
 template <class L>
-Vec3<L> all_angles(const Vec3<Vec2<L>>& points) {
-  return generate<3>([&](std::size_t i) { return atan2(bearing_of(points[i][1], points[i][0])); });
+Vec3<Bearing<L>> all_bearings(const Vec3<Vec2<L>>& points) {
+  return generate<3>([&](std::size_t i) { return bearing_of(points[i][1], points[i][0]); });
+}
+
+template <class L>
+Vec3<L> all_angles(const Vec3<Bearing<L>>& bearings) {
+  return generate<3>([&](std::size_t i) { return atan2(bearings[i]); });
 }
 
 /// Nearer to a pole than this angle, the first angle takes the whole turn.
@@ -62,7 +67,7 @@ auto angles_from_halves(const Vec2<L>& sum, const Vec2<L>& difference, Verdict<L
   const Vec2<L> third{dot(s, d), unless_locked(fma(s[1], d[0], -(s[0] * d[1])))};
 
   const L both = unless_locked(sqrt(sum_size * difference_size));
-  return then<all_angles<L>>(Vec3<Vec2<L>>{first, middle(sum_size - difference_size, both), third});
+  return then<all_bearings<L>, all_angles<L>>(Vec3<Vec2<L>>{first, middle(sum_size - difference_size, both), third});
 }
 
 template <class L>
@@ -107,7 +112,7 @@ auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>&
   // The third turn is about the pole, and its angle counts from `start` towards `ahead`.
   const Vec3<L> pole = select(repeats, x, frame.middle_sign() * z), start = select(repeats, z, x),
                 ahead = select(repeats, y, -y);
-  Vec2<L> third{checked.spoil(seen(x, start)), seen(x, ahead)};
+  Vec2<L> third{seen(x, start), seen(x, ahead)};
   const L off_pole = dot(third, third);
   L level = sqrt(off_pole);
   if (const Mask<L> locked = off_pole < gimbal_lock<L> * gimbal_lock<L>; verdict.is_rare(locked)) {
@@ -116,9 +121,10 @@ auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>&
   }
   const Vec3<L> back = select(repeats, -z, x);
   const auto undone = [&](const Vec3<L>& a) { return fma(third[1], seen(a, back), fma(third[0], seen(a, y), 0)); };
-  const L height = seen(x, pole);
+  const L height = checked.spoil(seen(x, pole));
   const Vec2<L> middle = frame.repeats() ? Vec2<L>{height, level} : Vec2<L>{level, height};
-  return then<all_angles<L>>(Vec3<Vec2<L>>{{{undone(y), undone(z)}, middle, third}});
+  return then<all_bearings<L>, all_angles<L>>(
+      Vec3<Vec2<L>>{{{checked.spoil(undone(y)), undone(z)}, middle, {checked.spoil(third[0]), third[1]}}});
 }
 
 /// See kernels/davenport_frame.hpp.

@@ -16,18 +16,36 @@ Vec3<L> exact_cross(const Vec3<L>& a, const Vec3<L>& b) {
   });
 }
 
+/// Orthonormal rows: along u, square to both, and along a normal of u. Each of those comes with its squared length.
+template <class L>
+Mat3<L> frame_along(const Vec3<L>& u, L u_squared, const Vec3<L>& normal, L normal_squared) {
+  const Vec3<L> first = (1 / sqrt(u_squared)) * u, third = (1 / sqrt(normal_squared)) * normal;
+  return {first, cross(third, first), third};
+}
+
+/// For vectors of any length, however nearly parallel.
+template <class L>
+TORSOR_RARE Mat3<L> frame_with_care(Vec2<Vec3<L>> vectors, Verdict<L> verdict) {
+  const Vec3<L> u = of_moderate_length(vectors[0], verdict), v = of_moderate_length(vectors[1], verdict);
+  const Rescaled<L, 3> normal = rescaled(exact_cross(u, v), verdict);
+  const Mat3<L> frame = frame_along(u, spoiled_by(normal.squared_length, dot(u, u)), normal.vector, normal.divisor());
+  const L aside = dot(frame[1], v);
+  verdict.reject(aside * aside < edge_slack<L> * edge_slack<L> * dot(v, v), Fault::parallel_vectors);
+  return frame;
+}
+
 /// Orthonormal rows: along u, in the plane of u and v, and square to both.
 template <class L>
 Mat3<L> frame_of(const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
-  const Vec3<L> u = of_moderate_length(vectors[0], verdict), v = of_moderate_length(vectors[1], verdict);
-  const Vec3<L> across = exact_cross(u, v);
-  const Rescaled<L, 3> normal = verdict.trusts ? as_it_is(across) : rescaled(across, verdict);
-  const L squared = verdict.trusts ? dot(u, u) : spoiled_by(normal.squared_length, dot(u, u));
-  const Vec3<L> first = (1 / sqrt(squared)) * u, third = (1 / sqrt(normal.divisor())) * normal.vector,
-                second = cross(third, first);
-  const L aside = dot(second, v);
-  verdict.reject(aside * aside < edge_slack<L> * edge_slack<L> * dot(v, v), Fault::parallel_vectors);
-  return {first, second, third};
+  const auto& [u, v] = vectors.elements;
+  const Vec3<L> normal = exact_cross(u, v);
+  const L uu = dot(u, u), vv = dot(v, v), area = dot(normal, normal);
+  const Mat3<L> frame = frame_along(u, verdict.trusts ? uu : spoiled_by(vv, uu), normal, area);
+  // A short vector makes a small area too.
+  constexpr double limit = safe_square<L>, least_sine = 16 * edge_slack<L>;
+  const Mask<L> odd = (uu > limit) | (vv > limit) | (area < fma(least_sine * least_sine * uu, vv, 1 / limit));
+  if (verdict.trusts || !verdict.is_rare(odd)) return frame;
+  return select(odd, frame_with_care(L(1) * vectors, verdict), frame);
 }
 
 template <class L>

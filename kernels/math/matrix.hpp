@@ -49,26 +49,33 @@ struct CheckedRotation {
   /// The very same numbers, or NaN where the matrix holds one.
   template <class Numbers>
   Numbers spoil(Numbers numbers) const {
-    if (!trusted) for_each_number(numbers, [&](L& number) { number = fma(-0.0, defect, number); });
+    // Some processors have adders to spare while their multipliers are busy.
+    if (!trusted) for_each_number(numbers, [nothing = -0.0 * defect](L& number) { number = number + nothing; });
     return numbers;
   }
+  L spoil(L number) const { return trusted ? number : fma(-0.0, defect, number); }
 };
 
-/// The rotation that a user's matrix stands for: itself, or the nearest one if its digits were rounded.
+/// Two orthonormal rows and their cross product are cheaper to ask for than M Mᵀ and the determinant. `a` and `b` are
+/// those rows up to sign, and `third` is what their cross product has beyond the last.
 template <class L>
-CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
+CheckedRotation<L> checked_rotation(const Mat3<L>& m, const Vec3<L>& a, const Vec3<L>& b, const Vec3<L>& third,
+                                    Verdict<L>& verdict) {
   if (verdict.trusts) return {m, 0, true};
-  // Two orthonormal rows and their cross product: cheaper to ask for than M Mᵀ and the determinant.
   constexpr double noise = 16 * L::epsilon;
-  const Vec2<L> excess{dot(m[0], m[0], -1), dot(m[1], m[1], -1)};
-  const Vec3<L> third = cross(m[0], m[1], -m[2]);
-  const L slant = dot(m[0], m[1]), stretch = dot(excess, excess),
-          defect = dot(third, third, fma(slant, slant, stretch));
+  const Vec2<L> excess{dot(a, a, -1), dot(b, b, -1)};
+  const L slant = dot(a, b), stretch = dot(excess, excess), defect = dot(third, third, fma(slant, slant, stretch));
   // An infinity in the first two rows can turn that sum into NaN, but not their stretch.
   const Mask<L> crooked = greatest(stretch, defect) > noise * noise;
   if (!verdict.is_rare(crooked)) return {m, defect};
   const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
   return {select(crooked, nearest, m), defect};
+}
+
+/// The rotation that a user's matrix stands for: itself, or the nearest one if its digits were rounded.
+template <class L>
+CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
+  return checked_rotation(m, m[0], m[1], cross(m[0], m[1], -m[2]), verdict);
 }
 
 template <class L>

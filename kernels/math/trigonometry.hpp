@@ -129,10 +129,16 @@ Slope<L> slope_of(L y, L x) {
   return {min(x, y) / max(y, x), x - y};
 }
 
+/// For |t| ≤ 1.
+template <class L>
+L arctangent(L t) {
+  const L squared = t * t;
+  return fma(t * squared, polynomial(CoefficientsFor<L>::arctangent, squared), t);
+}
+
 template <class L>
 L angle_of(const Slope<L>& slope) {
-  const L squared = slope.ratio * slope.ratio;
-  const L angle = fma(slope.ratio * squared, polynomial(CoefficientsFor<L>::arctangent, squared), slope.ratio);
+  const L angle = arctangent(slope.ratio);
   return select(has_minus(slope.flatness), complement(angle), angle);
 }
 
@@ -143,23 +149,28 @@ L arc_over_sine(L factor, L cosine) {
   return fma(factor * drop, polynomial(CoefficientsFor<L>::arc, drop), factor);
 }
 
-/// The first half of atan2, up to its division.
+/// A quarter turn is so many units of angle. Both float and double hold such a unit to a tenth of an epsilon.
+inline constexpr double units_in_quarter = 17;
+
+/// The first half of atan2: the nearest axis, in those units, and the tangent of the turn from there.
 template <class L>
 struct Bearing {
-  Slope<L> slope;
-  L y, x;
+  L axis, tangent;
 };
 
+/// Not for the origin.
 template <class L>
 Bearing<L> bearing_of(L y, L x) {
-  return {slope_of(abs(y), abs(x) + L::smallest), y, x + 0};
+  const auto steep = has_minus(abs(x) - abs(y));
+  const L quarter = times_sign(L(units_in_quarter), y);
+  return {select(steep, quarter, quarter - times_sign(quarter, x)), select(steep, -x, y) / select(steep, y, x)};
 }
 
-/// In [−π, π]; zero for the origin.
+/// In [−π, π].
 template <class L>
 L atan2(const Bearing<L>& point) {
-  const L acute = angle_of(point.slope);
-  return times_sign(select(has_minus(point.x), pi - acute, acute), point.y);
+  constexpr auto unit = static_cast<double>(std::numbers::pi_v<long double> / 2 / units_in_quarter);
+  return fma(point.axis, unit, arctangent(point.tangent));
 }
 
 }  // namespace torsor::kernels::math

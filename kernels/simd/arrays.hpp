@@ -144,11 +144,15 @@ class Arrays<L, widths, way, rereads, std::index_sequence<i...>> {
 
   Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : given_(arrays), arrays_{arrays[i]...}, stride_(stride) {}
 
-  std::byte* start_of(std::size_t array) const { return rereads ? given_[array] : arrays_[array]; }
+  template <std::size_t array>
+  std::byte* start_of() const {
+    if constexpr (rereads) return given_[array];
+    return arrays_[array];
+  }
 
   [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
     math::Vec<L, total> numbers;
-    (Each<i>::load(start_of(i), stride_, offset, numbers.elements + first<i>, fourth), ...);
+    (Each<i>::load(start_of<i>(), stride_, offset, numbers.elements + first<i>, fourth), ...);
     return numbers;
   }
 
@@ -159,7 +163,7 @@ class Arrays<L, widths, way, rereads, std::index_sequence<i...>> {
 
   /// For as many rows as take `column_bytes` in a column.
   [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset, std::size_t column_bytes = cache_line) const {
-    (Each<i>::template prefetch_ahead_of<total>(start_of(i), stride_, offset, column_bytes), ...);
+    (Each<i>::template prefetch_ahead_of<total>(start_of<i>(), stride_, offset, column_bytes), ...);
   }
 
   /// Takes the stores for a stretch of rows that is to be streamed. A core has few buffers for lines on their way out,

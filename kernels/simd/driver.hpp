@@ -29,14 +29,17 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
   constexpr bool is_wide = sizeof(L) == 64, is_float = sizeof(typename L::Scalar) == 4;
   if (mode == Mode::careful || !isa_has_fma) return false;
   if (is_among(project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
-  if (arrangement != Arrangement::columns) return op == compose_quaternions;
-  if (is_among(axis_angle_from_matrix, axis_angle_from_quaternion, three_shears, unproject)) return is_float;
-  if (is_among(quaternion_from_cayley, quaternion_from_mrp, quaternion_from_six_d)) return true;
+  if (arrangement != Arrangement::columns)
+    return op == compose_quaternions || (is_float && is_among(rotvec_from_matrix, axis_angle_from_matrix));
+  if (is_among(axis_angle_from_quaternion, three_shears)) return is_float;
+  if (is_among(quaternion_from_cayley, quaternion_from_mrp)) return true;
+  if (op == quaternion_from_six_d) return is_wide || mode == Mode::trusting;
   if (is_among(matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
+  if (is_among(axis_angle_from_matrix, unproject)) return is_wide && is_float;
   if (op == quaternion_from_matrix) return is_wide || mode == Mode::trusting;
   if (is_among(matrix_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
     return is_wide && mode == Mode::trusting;
-  if (op == six_d_from_quaternion) return mode == Mode::trusting;
+  if (op == six_d_from_quaternion) return is_wide && mode == Mode::trusting;
   const Operation& listed = describe(op);
   return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4 &&
          !has_steps;
@@ -62,7 +65,9 @@ struct MapLoop {
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes = step_bytes < cache_line ? cache_line : step_bytes;
-  static constexpr bool streams_at_once = op == Op::transform_points;
+  /// Packed rows fill their lines in order, unless they are too wide for the registers.
+  static constexpr bool streams_at_once =
+      op == Op::transform_points || (arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16);
   static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams_at_once;
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 

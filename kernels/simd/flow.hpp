@@ -48,7 +48,7 @@ struct Flow {
   /// In place, the outputs are mostly the last inputs, and are fetched with those.
   bool prefetches_out() const {
     constexpr std::size_t last_inputs = in_widths.arrays - std::min(in_widths.arrays, out_widths.arrays);
-    return traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs);
+    return traffic == Traffic::prefetched && out.template start_of<0>() != in.template start_of<last_inputs>();
   }
 
   template <bool may_stream, class Result>

@@ -11,12 +11,17 @@
 namespace torsor::kernels {
 namespace {
 
+/// Near data gets a copy of the loop, which asks nothing.
+void with_traffic(const Job& job, auto loop) {
+  job.traffic == Traffic::cached ? loop(Traffic::cached) : loop(job.traffic);
+}
+
 /// `convert(rows)` gives the results for a register's worth of them, as they are to lie.
 template <class L, std::size_t in_width, std::size_t out_width>
 std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, auto convert) {
   const std::byte* const in = job.in[0];
   std::byte* const out = job.out[0];
-  const auto loop = [&](Traffic traffic) {
+  with_traffic(job, [&](Traffic traffic) {
     for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
       std::byte* const to = out + out_width * at;
       if (traffic != Traffic::cached) prefetch_packed<in_width>(in + in_width * at, sizeof(L));
@@ -24,8 +29,7 @@ std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, a
       const math::Vec<L, out_width> results = convert(in + in_width * at);
       math::unrolled<out_width>([&](std::size_t r) { put(to + r * sizeof(L), results[r], traffic); });
     }
-  };
-  job.traffic == Traffic::cached ? loop(Traffic::cached) : loop(job.traffic);
+  });
   return end;
 }
 
@@ -35,19 +39,20 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
   constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
   const std::byte *const left = job.in[0], *const right = job.in[1];
   std::byte* const out = job.out[0];
-  const Traffic traffic = job.traffic;
-  for (std::size_t at = begin * size; at != end * size; at += size) {
-    if (traffic != Traffic::cached) prefetch(left + at, 32 * size), prefetch(right + at, 32 * size);
-    if (traffic == Traffic::prefetched) prefetch(out + at, 32 * size);
-    const auto rows = math::generate<4>(
-        [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
-    math::unrolled<registers>([&](std::size_t r) {
-      const L some = L::load(left + at + r * sizeof(L));
-      const auto weights = math::generate<4>(
-          [&](auto k) { return shuffle<4>(some, some, [](std::size_t) { return decltype(k)::value; }); });
-      put(out + at + r * sizeof(L), math::dot(weights, rows), traffic);
-    });
-  }
+  with_traffic(job, [&](Traffic traffic) {
+    for (std::size_t at = begin * size; at != end * size; at += size) {
+      if (traffic != Traffic::cached) prefetch(left + at, 32 * size), prefetch(right + at, 32 * size);
+      if (traffic == Traffic::prefetched) prefetch(out + at, 32 * size);
+      const auto rows = math::generate<4>(
+          [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
+      math::unrolled<registers>([&](std::size_t r) {
+        const L some = L::load(left + at + r * sizeof(L));
+        const auto weights = math::generate<4>(
+            [&](auto k) { return shuffle<4>(some, some, [](std::size_t) { return decltype(k)::value; }); });
+        put(out + at + r * sizeof(L), math::dot(weights, rows), traffic);
+      });
+    }
+  });
   return end;
 }
 

@@ -41,7 +41,11 @@ void store_pieces(const Address& address, const math::Vec<L, piece_lanes<L>>& co
 /// To stream, `rows` must be aligned.
 template <bool streams = false, bool in_any_order = false, class L, std::size_t width>
 [[gnu::flatten]] void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
-  if constexpr (goes_by_halves<L, width, in_any_order> && width > 16) {  // Too many to hold in registers until their turn.
+  const auto put = [rows](std::size_t r, L lanes) {
+    streams ? lanes.stream(rows + r * sizeof(L)) : lanes.store(rows + r * sizeof(L));
+  };
+  if constexpr (goes_by_halves<L, width, in_any_order> &&
+                width > 16) {  // Too many to hold in registers until their turn.
     constexpr std::size_t group = piece_lanes<L>;
     math::unrolled<width / group>([&](std::size_t i) {
       store_pieces<L>([&](std::size_t lane) { return rows + (lane * width / group + i) * sizeof(isa::Piece); },
@@ -52,14 +56,14 @@ template <bool streams = false, bool in_any_order = false, class L, std::size_t 
     const auto packed = interleave<piece_lanes<L>>(columns);
     math::unrolled<width>([&](auto r) {
       constexpr std::size_t low = 2 * r, high = low + 1, half = piece_lanes<L>;
-      const auto source = [](std::size_t i) { return i < half ? low / width * half + i : (high / width + 1) * half + i; };
-      shuffle<L::size>(packed[low % width], packed[high % width], source).store(rows + r * sizeof(L));
+      const auto source = [](std::size_t i) {
+        return i < half ? low / width * half + i : (high / width + 1) * half + i;
+      };
+      put(r, shuffle<L::size>(packed[low % width], packed[high % width], source));
     });
   } else {
     const auto packed = interleave<shuffled_lanes<L, width, in_any_order>, in_any_order>(columns);
-    math::unrolled<width>([&](std::size_t r) {
-      streams ? packed[r].stream(rows + r * sizeof(L)) : packed[r].store(rows + r * sizeof(L));
-    });
+    math::unrolled<width>([&](std::size_t r) { put(r, packed[r]); });
   }
 }
 
