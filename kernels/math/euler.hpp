@@ -93,38 +93,52 @@ auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdic
   return then<to_matrix<L>>(to_quaternion(frame, angles, verdict));
 }
 
-/// The first row, as the frame sees it, gives the last two angles. The first angle comes from what is left once the
-/// third turn is undone, so that the two agree however near the pole.
+/// A frame's axes are only signed and swapped, so it sees a matrix's own entries in another order. A left-handed frame
+/// also transposes them. The last column is to be that of the third turn's axis, the pole.
 template <class L>
-auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
-  const CheckedRotation<L> checked = checked_rotation(m, verdict);
-  const auto entries = generate<9>([&](std::size_t k) { return checked.matrix[k / 3][k % 3]; });
-  // Axes are only signed and swapped, so aᵀ M b is one entry, the same for all rows. A left-handed frame transposes.
-  // It is never −0, which makes half a turn +π.
-  const L row_step = select(determinant(frame.axes) > 0, 3, L(1));
-  const auto seen = [&](const Vec3<L>& a, const Vec3<L>& b) {
-    const L place = fma(row_step, abs(fma(2, a[2], a[1])), (4 - row_step) * abs(fma(2, b[2], b[1])));
-    return fma((a[0] + a[1] + a[2]) * (b[0] + b[1] + b[2]), entries[static_cast<unsigned>(static_cast<int>(place[0]))],
-               0);
-  };
-  const auto& [x, y, z] = frame.axes.elements;
+Vec<unsigned, 9> entry_order(const EulerFrame<L>& frame) {
+  const auto axes = generate<3>(
+      [&](std::size_t i) { return static_cast<unsigned>(static_cast<int>(abs(fma(2, frame.axes[i][2], frame.axes[i][1]))[0])); });
+  const unsigned row_step = determinant(frame.axes)[0] > 0 ? 3 : 1;
+  const auto columns = frame.repeats() ? Vec3<unsigned>{axes[2], axes[1], axes[0]} : axes;
+  return generate<9>([&](std::size_t k) { return row_step * axes[k / 3] + (4 - row_step) * columns[k % 3]; });
+}
+
+/// For a matrix in that order. Its first row gives the last two angles. The first angle comes from what is left once
+/// the third turn is undone, so that the two agree however near the pole.
+template <class L>
+auto euler_from_ordered(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
   const Mask<L> repeats = frame.options[1] > 0;
-  // The third turn is about the pole, and its angle counts from `start` towards `ahead`.
-  const Vec3<L> pole = select(repeats, x, frame.middle_sign() * z), start = select(repeats, z, x),
-                ahead = select(repeats, y, -y);
-  Vec2<L> third{seen(x, start), seen(x, ahead)};
+  const L sign = frame.middle_sign(), hand = select(repeats, -1, L(1));  // Swapping columns made a reflection.
+  const CheckedRotation<L> checked = checked_rotation(
+      generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], times_sign(m[i][2], hand)}; }), verdict);
+  // The third angle counts from `start` towards y.
+  const auto [start, y, pole] = transposed(checked.matrix).elements;
+  const L start_sign = frame.axes[2][0] + frame.axes[2][1] + frame.axes[2][2];
+
+  Vec2<L> third{start[0], y[0]};
   const L off_pole = dot(third, third);
   L level = sqrt(off_pole);
   if (const Mask<L> locked = off_pole < gimbal_lock<L> * gimbal_lock<L>; verdict.is_rare(locked)) {
-    third = select(locked, Vec2<L>{1, 0}, third);
+    third = select(locked, Vec2<L>{start_sign, 0}, third);
     level = select(locked, 0, level);
   }
-  const Vec3<L> back = select(repeats, -z, x);
-  const auto undone = [&](const Vec3<L>& a) { return fma(third[1], seen(a, back), fma(third[0], seen(a, y), 0)); };
-  const L height = checked.spoil(seen(x, pole));
-  const Vec2<L> middle = frame.repeats() ? Vec2<L>{height, level} : Vec2<L>{level, height};
+  const auto undone = [&](std::size_t i) { return fma(third[0], y[i], -(third[1] * start[i])); };
+  // Adding zero leaves no −0, which makes half a turn +π.
+  const auto signed_by = [zero = checked.spoil(L(0))](L factor, L value) { return fma(factor, value, zero); };
+  const L rise = signed_by(hand * sign, pole[0]);
   return then<all_bearings<L>, all_angles<L>>(
-      Vec3<Vec2<L>>{{{checked.spoil(undone(y)), undone(z)}, middle, {checked.spoil(third[0]), third[1]}}});
+      Vec3<Vec2<L>>{{{times_sign(undone(1), start_sign), signed_by(sign, undone(2))},
+                     select(repeats, Vec2<L>{rise, level}, Vec2<L>{level, rise}),
+                     {times_sign(third[0], start_sign), signed_by(-hand * sign, third[1])}}});
+}
+
+template <class L>
+auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
+  const auto entries = generate<9>([&](std::size_t k) { return m[k / 3][k % 3]; });
+  const auto order = entry_order(frame);
+  const auto row = [&](std::size_t i) { return generate<3>([&](std::size_t j) { return entries[order[3 * i + j]]; }); };
+  return euler_from_ordered(frame, generate<3>(row), verdict);
 }
 
 /// See kernels/davenport_frame.hpp.

@@ -1,6 +1,7 @@
 // Which loops each kernel has.
 #pragma once
 
+#include "kernels/math/euler.hpp"
 #include "kernels/simd/driver.hpp"
 #include "kernels/simd/packed_rows.hpp"
 #include "kernels/simd/records.hpp"
@@ -24,6 +25,17 @@ std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, O
     return map_rows<L, op, formula, arrangement, Mode::hopeful, true>(job, begin, end, each...);
   }
   return map_rows<L, op, formula, arrangement, Mode::hopeful>(job, begin, end, each...);
+}
+
+/// Columns are put in a frame's order once, by their addresses.
+template <class L, Mode mode>
+[[gnu::flatten]] std::size_t euler_from_columns(const Job& job, std::size_t begin, std::size_t end, OperandArrays entries,
+                               OperandArrays angles, OperandArrays, OperandArrays) {
+  using Frame = math::EulerFrame<L>;
+  const auto order = math::entry_order(from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(job.parameters).elements));
+  const auto ordered = math::generate<9>([&](std::size_t k) { return entries[order[k]]; });
+  return map_rows<L, Op::euler_from_matrix, &math::euler_from_ordered<L>, Arrangement::columns, mode>(
+      job, begin, end, ordered.elements, angles, nullptr, nullptr);
 }
 
 /// Whether `assume_valid` spares an operation anything.
@@ -70,6 +82,9 @@ constexpr Body make_body() {
     body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, multiply_packed<L>>;
+  } else if constexpr (op == Op::euler_from_matrix && arrangement == Arrangement::columns && hopes) {
+    body.hopeful[0] = euler_from_columns<L, Mode::hopeful>;
+    body.hopeful[1] = euler_from_columns<L, Mode::trusting>;
   } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
