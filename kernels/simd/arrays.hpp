@@ -151,6 +151,7 @@ class Arrays<L, widths, way, rereads, std::index_sequence<i...>> {
   }
 
   [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
+    if constexpr (total == widths.arrays && total > 9) return {L::load_lazily(start_of<i>() + offset)...};
     math::Vec<L, total> numbers;
     (Each<i>::load(start_of<i>(), stride_, offset, numbers.elements + first<i>, fourth), ...);
     return numbers;

@@ -48,9 +48,9 @@ struct Lanes {
   Lanes(Register lanes) : value(lanes) {}
   Lanes(double constant) : value(static_cast<T>(constant)) {}
 
-  static Lanes load(const std::byte* from) {
-    return isa::in_register(Register::load_unaligned(reinterpret_cast<const T*>(from)));
-  }
+  /// For more numbers than there are registers: they may stay in memory until they are used, and be read again.
+  static Lanes load_lazily(const std::byte* from) { return Register::load_unaligned(reinterpret_cast<const T*>(from)); }
+  static Lanes load(const std::byte* from) { return isa::in_register(load_lazily(from).value); }
   void store(std::byte* to) const { value.store_unaligned(reinterpret_cast<T*>(to)); }
   void stream(std::byte* to) const { isa::stream(to, value); }
   T operator[](std::size_t lane) const { return value.data[lane]; }

@@ -98,7 +98,7 @@ template <class L>
 std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) {
   const auto pick = [&]<bool by_rows>(std::bool_constant<by_rows>) {
     return convert_packed<L, 9, 6>(job, begin, end, [](const std::byte* in) {
-      return math::generate<6>([from = reinterpret_cast<const float*>(in)](auto r) {
+      return math::generate<6>([in](auto r) {
         static constexpr auto places = [] {
           std::array<std::size_t, L::size> all{};
           for (std::size_t i = 0, k = decltype(r)::value * L::size; i < L::size; ++i, ++k)
@@ -110,8 +110,8 @@ std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) 
           const bool is_late = places[i] == high + i || places[i] >= low + L::size;
           return is_late ? places[i] - high + L::size : places[i] - low;
         };
-        return shuffle<L::size, L>(L::Register::load_unaligned(from + low), L::Register::load_unaligned(from + high),
-                                   source);
+        return shuffle<L::size>(L::load_lazily(in + low * sizeof(float)), L::load_lazily(in + high * sizeof(float)),
+                                source);
       });
     });
   };
