@@ -1,6 +1,7 @@
 """Times calls from Python on 1 to 4M rows, each making its own result, beside OpenCV, NumPy and SciPy."""
 
 import statistics
+import time
 import timeit
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import cv2
 import numpy as np
 from scipy.spatial.transform import Rotation
+from scipy.stats import special_ortho_group
 
 import torsor
 from report import figure, table
@@ -15,6 +17,13 @@ from results import SWEEP_ROWS
 
 SIZES = (1, 30, 1000, 16_384, SWEEP_ROWS, 4_000_000)
 Call = Callable[[], Any]
+
+
+def in_dimensions(n: int, rows: int) -> tuple[Call, Call]:
+    rng = np.random.default_rng(1)
+    rotation, vectors = special_ortho_group.rvs(n, random_state=rng), rng.random((rows, n), np.float32)
+    turn = rotation.T.astype(np.float32)
+    return lambda: torsor.rotate_nd(rotation, vectors), lambda: vectors @ turn
 
 
 def contests(rows: int) -> dict[str, tuple[Call, Call]]:
@@ -51,6 +60,7 @@ def contests(rows: int) -> dict[str, tuple[Call, Call]]:
             lambda: (few[indices, :3, :3] @ wide[..., None])[..., 0] + few[indices, :3, 3],
         ),
         "`rotate_nd`, NumPy": (lambda: torsor.rotate_nd(one, wide), lambda: wide @ one.T),
+        **{f"`rotate_nd` in {n} dimensions, NumPy": in_dimensions(n, rows) for n in (12, 64) if n * rows < 1e8},
         "bounds, NumPy": (lambda: torsor.bounds(wide), lambda: np.array([wide.min(0), wide.max(0)])),
         "determinant, NumPy": (lambda: torsor.determinant(matrices), lambda: np.linalg.det(matrices)),
         "mean rotation, SciPy": (lambda: torsor.mean(near, "quat-xyzw"), lambda: close.mean().as_quat()),
@@ -58,13 +68,19 @@ def contests(rows: int) -> dict[str, tuple[Call, Call]]:
     }
 
 
-def times_as_fast(ours: Call, peer: Call, repeats: int, rounds: int) -> float:
+def seconds(call: Call, repeats: int, settling: float) -> float:
+    """The other contender's threads spin for a while, and the system takes as long to spread this one's."""
+    start = time.perf_counter()
+    while time.perf_counter() - start < settling:
+        call()
+    return timeit.timeit(call, number=repeats)
+
+
+def times_as_fast(ours: Call, peer: Call, repeats: int, rounds: int, settling: float = 0) -> float:
     expected = ours()
     # A quaternion may come with either sign.
     np.testing.assert_allclose(abs(peer().reshape(expected.shape)), abs(expected), rtol=0, atol=1e-5)
-    return statistics.median(
-        timeit.timeit(peer, number=repeats) / timeit.timeit(ours, number=repeats) for _ in range(rounds)
-    )
+    return statistics.median(seconds(peer, repeats, settling) / seconds(ours, repeats, settling) for _ in range(rounds))
 
 
 def report(rounds: int) -> str:
@@ -72,5 +88,7 @@ def report(rounds: int) -> str:
     for rows in SIZES:
         for name, (ours, peer) in contests(rows).items():
             repeats = 1 + 400_000 // (rows + 300)
-            cells.setdefault(name, [name]).append(figure(times_as_fast(ours, peer, repeats, rounds)))
+            settling = 0.15 if 1000 <= rows <= SWEEP_ROWS else 0
+            row = cells.setdefault(name, [name, *[""] * len(SIZES)])
+            row[1 + SIZES.index(rows)] = figure(times_as_fast(ours, peer, repeats, rounds, settling))
     return table(["Times as fast, at rows", *(f"{rows:,}" for rows in SIZES)], list(cells.values()))

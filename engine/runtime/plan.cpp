@@ -13,7 +13,6 @@ namespace {
 /// Each thread must have this much to do to earn its waking.
 constexpr std::size_t bytes_per_thread = std::size_t{512} * 1024;
 constexpr std::size_t chunks_per_thread = 16;
-constexpr std::size_t chunk_step = 512;
 
 /// A row costs its whole stride in cache lines, up to a line for each number.
 std::size_t bytes_per_row(const detail::Layout& layout) {
@@ -31,7 +30,8 @@ Scalar precision_of(std::span<const Operand> operands) {
   return std::ranges::any_of(operands, is_wide) ? Scalar::f64 : Scalar::f32;
 }
 
-Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options)
+Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options,
+           std::size_t effort)
     : backend_(BackendAccess::kernels_of(options.backend)),
       precision_(precision),
       assume_valid_(options.assume_valid),
@@ -45,12 +45,12 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   const auto is_in_records = [](Operand one) { return !one.layout->dense && !one.layout->packed; };
   if (scratch_columns != 0 && std::ranges::any_of(arguments.all, is_in_records))
     tile_rows_ = std::min(tile_rows_, kernels::records_in_tile);
-  const std::size_t bytes = row_bytes * rows_;
-  if (bytes < small_bytes) return;
+  const std::size_t bytes = row_bytes * rows_, work = bytes * effort;
+  if (work < small_bytes) return;
 
-  if (bytes >= 2 * bytes_per_thread) {
-    threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), bytes / bytes_per_thread));
-  }
+  if (work >= 2 * bytes_per_thread)
+    threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), work / bytes_per_thread));
+  const std::size_t chunk_step = effort == 1 ? 512 : 48;
   if (threads_ > 1 && !outputs.empty())
     chunk_rows_ = (rows_ / (threads_ * chunks_per_thread) / chunk_step + 1) * chunk_step;
 

@@ -9,8 +9,10 @@ namespace torsor {
 
 class Plan {
  public:
-  /// Checks the arguments. `scratch_columns` counts all that the program takes from a tile.
-  Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options);
+  /// Checks the arguments. `scratch_columns` counts all that the program takes from a tile. `effort` is how many
+  /// times as long a row takes as moving it would.
+  Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_columns, const Options& options,
+       std::size_t effort = 1);
 
   /// Calls that move fewer bytes than this stay on the calling thread, with plain loads and stores.
   static constexpr std::size_t small_bytes = std::size_t{256} * 1024;

@@ -111,7 +111,8 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
                           ? adapters.scratch_if_packed(stage.op, precision)
                           : std::nullopt;
   Plan plan(arguments, precision,
-            adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision)), options);
+            adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision)), options,
+            effort_of(stage.op, operands[0].layout->width));
   if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
   if (operation.is_long()) plan.stream_only_far_past_the_cache();
   if (!suits_record_kernel(stage.op, operands, kernels))

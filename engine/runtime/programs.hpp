@@ -20,6 +20,9 @@ constexpr bool is_native(kernels::Shape shape, Form form) {
                                              : shape != kernels::Shape::rotation || form == Form::matrix;
 }
 
+/// As Plan takes it. Each number of a wide row takes a product with every other.
+constexpr std::size_t effort_of(Op op, std::size_t width) { return op == Op::transform_columns ? 1 + width / 4 : 1; }
+
 /// Records that hold x, y and z side by side have a transform of their own.
 inline bool suits_record_kernel(Op op, std::span<const Operand> operands, const kernels::KernelSet& kernels) {
   const detail::Layout &in = *operands.front().layout, &out = *operands.back().layout;

@@ -225,12 +225,22 @@ Report run_conversion(const Stage& given, std::span<const Operand> operands, con
   return detail::run(route(from, to).last, operands, options);
 }
 
+/// A few hundred wide rows can be worth threads.
+template <Arrangement arrangement>
+Report run_wide(const Stage& stage, std::span<const Operand> operands, const Options& options) {
+  const detail::Layout& out = *operands[1].layout;
+  if ((out.end - out.begin) * effort_of(stage.op, out.width) >= Plan::small_bytes)
+    return run_by_plan(stage, operands, options);
+  return run_at_once<signature_of(Op::transform_columns), arrangement>(stage, operands, options);
+}
+
 /// By whether the first operand is dense.
 template <Op op>
 constexpr auto entrances_to() {
   using enum Arrangement;
   if constexpr (op == Op::quaternion_from_quaternion)
     return std::array{&run_conversion<packed>, &run_conversion<columns>};
+  if constexpr (op == Op::transform_columns) return std::array{&run_wide<packed>, &run_wide<columns>};
   if constexpr (kernels::describe(op).has_float())
     return std::array{&run_at_once<signature_of(op), packed>, &run_at_once<signature_of(op), columns>};
   return std::array{&run_otherwise, &run_otherwise};

@@ -194,7 +194,12 @@ detail::LookupTable detail::table_of(std::span<const double> matrix, std::size_t
          " and `out` has ", n, ".");
   }
   LookupTable table;
-  for (std::size_t i = 0; i < n; ++i) table.add_row(matrix.subspan(i * n, n));
+  table.wide.resize(n * n);
+  for (; table.rows < n; ++table.rows) {
+    for (std::size_t i = 0; i < n; ++i) table.wide[table.rows * n + i] = matrix[i * n + table.rows];
+  }
+  table.narrow.resize(n * n);
+  std::ranges::transform(table.wide, table.narrow.begin(), [](double entry) { return static_cast<float>(entry); });
   return table;
 }
 

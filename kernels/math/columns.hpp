@@ -17,7 +17,7 @@ Vec<Element, count> products_with_rows(std::size_t n, const Vec<Element, max_col
   return sums;
 }
 
-/// M v, for the n×n matrix in the table. Only the first n entries of the vectors are used.
+/// M v, for the n×n matrix whose columns are the table's rows. Only the first n entries of the vectors are used.
 template <class L>
 void transform_columns(const typename L::Lookup& matrix, const Vec<L, max_columns>& v, Vec<L, max_columns>& product) {
   const std::size_t n = matrix.rows();
@@ -25,7 +25,7 @@ void transform_columns(const typename L::Lookup& matrix, const Vec<L, max_column
   const auto in_groups_of = [&]<std::size_t count>(std::integral_constant<std::size_t, count>) {
     for (; first + count <= n; first += count) {
       const auto sums =
-          products_with_rows<count>(n, v, [&](std::size_t i, std::size_t j) { return matrix.at((first + i) * n + j); });
+          products_with_rows<count>(n, v, [&](std::size_t i, std::size_t j) { return matrix.at(j * n + first + i); });
       unrolled<count>([&](std::size_t i) { product[first + i] = sums[i]; });
     }
   };

@@ -48,7 +48,7 @@ void transform_columns(Row<Real>& row) {
   const std::size_t n = row.table.rows;
   for (std::size_t i = 0; i < n; ++i) {
     Real sum = 0;
-    for (std::size_t j = 0; j < n; ++j) sum += row.table_entry(i * n + j) * row.in[j];
+    for (std::size_t j = 0; j < n; ++j) sum += row.table_entry(j * n + i) * row.in[j];
     row.put(sum);
   }
 }

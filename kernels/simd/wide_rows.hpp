@@ -31,6 +31,14 @@ void wide_kernel(const Job& job) {
   run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}});
 }
 
+/// One number, at any alignment, in every lane.
+template <class L>
+L number_at(const std::byte* place) {
+  typename L::Scalar number;
+  std::memcpy(&number, place, sizeof number);
+  return typename L::Register(number);
+}
+
 /// Packed rows need no transposes if strips of the matrix lie across the lanes, and each number of a row fills a
 /// register. A strip is `registers` wide, and `group` rows go through it at once.
 template <class L, std::size_t registers, std::size_t group>
@@ -39,13 +47,14 @@ template <class L, std::size_t registers, std::size_t group>
   using Strip = math::Vec<math::Vec<L, registers>, max_columns>;
   constexpr std::size_t width = registers * L::size, staged_bytes = group * max_columns * sizeof(T);
   const std::size_t n = job.table.rows, row_bytes = n * sizeof(T), count = (n + width - 1) / width;
-  Strip strips[max_columns / width];
-  for (std::size_t i = 0; i < count * width; ++i) {
-    const T* const matrix = static_cast<const T*>(job.table.data);
-    for (std::size_t j = 0; j < n; ++j) {
-      const T entry = i < n ? matrix[i * n + j] : 0;
-      std::memcpy(reinterpret_cast<std::byte*>(&strips[i / width][j]) + i % width * sizeof(T), &entry, sizeof entry);
-    }
+  Strip strips[(max_columns + width - 1) / width];
+  for (std::size_t j = 0; j < n; ++j) {
+    const std::byte* const column = static_cast<const std::byte*>(job.table.data) + j * row_bytes;
+    constexpr std::size_t size = width * sizeof(T);
+    for (std::size_t strip = 0; strip < n / width; ++strip) std::memcpy(&strips[strip][j], column + strip * size, size);
+    if (n % width == 0) continue;
+    isa::copy_padded(reinterpret_cast<std::byte*>(&strips[count - 1][j]), size, column + (count - 1) * size,
+                     row_bytes % size);
   }
 
   // A row's last strip may reach into the next row. So results are staged, and the last strip goes first.
@@ -63,10 +72,8 @@ template <class L, std::size_t registers, std::size_t group>
     }
     for (std::size_t strip = count; strip-- != 0;) {
       for (std::size_t at = 0; at < bytes; at += group * row_bytes) {
-        const auto sums = math::products_with_rows<group>(n, strips[strip], [&](std::size_t i, std::size_t j) -> L {
-          T number;
-          std::memcpy(&number, in + at + i * row_bytes + j * sizeof(T), sizeof number);
-          return typename L::Register(number);
+        const auto sums = math::products_with_rows<group>(n, strips[strip], [&](std::size_t i, std::size_t j) {
+          return number_at<L>(in + at + i * row_bytes + j * sizeof(T));
         });
         math::unrolled<group * registers>([&](std::size_t k) {
           const std::size_t row = k / registers, r = k % registers;
@@ -78,10 +85,32 @@ template <class L, std::size_t registers, std::size_t group>
   }
 }
 
+/// For a few rows, laying out strips would take longer than the work. A row must fill a register, as the last of
+/// its registers overlaps the one before.
+template <class L>
+[[gnu::flatten, gnu::noinline]] void multiply_row(const Table& table, const std::byte* in, std::byte* out) {
+  using T = typename L::Scalar;
+  const std::size_t n = table.rows, row_bytes = n * sizeof(T);
+  math::Vec<L, max_columns> numbers;
+  for (std::size_t j = 0; j < n; ++j) numbers[j] = number_at<L>(in + j * sizeof(T));
+  for (std::size_t first = 0; first < row_bytes; first += math::sums_at_once * sizeof(L)) {
+    const auto place = [&](std::size_t r) { return std::min(first + r * sizeof(L), row_bytes - sizeof(L)); };
+    const auto sums = math::products_with_rows<math::sums_at_once>(n, numbers, [&](std::size_t r, std::size_t j) {
+      return L::load_lazily(static_cast<const std::byte*>(table.data) + j * row_bytes + place(r));
+    });
+    math::unrolled<math::sums_at_once>([&](std::size_t r) { sums[r].store(out + place(r)); });
+  }
+}
+
 /// Twelve sums leave just enough of AVX2's registers for a strip and a number.
 template <class L>
 void packed_wide_kernel(const Job& job) {
-  job.table.rows <= L::size ? multiply_by_strips<L, 1, math::sums_at_once>(job) : multiply_by_strips<L, 2, 6>(job);
+  const std::size_t registers = (job.table.rows + L::size - 1) / L::size;
+  if (registers == 1) return multiply_by_strips<L, 1, math::sums_at_once>(job);
+  if (job.count >= 6) return registers % 3 == 0 ? multiply_by_strips<L, 3, 4>(job) : multiply_by_strips<L, 2, 6>(job);
+  const std::size_t row_bytes = job.table.rows * sizeof(typename L::Scalar);
+  for (std::size_t at = 0; at != job.count * row_bytes; at += row_bytes)
+    multiply_row<L>(job.table, job.in[0] + at, job.out[0] + at);
 }
 
 }  // namespace

@@ -159,7 +159,7 @@ void expect_packed_like_columns(std::size_t n, std::size_t rows, Backend backend
 TEST(RotationN, GivesPackedRowsOfEveryWidthTheBitsOfColumns) {
   for (const Backend backend : Backend::usable()) {
     for (std::size_t n = 1; n <= 64; ++n) {
-      for (const std::size_t rows : {std::size_t{1}, 1100 / n + 2}) {
+      for (const std::size_t rows : {std::size_t{1}, std::size_t{5}, 1100 / n + 2}) {
         expect_packed_like_columns<float>(n, rows, backend);
         expect_packed_like_columns<double>(n, rows, backend);
       }

@@ -335,6 +335,20 @@ def test_rotate_nd_takes_one_vector_for_every_row(n):
     np.testing.assert_array_equal(turned, np.tile(shift @ vector, (5000, 1)))
 
 
+@pytest.mark.parametrize("n", [7, 12, 33, 64])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_rotate_nd_gives_the_same_on_threads(n, order):
+    shift = np.roll(np.eye(n), 2, axis=0)
+    vectors = np.arange(9001.0 * n).reshape(-1, n).copy(order)
+    np.testing.assert_array_equal(torsor.rotate_nd(shift, vectors), vectors @ shift.T)
+
+
+def test_rotate_nd_tells_matrices_of_the_same_bytes_apart():
+    matrix, spaced = np.ascontiguousarray(R), np.repeat(R, 2, axis=1)[:, ::2]
+    for given in (matrix, matrix.T, spaced, spaced.T, matrix.astype(np.float32)):
+        np.testing.assert_allclose(torsor.rotate_nd(given, V), V @ given.T, atol=1e-5)
+
+
 def test_rotate_nd_sees_a_matrix_that_was_changed_in_place():
     matrix = R.copy()
     np.testing.assert_allclose(torsor.rotate_nd(matrix, V), V @ R.T, atol=1e-14)

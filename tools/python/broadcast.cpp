@@ -332,8 +332,9 @@ class Broadcast {
       detail::survey(layout, columns);
       return layout;
     }
-    // A lone row has any stride. As columns it goes straight to every kernel, but the transform is quicker on records.
-    layout.dense = call_.op != detail::Op::transform_points, layout.packed = !layout.dense, layout.adjacent = true;
+    // A lone row has any stride. As columns it goes straight to every kernel, but two are quicker on packed rows.
+    layout.packed = call_.op == detail::Op::transform_points || call_.op == detail::Op::transform_columns;
+    layout.dense = !layout.packed, layout.adjacent = true;
     layout.stride = static_cast<std::ptrdiff_t>(layout.dense ? size : width * size);
     layout.begin = reinterpret_cast<std::uintptr_t>(columns[0]), layout.end = layout.begin + width * size;
     return layout;

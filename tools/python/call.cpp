@@ -18,27 +18,28 @@ detail::Op op_named(std::string_view name) {
 /// Checking a rotation takes longer than turning some hundred vectors, so the last one is remembered.
 nb::object for_rotation(const Call& plain, nb::handle given) {
   static const Argument argument{"rotation", "matrix", {}};
-  static std::vector<double> last_entries;
+  static std::string last_bytes;
+  static std::pair<Scalar, bool> last_layout;
   static nb::handle last_call;
   Buffer matrix;
   open_input(matrix, given, argument);
   if (matrix.rank() != 2 || matrix.size(0) != matrix.size(1))
     fail("rotation has the shape ", shape_of(matrix), ", but must be square");
   const std::size_t n = kind::VectorN(matrix.size(0)).width();
-  const auto entry = [&](std::size_t k) {
-    const auto i = static_cast<std::ptrdiff_t>(k / n), j = static_cast<std::ptrdiff_t>(k % n);
-    return number_at(matrix.data() + i * matrix.stride(0) + j * matrix.stride(1), matrix.scalar());
-  };
-  bool is_same = last_entries.size() == n * n;
-  for (std::size_t k = 0; is_same && k < n * n; ++k) is_same = last_entries[k] == entry(k);
-  if (!is_same) {
+  if (!matrix.is_by_rows() && !matrix.is_by_columns()) matrix.open(matrix.array().attr("copy")(), false);
+  const std::string_view bytes(reinterpret_cast<const char*>(matrix.data()), n * n * size_of(matrix.scalar()));
+  const std::pair layout{matrix.scalar(), matrix.is_by_rows()};
+  if (layout != last_layout || bytes != last_bytes) {
     std::vector<double> entries(n * n);
-    for (std::size_t k = 0; k < n * n; ++k) entries[k] = entry(k);
+    for (std::size_t k = 0; k < n * n; ++k) {
+      const auto i = static_cast<std::ptrdiff_t>(k / n), j = static_cast<std::ptrdiff_t>(k % n);
+      entries[k] = number_at(matrix.data() + i * matrix.stride(0) + j * matrix.stride(1), matrix.scalar());
+    }
     Call call = plain;
     call.table = detail::table_of(RotationN::from_matrix(n, entries).matrix(), n, n);
     for (Argument& vectors : call.arguments) vectors.row_shape = {n};
     std::exchange(last_call, nb::cast(std::move(call)).release()).dec_ref();
-    last_entries = std::move(entries);
+    last_bytes = bytes, last_layout = layout;
   }
   return nb::borrow(last_call);
 }

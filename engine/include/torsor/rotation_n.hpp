@@ -52,7 +52,7 @@ class TORSOR_API RotationN {
 };
 
 namespace detail {
-/// Any n×n matrix, row by row. Throws unless both widths are n.
+/// The columns of any n×n matrix, which is given row by row. Throws unless both widths are n.
 TORSOR_API LookupTable table_of(std::span<const double> matrix, std::size_t in_width, std::size_t out_width);
 }  // namespace detail
 
