@@ -58,6 +58,7 @@ struct Backend {
   const char* name;
   KernelSet f32;
   KernelSet f64;
+  void (*running_products)(const RunJob&);
 
   const KernelSet& in(Scalar precision) const { return precision == Scalar::f32 ? f32 : f64; }
 };

@@ -137,6 +137,17 @@ struct CellJob {
   std::uint64_t* keys;
 };
 
+/// Columns of unit quaternions or poses, in runs. Each row becomes the product of its run so far, whose length may have
+/// drifted by its roundings. Rows past `count` may be overwritten.
+struct RunJob {
+  /// Neither runs nor columns start a multiple of 4 KiB apart.
+  static constexpr std::size_t run_rows = 520, most_runs = 8, most_rows = most_runs * run_rows, pitch = most_rows;
+
+  double* columns;  ///< Each `pitch` numbers after the last.
+  std::size_t count;
+  bool are_poses;
+};
+
 /// Seconds are (ticks − origin − base) × scale + offset, where the origin is that of a Move.
 struct Clock {
   double base = 0;

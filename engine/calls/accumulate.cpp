@@ -1,7 +1,8 @@
-// A block of rows is cut into short runs, one to a lane. Each run is multiplied out alone; then the runs' totals are;
-// and last each product gets all that came before its run. Only one product for each block waits for the last block.
+// A block of rows is cut into runs, one to a lane. Each run is multiplied out alone, and then each product gets all
+// that came before its run. Only one product for each block waits for the last block.
 #include "torsor/accumulate.hpp"
 
+#include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/part.hpp"
 #include "engine/runtime/threads.hpp"
 #include "engine/runtime/turnstile.hpp"
@@ -10,91 +11,64 @@
 namespace torsor {
 namespace {
 
+using detail::Part;
+using kernels::RunJob;
+
 class Accumulation {
  public:
-  /// An odd length keeps the rows of a step out of each other's cache sets.
-  static constexpr std::size_t run_length = 15, most_runs = 512, block_rows = run_length * most_runs;
+  Accumulation(bool are_poses, Operand in, Operand out, Backend backend)
+      : are_poses_(are_poses), in_(in), out_(out), backend_(backend), width_(are_poses ? 7 : 4) {}
 
-  Accumulation(Op compose, Operand in, Operand out, Backend backend)
-      : compose_(compose),
-        in_(in),
-        out_(out),
-        backend_(backend),
-        width_(width_of(kernels::describe(compose).outputs)) {}
-
-  void run_block(std::size_t first, std::vector<double>& scratch) {
-    const std::size_t rows = std::min(block_rows, in_.layout->size - first),
-                      runs = (rows + run_length - 1) / run_length;
-    // A level holds a product for each run. Two more take turns with the totals, which follow as many identities.
-    const std::size_t pitch = runs / 8 * 8 + 8, level_size = width_ * pitch;
-    scratch.resize(std::max(scratch.size(), (run_length + 4) * level_size));
-    std::array totals{&scratch[run_length * level_size], &scratch[(run_length + 2) * level_size]};
-    const auto level = [&](std::size_t step, std::size_t count) {
-      return detail::Part(&scratch[step * level_size], width_, pitch, count);
+  void run_block(std::size_t first) {
+    thread_local std::vector<double> scratch(identity.size() * RunJob::pitch);
+    const std::size_t rows = std::min(RunJob::most_rows, in_.layout->size - first);
+    const auto stretch = [&](std::size_t row, std::size_t count) {
+      return Part(&scratch[row], width_, RunJob::pitch, count);
     };
-    const auto total = [&](std::size_t side, std::size_t from, std::size_t count) {
-      return detail::Part(totals[side] + from, width_, 2 * pitch, count);
-    };
-    const auto runs_at = [&](std::size_t step) { return (rows + run_length - 1 - step) / run_length; };
-    for (std::size_t k = 0; k < 2 * width_; ++k) std::fill_n(totals[0] + 2 * k * pitch, pitch, k % width_ == 3 ? 1 : 0);
+    Element before = identity;
+    const Part given(in_, first, rows), units = stretch(0, rows);
+    bad_.add(are_poses_ ? multiply(repeated(before, rows), given, units)
+                        : detail::run({Op::quaternion_from_quaternion}, {given, units}, {1, backend_}),
+             first);
+    BackendAccess::kernels_of(backend_).running_products({scratch.data(), rows, are_poses_});
 
-    fetch(in_, first, rows);
-    for (std::size_t step = 0; step < run_length && step < rows; ++step) {
-      const std::size_t count = runs_at(step);
-      const detail::Part before = step == 0 ? total(0, 0, count) : level(step - 1, count);
-      bad_.add(multiply(before, detail::Part(in_, first + step, count, run_length), level(step, count)), first + step,
-               run_length);
-    }
-
-    // Hillis and Steele's scan, in which each pass doubles the stretch that a total stands for.
-    const std::size_t whole = rows / run_length;
-    std::size_t side = 0;
-    multiply(total(1, 0, whole), level(run_length - 1, whole), total(0, pitch, whole));
-    for (std::size_t gap = 1; gap < whole; gap *= 2, side = 1 - side)
-      multiply(total(side, pitch - gap, whole), total(side, pitch, whole), total(1 - side, pitch, whole));
-
-    std::array<double, 7> before{};
+    // Each run's total becomes that of the block so far.
+    std::array<Element, RunJob::most_runs + 1> totals{identity};
+    for (std::size_t run = 0; run < rows / RunJob::run_rows; ++run)
+      multiply(repeated(totals[run]), stretch((run + 1) * RunJob::run_rows - 1, 1), repeated(totals[run + 1]));
     turnstile_.pass(first, rows, [&] {
       before = carry_;
-      multiply(detail::Part(before.data(), width_, 1, 1), total(side, pitch + whole - 1, 1),
-               detail::Part(carry_.data(), width_, 1, 1));
+      if (rows == RunJob::most_rows) multiply(repeated(before), repeated(totals.back()), repeated(carry_));
     });
-    fetch(out_, first, rows);
-    const detail::Part carried(detail::Part(before.data(), width_, 1, 1), 0, runs, 0);
-    multiply(carried, total(side, pitch - 1, runs), total(1 - side, pitch, runs));
-    for (std::size_t step = 0; step < run_length && step < rows; ++step) {
-      const std::size_t count = runs_at(step);
-      bad_.add(multiply(total(1 - side, pitch, count), level(step, count),
-                        detail::Part(out_, first + step, count, run_length)),
-               first + step, run_length);
+    for (std::size_t row = 0, run = 0; row < rows; row += RunJob::run_rows, ++run) {
+      const std::size_t count = std::min(RunJob::run_rows, rows - row);
+      Element start = totals[run];
+      if (first != 0) multiply(repeated(before), repeated(totals[run]), repeated(start));
+      bad_.add(multiply(repeated(start, count), stretch(row, count), Part(out_, first + row, count)), first + row);
     }
   }
 
   [[nodiscard]] Report report() const { return bad_.report(); }
 
  private:
-  /// The steps skip through memory, which a processor's own prefetcher does not follow.
-  static void fetch(Operand rows, std::size_t first, std::size_t count) {
-    const std::ptrdiff_t bytes = static_cast<std::ptrdiff_t>(count) * rows.layout->stride;
-    const std::size_t arrays = rows.layout->dense ? rows.layout->width : (rows.layout->packed ? 1 : 0);
-    for (std::size_t k = 0; k < arrays; ++k) {
-      for (std::ptrdiff_t at = 0; at < bytes; at += std::ptrdiff_t{kernels::cache_line}) {
-        __builtin_prefetch(at_row(rows, k, first) + at, 0, 2);
-        asm volatile("");  // Or GCC drops the calls.
-      }
-    }
+  using Element = std::array<double, 7>;
+  static constexpr Element identity{0, 0, 0, 1};
+
+  Part repeated(Element& element, std::size_t rows = 1) const {
+    const Part one(element.data(), width_, 1, 1);
+    return rows == 1 ? one : Part(one, 0, rows, 0);
   }
 
   /// Never vouched for, as the check is what keeps a product of unit length.
   Report multiply(Operand a, Operand b, Operand product) const {
-    return product.layout->size == 0 ? Report() : detail::run({compose_}, {a, b, product}, {1, backend_});
+    return detail::run({are_poses_ ? Op::compose_poses : Op::compose_quaternions}, {a, b, product}, {1, backend_});
   }
 
-  Op compose_;
+  bool are_poses_;
   Operand in_, out_;
   Backend backend_;
   std::size_t width_;
-  std::array<double, 7> carry_{0, 0, 0, 1};
+  Element carry_ = identity;
   detail::Turnstile turnstile_;
   BadRows bad_;
 };
@@ -106,15 +80,13 @@ Report detail::accumulate(bool are_poses, Operand in, Operand out, const Options
   // These throw here, and not on a thread.
   (void)options.backend.name();
   if (!are_poses) (void)route(Form::quat_xyzw, out.layout->form);
-  Accumulation all(are_poses ? Op::compose_poses : Op::compose_quaternions, in, out, options.backend);
-  constexpr std::size_t block = Accumulation::block_rows;
+  Accumulation all(are_poses, in, out, options.backend);
+  constexpr std::size_t block = RunJob::most_rows;
   const auto threads =
       rows < 4 * block ? 1 : static_cast<unsigned>(std::min<std::size_t>(thread_count(options), rows / block / 2));
   std::atomic<std::size_t> next = 0;
   for_each_chunk(threads, threads, [&](std::size_t) {
-    std::vector<double> scratch;
-    for (std::size_t first = next.fetch_add(block); first < rows; first = next.fetch_add(block))
-      all.run_block(first, scratch);
+    for (std::size_t first = next.fetch_add(block); first < rows; first = next.fetch_add(block)) all.run_block(first);
   });
   return all.report();
 }

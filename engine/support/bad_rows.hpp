@@ -9,10 +9,10 @@ namespace torsor {
 /// Adds up the reports of a call's parts, from any threads.
 class BadRows {
  public:
-  /// The part's rows are the call's `first`, and every `step` from there.
-  void add(const Report& part, std::size_t first, std::size_t step = 1) {
+  /// The part's rows begin at the call's `first`.
+  void add(const Report& part, std::size_t first) {
     if (part.ok()) return;
-    const std::size_t row = first + part.first_bad_row * step;
+    const std::size_t row = first + part.first_bad_row;
     const std::lock_guard lock(mutex_);
     if (all_.ok() || row < all_.first_bad_row) all_.first_bad_row = row, all_.reason = part.reason;
     all_.bad_rows += part.bad_rows;

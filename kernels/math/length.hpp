@@ -101,19 +101,24 @@ struct NearlyUnit {
 
 /// For an axis or a quaternion. Most are of unit length but for rounding, which saves the root and the division.
 template <class L, std::size_t n>
-NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict) {
+NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict, double most_excess = slight_excess<L>) {
   if (verdict.trusts) return {v, 0};
   const L excess = dot(v, v, -1);
-  const Mask<L> far = abs(excess) > slight_excess<L>;
+  const Mask<L> far = abs(excess) > most_excess;
   if (!verdict.is_rare(far)) return {v, excess};
   return {select(far, normalised_from_any_length(L(1) * v, verdict), v), select(far, 0, excess)};
 }
 
-/// v / |v|.
+/// Up to this |v|² − 1, the next term of the series serves.
+template <class L>
+inline constexpr double small_excess = sizeof(typename L::Scalar) == 4 ? 0x1p-8 : 0x1p-18;
+
+/// v / |v|. In double it takes that term, for the sake of vectors that were once rounded to float.
 template <class L, std::size_t n>
 Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
-  const NearlyUnit<L, n> near = nearly_unit(v, verdict);
-  return verdict.trusts ? v : fma(L(-0.5) * near.excess, near.vector, near.vector);
+  constexpr bool is_double = sizeof(typename L::Scalar) == 8;
+  const auto [near, excess] = nearly_unit(v, verdict, is_double ? small_excess<L> : slight_excess<L>);
+  return verdict.trusts ? v : fma((is_double ? fma(0.375, excess, -0.5) : L(-0.5)) * excess, near, near);
 }
 
 /// a b − product, exactly, where product is the rounded a b.

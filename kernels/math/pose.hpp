@@ -29,6 +29,13 @@ Pose<L> compose_poses(const Pose<L>& a, const Pose<L>& b, Verdict<L>& verdict) {
   return {left * normalised(b.rotation, verdict), rotated(left, b.translation) + a.translation};
 }
 
+/// For a long chain of unit poses: the drift in a's length is allowed for, but no product waits for that.
+template <class L>
+Pose<L> operator*(const Pose<L>& a, const Pose<L>& b) {
+  const L excess = dot(a.rotation.xyzw(), a.rotation.xyzw(), -1);
+  return {a.rotation * b.rotation, rotated(a.rotation, b.translation, excess) + a.translation};
+}
+
 template <class L>
 Pose<L> invert_pose(const Pose<L>& pose, Verdict<L>& verdict) {
   const Quaternion<L> back = invert_quaternion(pose.rotation, verdict);

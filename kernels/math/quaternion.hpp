@@ -67,7 +67,7 @@ Measured<L> checked_measure(const Quaternion<L>& q, Verdict<L>& verdict) {
   if (verdict.trusts) return {q, times_sign(L(1), leading_sign(q, verdict))};
   const L excess = dot(q.xyzw(), q.xyzw(), -1);
   const Measured<L> near{q, times_sign(fma(fma(0.375, excess, -0.5), excess, 1), leading_sign(q, verdict))};
-  const Mask<L> far = abs(excess) > (sizeof(typename L::Scalar) == 4 ? 0x1p-8 : 0x1p-18);
+  const Mask<L> far = abs(excess) > small_excess<L>;
   if (!verdict.is_rare(far)) return near;
   const Measured<L> exact = measured(moderated(q, verdict), verdict);
   return {Quaternion<L>::from(select(far, exact.q.xyzw(), q.xyzw())), select(far, exact.to_unit, near.to_unit)};

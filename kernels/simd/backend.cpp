@@ -6,6 +6,7 @@
 #include "kernels/simd/crop.hpp"
 #include "kernels/simd/moves.hpp"
 #include "kernels/simd/reductions.hpp"
+#include "kernels/simd/running_products.hpp"
 #include "kernels/simd/timed_points.hpp"
 #include "kernels/simd/wide_rows.hpp"
 
@@ -61,8 +62,8 @@ constexpr KernelSet make_kernel_set() {
 #define TORSOR_KERNELS(name, ...) \
   {TORSOR_KERNEL(name, columns), TORSOR_KERNEL(name, packed), TORSOR_KERNEL(name, records)},
   KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNELS)},
-                gather<T>,
-                scatter<T>,
+                sizeof(T) == 4 ? gather<T> : gather_doubles,
+                sizeof(T) == 4 ? scatter<T> : scatter_doubles,
                 gather_times<T, sizeof(Lanes<T>)>,
                 fill_random<T>,
                 list_numbers<T>,
@@ -83,6 +84,7 @@ constexpr KernelSet make_kernel_set() {
 
 }  // namespace
 
-constinit const Backend TORSOR_BACKEND_SYMBOL{TORSOR_BACKEND_NAME, make_kernel_set<float>(), make_kernel_set<double>()};
+constinit const Backend TORSOR_BACKEND_SYMBOL{TORSOR_BACKEND_NAME, make_kernel_set<float>(), make_kernel_set<double>(),
+                                              running_products};
 
 }  // namespace torsor::kernels

@@ -112,6 +112,38 @@ template <class T>
   scatter_rows<T>(move, done, move.count);
 }
 
+/// Float records and double columns meet in float columns: shuffling and then converting is quicker than taking each
+/// number alone. `take(records, columns)` makes both moves for a piece. False if the move is of another kind.
+bool in_two_moves(const Move& move, auto take) {
+  constexpr std::size_t widest = 16, piece = 128;
+  if (move.width < 2 || move.width > widest || move.stride <= 0 || move.count < 16 || !is_side_by_side<float>(move))
+    return false;
+  alignas(cache_line) std::byte buffer[widest][piece * sizeof(float)];
+  std::byte *records[widest], *narrow[widest], *wide[widest];
+  for (std::size_t first = 0; first < move.count; first += piece) {
+    for (std::size_t k = 0; k < move.width; ++k) {
+      records[k] = move.strided[k] + static_cast<std::ptrdiff_t>(first) * move.stride;
+      narrow[k] = buffer[k], wide[k] = move.dense[k] + first * sizeof(double);
+    }
+    const std::size_t rows = move.count - first < piece ? move.count - first : piece;
+    take(Move{records, move.stride, Scalar::f32, narrow, move.width, rows, move.traffic},
+         Move{narrow, sizeof(float), Scalar::f32, wide, move.width, rows});
+  }
+  return true;
+}
+
+inline void gather_doubles(const Move& move) {
+  const auto widen = [](const Move& records, const Move& columns) { gather<float>(records), gather<double>(columns); };
+  if (!in_two_moves(move, widen)) gather<double>(move);
+}
+
+inline void scatter_doubles(const Move& move) {
+  const auto narrow = [](const Move& records, const Move& columns) {
+    scatter<double>(columns), scatter<float>(records);
+  };
+  if (!in_two_moves(move, narrow)) scatter<double>(move);
+}
+
 /// For each four bits, the places of those that are set, as four 16-bit numbers.
 inline constexpr auto set_bits = [] {
   struct {

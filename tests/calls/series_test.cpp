@@ -64,6 +64,21 @@ TEST(Accumulate, ChainsPosesAcrossBlocksAndInPlace) {
   EXPECT_REFUSED(accumulate(steps.view().subview(0, 5), chain), "5 rows");
 }
 
+TEST(Accumulate, GivesAnyStartOfASeriesTheSameBits) {
+  const auto steps = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, 8400);
+  QuaternionsXyzw<double> expected(steps.size()), whole(steps.size());
+  accumulate(steps, expected, {.backend = Backend::usable().back()});
+  for (const Backend backend : Backend::usable()) {
+    accumulate(steps, whole, {.backend = backend});
+    EXPECT_TRUE(all_near(whole, expected, 1e-13)) << backend.name();
+    for (const std::size_t rows : {1U, 2U, 519U, 520U, 521U, 2081U, 4159U, 4160U, 4161U}) {
+      QuaternionsXyzw<double> start(rows);
+      accumulate(steps.view().subview(0, rows), start, {.backend = backend});
+      EXPECT_TRUE(all_near(whole, start, 0)) << backend.name() << ", " << rows;
+    }
+  }
+}
+
 TEST(Groups, EachHasTheResultThatItWouldHaveAlone) {
   constexpr std::size_t count = 70, each = 11;
   const auto poses = random_batch<Poses<float>>(Shape::pose, count * each);

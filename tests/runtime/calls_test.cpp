@@ -58,6 +58,10 @@ TEST(SameBits, AcrossThreadsLayoutsAndOffsets) {
     expect_same_bits_everywhere<RotationVectors<float>, RotationMatrices<float>>(Shape::rotvec, 6 * rows, conversion);
     expect_same_bits_everywhere<RotationMatrices<double>, QuaternionsWxyz<double>>(Shape::rotation, rows, conversion);
     expect_same_bits_everywhere<AxisAngles<float>, RotationVectors<float>>(Shape::axis_angle, rows, conversion);
+    expect_same_bits_everywhere<Vectors<float>, Vectors<double>>(Shape::vector3, rows, transform);
+    expect_same_bits_everywhere<Vectors<double>, Vectors<float>>(Shape::vector3, rows, transform);
+    expect_same_bits_everywhere<QuaternionsWxyz<float>, RotationMatrices<double>>(Shape::quaternion, rows, conversion);
+    expect_same_bits_everywhere<RotationVectors<double>, RotationMatrices<float>>(Shape::rotvec, rows, conversion);
   }
 }
 
