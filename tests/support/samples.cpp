@@ -96,7 +96,10 @@ void Sampler::draw(Shape shape, Numbers& to) { to = joined(std::move(to), draw(s
 
 Numbers Sampler::draw(Shape shape) {
   using enum Shape;
-  const auto any_length = [&] { return sometimes() ? std::pow(10.0L, uniform(-6, 6)) : 1; };
+  const auto any_length = [&] {
+    if (sometimes()) return 1 + uniform(-1, 1) * std::pow(10.0L, uniform(-10, -1));  // As after rounding.
+    return sometimes() ? std::pow(10.0L, uniform(-6, 6)) : 1;
+  };
   switch (shape) {
     case angle: return {sometimes() ? uniform(-1, 1) * std::pow(10.0L, uniform(0, 9)) : uniform(-pi, pi)};
     case fraction: return {uniform(0, 1)};
