@@ -28,9 +28,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Slow searches that find nothing here.
   list(APPEND tuning --param=sccvn-max-alias-queries-per-access=60 -fno-tree-vrp -fno-tree-bit-ccp -fno-tree-reassoc
     -fno-tree-tail-merge -fno-thread-jumps -fno-crossjumping -fno-store-merging -fno-optimize-strlen -fno-ipa-icf
-    -fno-ipa-cp -fno-tree-slp-vectorize)
+    -fno-ipa-cp -fno-tree-slp-vectorize -fno-tree-pta)
   # SSE2 is only a fallback, and these would gain it little.
-  set(flags_sse2 -fno-tree-pre -fno-code-hoisting -fno-gcse -fno-expensive-optimizations -fno-schedule-insns2)
+  set(flags_sse2 -fno-tree-pre -fno-code-hoisting -fno-gcse -fno-expensive-optimizations)
+  if(NOT instruction_sets STREQUAL neon)
+    list(APPEND tuning -fno-schedule-insns2)  # x86 cores reorder for themselves.
+  endif()
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)

@@ -33,13 +33,11 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
     return op == compose_quaternions || (is_float && is_among(rotvec_from_matrix, axis_angle_from_matrix));
   if (is_among(axis_angle_from_quaternion, three_shears)) return is_float;
   if (is_among(quaternion_from_cayley, quaternion_from_mrp)) return true;
-  if (op == quaternion_from_six_d) return is_wide || mode == Mode::trusting;
-  if (is_among(matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
   if (is_among(axis_angle_from_matrix, unproject)) return is_wide && is_float;
-  if (op == quaternion_from_matrix) return is_wide || mode == Mode::trusting;
-  if (is_among(matrix_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
+  if (is_among(matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
+  if (is_among(quaternion_from_matrix, quaternion_from_six_d)) return is_wide || mode == Mode::trusting;
+  if (is_among(matrix_from_quaternion, six_d_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
     return is_wide && mode == Mode::trusting;
-  if (op == six_d_from_quaternion) return is_wide && mode == Mode::trusting;
   const Operation& listed = describe(op);
   return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4 &&
          !has_steps;
@@ -134,6 +132,7 @@ struct MapLoop {
         }
         offset += step_bytes;
       } while (__builtin_expect(offset != stop, true));
+      offset = hidden(stop);  // Or GCC keeps copies of it up to date within the loop.
       if constexpr (is_last && has_outbox) {
         if (rows.traffic == Traffic::streamed) [[unlikely]]
           rows.out.send(box, offset - stretch_bytes);
