@@ -97,8 +97,9 @@ auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdic
 /// also transposes them. The last column is to be that of the third turn's axis, the pole.
 template <class L>
 Vec<unsigned, 9> entry_order(const EulerFrame<L>& frame) {
-  const auto axes = generate<3>(
-      [&](std::size_t i) { return static_cast<unsigned>(static_cast<int>(abs(fma(2, frame.axes[i][2], frame.axes[i][1]))[0])); });
+  const auto axes = generate<3>([&](std::size_t i) {
+    return static_cast<unsigned>(static_cast<int>(abs(fma(2, frame.axes[i][2], frame.axes[i][1]))[0]));
+  });
   const unsigned row_step = determinant(frame.axes)[0] > 0 ? 3 : 1;
   const auto columns = frame.repeats() ? Vec3<unsigned>{axes[2], axes[1], axes[0]} : axes;
   return generate<9>([&](std::size_t k) { return row_step * axes[k / 3] + (4 - row_step) * columns[k % 3]; });

@@ -29,10 +29,12 @@ std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, O
 
 /// Columns are put in a frame's order once, by their addresses.
 template <class L, Mode mode>
-[[gnu::flatten]] std::size_t euler_from_columns(const Job& job, std::size_t begin, std::size_t end, OperandArrays entries,
-                               OperandArrays angles, OperandArrays, OperandArrays) {
+[[gnu::flatten]] std::size_t euler_from_columns(const Job& job, std::size_t begin, std::size_t end,
+                                                OperandArrays entries, OperandArrays angles, OperandArrays,
+                                                OperandArrays) {
   using Frame = math::EulerFrame<L>;
-  const auto order = math::entry_order(from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(job.parameters).elements));
+  const auto order =
+      math::entry_order(from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(job.parameters).elements));
   const auto ordered = math::generate<9>([&](std::size_t k) { return entries[order[k]]; });
   return map_rows<L, Op::euler_from_matrix, &math::euler_from_ordered<L>, Arrangement::columns, mode>(
       job, begin, end, ordered.elements, angles, nullptr, nullptr);

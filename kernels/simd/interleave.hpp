@@ -27,7 +27,8 @@ math::Vec<L, width> skewed(const math::Vec<L, width>& registers) {
     return math::generate<3>([&](std::size_t r) {
       const L two = shuffle<group>(registers[r], registers[(r + step) % 3],
                                    [](std::size_t i) { return i % 3 == 1 ? group + i : i; });
-      return shuffle<group>(two, registers[(r + 2 * step) % 3], [](std::size_t i) { return i % 3 == 2 ? group + i : i; });
+      return shuffle<group>(two, registers[(r + 2 * step) % 3],
+                            [](std::size_t i) { return i % 3 == 2 ? group + i : i; });
     });
   } else if constexpr (bit < group) {
     return skewed<group, step, 2 * bit>(math::generate<width>([&](std::size_t r) {
