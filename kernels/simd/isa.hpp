@@ -170,6 +170,16 @@ Register<T, A> select_by_sign(Register<T, A> sign, Register<T, A> minus, Registe
 #endif
 }
 
+/// Sets every bit of the other lanes, which reads as NaN.
+template <class T, class A>
+Register<T, A> ones_unless(xsimd::batch_bool<T, A> where, Register<T, A> a) {
+#if defined(TORSOR_AVX2) || defined(TORSOR_SSE2)
+  return a | Register<T, A>((~where).data);
+#else
+  return xsimd::select(where, a, Register<T, A>(reinterpret_cast<decltype(a.data)>(~decltype(a.data < a.data){})));
+#endif
+}
+
 /// A register from pieces of 16 bytes, each from its own address. Loading them so takes no shuffle.
 template <class T, class A, class PieceAt>
 Register<T, A> load_pieces(PieceAt piece) {

@@ -93,7 +93,7 @@ struct Lanes {
   friend Mask are_numbers(Lanes a, Lanes b) { return {isa::ordered(a.value, b.value)}; }
   friend Lanes select(Mask where, Lanes yes, Lanes no) { return xsimd::select(where.lanes, yes.value, no.value); }
   /// Cheaper than `select`, where any NaN will do.
-  friend Lanes missing_unless(Mask where, Lanes a) { return a.value | Register((!where).lanes.data); }
+  friend Lanes missing_unless(Mask where, Lanes a) { return isa::ones_unless(where.lanes, a.value); }
 
   /// A mask that is good for `select` alone: where the sign bit is set.
   struct Signs {
