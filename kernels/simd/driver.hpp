@@ -30,7 +30,8 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
   if (mode == Mode::careful || !isa_has_fma) return false;
   if (is_among(project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
   if (arrangement != Arrangement::columns)
-    return op == compose_quaternions || (is_float && is_among(rotvec_from_matrix, axis_angle_from_matrix));
+    return op == compose_quaternions ||
+           (is_float && is_among(invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix));
   if (is_among(axis_angle_from_quaternion, three_shears)) return is_float;
   if (is_among(quaternion_from_cayley, quaternion_from_mrp)) return true;
   if (is_among(axis_angle_from_matrix, unproject)) return is_wide && is_float;
