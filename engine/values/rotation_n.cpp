@@ -194,12 +194,11 @@ detail::LookupTable detail::table_of(std::span<const double> matrix, std::size_t
          " and `out` has ", n, ".");
   }
   LookupTable table;
-  table.wide.resize(n * n);
-  for (; table.rows < n; ++table.rows) {
-    for (std::size_t i = 0; i < n; ++i) table.wide[table.rows * n + i] = matrix[i * n + table.rows];
+  std::vector<double> column(n);
+  for (std::size_t j = 0; j < n; ++j) {
+    for (std::size_t i = 0; i < n; ++i) column[i] = matrix[i * n + j];
+    table.add_row(column);
   }
-  table.narrow.resize(n * n);
-  std::ranges::transform(table.wide, table.narrow.begin(), [](double entry) { return static_cast<float>(entry); });
   return table;
 }
 
