@@ -12,7 +12,14 @@ struct EulerFrame {
   Vec2<L> options;
 
   L middle_sign() const { return options[0]; }
+  L last_sign() const { return axes[2][0] + axes[2][1] + axes[2][2]; }
   bool repeats() const { return any(options[1] > 0); }
+
+  /// The axes are only x, y and z, signed and swapped into this order.
+  Vec3<unsigned> order() const {
+    return generate<3>(
+        [&](std::size_t i) { return static_cast<unsigned>(static_cast<int>(abs(fma(2, axes[i][2], axes[i][1]))[0])); });
+  }
 };
 
 /// Turns about x, y, and an axis that `times_third_axis` multiplies the first two turns by.
@@ -48,39 +55,64 @@ Vec3<L> all_angles(const Vec3<Bearing<L>>& bearings) {
 template <class L>
 inline constexpr double gimbal_lock = 6 * L::epsilon;
 
-/// After Bernardes and Viollet: the quaternion holds two complex numbers whose arguments are half the sum and half the
-/// difference of the outer angles. Their products give those angles already wrapped, and accurately beside a pole.
-/// `middle` makes a point for the middle angle of the difference of their squared lengths, and their lengths' product.
+/// After Bernardes and Viollet: a quaternion holds two complex numbers whose arguments are half the sum and half the
+/// difference of the outer angles.
 template <class L>
-auto angles_from_halves(const Vec2<L>& sum, const Vec2<L>& difference, Verdict<L>& verdict, auto middle) {
-  const L sum_size = dot(sum, sum), difference_size = dot(difference, difference);
+struct Halves {
+  Vec2<L> sum, difference;
+  L sum_size = dot(sum, sum), difference_size = dot(difference, difference);
+};
+
+/// The products of the halves give those angles already wrapped, and accurately beside a pole. `middle` makes a point
+/// for the middle angle of the quaternion, the difference of their squared lengths, and their lengths' product.
+template <class L>
+auto angles_from_halves(Quaternion<L> q, Verdict<L>& verdict, auto halves_of, auto middle) {
+  // Any moderate length serves, so one test finds other lengths, NaN and gimbal lock alike.
+  constexpr double lock = gimbal_lock<L> * gimbal_lock<L> / 4, longest = 4;
+  Halves<L> h = halves_of(q);
+  Mask<L> odd = !(h.sum_size * h.difference_size > lock * longest * longest);
+  if (!verdict.trusts) odd = odd | (max(h.sum_size, h.difference_size) > longest);
+  const bool any_odd = verdict.is_rare(odd);
+  if (any_odd) h = halves_of(q = Quaternion<L>::from(select(odd, moderated(q, verdict).xyzw(), q.xyzw())));
 
   // In gimbal lock one of them is only noise. The other then serves for both.
-  constexpr double lock = gimbal_lock<L> * gimbal_lock<L> / 4;
-  const Mask<L> no_sum = sum_size < lock * difference_size, no_difference = difference_size < lock * sum_size;
-  const Mask<L> locked = no_sum | no_difference;
-  const bool any_locked = verdict.is_rare(locked);
-  const auto unless_locked = [&](L value) { return any_locked ? select(locked, 0, value) : value; };
-  const Vec2<L> s = any_locked ? select(no_sum, difference, sum) : sum,
-                d = any_locked ? select(no_difference, sum, difference) : difference;
+  const Mask<L> no_sum = h.sum_size < lock * h.difference_size, no_difference = h.difference_size < lock * h.sum_size;
+  const auto unless_locked = [&](L value) { return any_odd ? select(no_sum | no_difference, 0, value) : value; };
+  const Vec2<L> s = any_odd ? select(no_sum, h.difference, h.sum) : h.sum,
+                d = any_odd ? select(no_difference, h.sum, h.difference) : h.difference;
   const Vec2<L> first{fma(s[0], d[0], -(s[1] * d[1])), fma(s[1], d[0], s[0] * d[1])};
   const Vec2<L> third{dot(s, d), unless_locked(fma(s[1], d[0], -(s[0] * d[1])))};
 
-  const L both = unless_locked(sqrt(sum_size * difference_size));
-  return then<all_bearings<L>, all_angles<L>>(Vec3<Vec2<L>>{first, middle(sum_size - difference_size, both), third});
+  const L both = unless_locked(sqrt(h.sum_size * h.difference_size));
+  return then<all_bearings<L>, all_angles<L>>(
+      Vec3<Vec2<L>>{first, middle(q, h.sum_size - h.difference_size, both), third});
 }
 
+/// For a quaternion whose x, y and z are in the order of the frame's axes.
 template <class L>
-auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
-  const Quaternion<L> q = moderated(given, verdict);
-  const Vec3<L> v = frame.axes * q.v;
+auto euler_from_ordered_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
   const bool repeats = frame.repeats();
-  const Vec2<L> sum = repeats ? Vec2<L>{q.w, v[0]} : Vec2<L>{q.w + v[1], v[0] + v[2]};
-  const Vec2<L> difference = repeats ? Vec2<L>{v[1], v[2]} : Vec2<L>{q.w - v[1], v[0] - v[2]};
-  return angles_from_halves(sum, difference, verdict, [&](L gap, L both) {
+  // Adding zero leaves no −0, which makes half a turn +π.
+  const auto signed_axes = [&](const Quaternion<L>& q) {
+    return Vec3<L>{q.v[0] + 0, fma(frame.middle_sign(), q.v[1], 0), fma(frame.last_sign(), q.v[2], 0)};
+  };
+  const auto halves_of = [&](const Quaternion<L>& q) -> Halves<L> {
+    const Vec3<L> v = signed_axes(q);
+    return {repeats ? Vec2<L>{q.w, v[0]} : Vec2<L>{q.w + v[1], v[0] + v[2]},
+            repeats ? Vec2<L>{v[1], v[2]} : Vec2<L>{q.w - v[1], v[0] - v[2]}};
+  };
+  return angles_from_halves(given, verdict, halves_of, [&](const Quaternion<L>& q, L gap, L both) {
+    const Vec3<L> v = signed_axes(q);
     const L rise = repeats ? both + both : 2 * fma(q.w, v[1], v[0] * v[2]);
     return Vec2<L>{repeats ? gap : both, frame.middle_sign() * rise};
   });
+}
+
+template <class L>
+auto euler_from_quaternion(const EulerFrame<L>& frame, const Quaternion<L>& q, Verdict<L>& verdict) {
+  const auto order = frame.order();
+  return euler_from_ordered_quaternion(frame, {generate<3>([&](std::size_t i) { return q.v[order[i]]; }), q.w},
+                                       verdict);
 }
 
 template <class L>
@@ -93,13 +125,11 @@ auto matrix_from_euler(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdic
   return then<to_matrix<L>>(to_quaternion(frame, angles, verdict));
 }
 
-/// A frame's axes are only signed and swapped, so it sees a matrix's own entries in another order. A left-handed frame
-/// also transposes them. The last column is to be that of the third turn's axis, the pole.
+/// A frame sees a matrix's own entries in another order. A left-handed frame also transposes them. The last column is
+/// to be that of the third turn's axis, the pole.
 template <class L>
 Vec<unsigned, 9> entry_order(const EulerFrame<L>& frame) {
-  const auto axes = generate<3>([&](std::size_t i) {
-    return static_cast<unsigned>(static_cast<int>(abs(fma(2, frame.axes[i][2], frame.axes[i][1]))[0]));
-  });
+  const auto axes = frame.order();
   const unsigned row_step = determinant(frame.axes)[0] > 0 ? 3 : 1;
   const auto columns = frame.repeats() ? Vec3<unsigned>{axes[2], axes[1], axes[0]} : axes;
   return generate<9>([&](std::size_t k) { return row_step * axes[k / 3] + (4 - row_step) * columns[k % 3]; });
@@ -108,14 +138,14 @@ Vec<unsigned, 9> entry_order(const EulerFrame<L>& frame) {
 /// For a matrix in that order. Its first row gives the last two angles. The first angle comes from what is left once
 /// the third turn is undone, so that the two agree however near the pole.
 template <class L>
-auto euler_from_ordered(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
+auto euler_from_ordered_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>& verdict) {
   const Mask<L> repeats = frame.options[1] > 0;
   const L sign = frame.middle_sign(), hand = select(repeats, -1, L(1));  // Swapping columns made a reflection.
   const CheckedRotation<L> checked = checked_rotation(
       generate<3>([&](std::size_t i) { return Vec3<L>{m[i][0], m[i][1], times_sign(m[i][2], hand)}; }), verdict);
   // The third angle counts from `start` towards y.
   const auto [start, y, pole] = transposed(checked.matrix).elements;
-  const L start_sign = frame.axes[2][0] + frame.axes[2][1] + frame.axes[2][2];
+  const L start_sign = frame.last_sign();
 
   Vec2<L> third{start[0], y[0]};
   const L off_pole = dot(third, third);
@@ -139,7 +169,7 @@ auto euler_from_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Verdict<L>&
   const auto entries = generate<9>([&](std::size_t k) { return m[k / 3][k % 3]; });
   const auto order = entry_order(frame);
   const auto row = [&](std::size_t i) { return generate<3>([&](std::size_t j) { return entries[order[3 * i + j]]; }); };
-  return euler_from_ordered(frame, generate<3>(row), verdict);
+  return euler_from_ordered_matrix(frame, generate<3>(row), verdict);
 }
 
 /// See kernels/davenport_frame.hpp.
@@ -166,15 +196,16 @@ Quaternion<L> quaternion_from_davenport(const DavenportFrame<L>& frame, const Ve
 /// A further turn by the tilt, about y, makes them Euler angles whose middle one is larger by that much.
 template <class L>
 auto davenport_from_quaternion(const DavenportFrame<L>& frame, const Quaternion<L>& given, Verdict<L>& verdict) {
-  const Quaternion<L> q = moderated(given, verdict);
-  const auto [x, y, z] = (frame.axes * q.v).elements;
   const SinCos<L> half = frame.half_tilt(), tilt = frame.tilt();
-  const Vec2<L> early{q.w, x}, late{y, z};
-  return angles_from_halves(
-      fnma(half.sin, late, half.cos * early), fma(half.sin, early, half.cos * late), verdict, [&](L gap, L both) {
-        const L rise = both + both;
-        return Vec2<L>{fma(gap, tilt.cos, rise * tilt.sin), frame.middle_sign() * fnma(gap, tilt.sin, rise * tilt.cos)};
-      });
+  const auto halves_of = [&](const Quaternion<L>& q) -> Halves<L> {
+    const auto [x, y, z] = (frame.axes * q.v).elements;
+    const Vec2<L> early{q.w, x}, late{y, z};
+    return {fnma(half.sin, late, half.cos * early), fma(half.sin, early, half.cos * late)};
+  };
+  return angles_from_halves(given, verdict, halves_of, [&](const Quaternion<L>&, L gap, L both) {
+    const L rise = both + both;
+    return Vec2<L>{fma(gap, tilt.cos, rise * tilt.sin), frame.middle_sign() * fnma(gap, tilt.sin, rise * tilt.cos)};
+  });
 }
 
 }  // namespace torsor::kernels::math

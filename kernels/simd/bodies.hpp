@@ -28,16 +28,21 @@ std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, O
 }
 
 /// Columns are put in a frame's order once, by their addresses.
-template <class L, Mode mode>
-[[gnu::flatten]] std::size_t euler_from_columns(const Job& job, std::size_t begin, std::size_t end,
-                                                OperandArrays entries, OperandArrays angles, OperandArrays,
-                                                OperandArrays) {
+template <class L, Op op, Mode mode>
+[[gnu::flatten]] std::size_t euler_from_columns(const Job& job, std::size_t begin, std::size_t end, OperandArrays given,
+                                                OperandArrays angles, OperandArrays, OperandArrays) {
   using Frame = math::EulerFrame<L>;
-  const auto order =
-      math::entry_order(from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(job.parameters).elements));
-  const auto ordered = math::generate<9>([&](std::size_t k) { return entries[order[k]]; });
-  return map_rows<L, Op::euler_from_matrix, &math::euler_from_ordered<L>, Arrangement::columns, mode>(
-      job, begin, end, ordered.elements, angles, nullptr, nullptr);
+  const auto frame = from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(job.parameters).elements);
+  if constexpr (op == Op::euler_from_matrix) {
+    const auto ordered = math::generate<9>([&, order = entry_order(frame)](std::size_t k) { return given[order[k]]; });
+    return map_rows<L, op, &math::euler_from_ordered_matrix<L>, Arrangement::columns, mode>(
+        job, begin, end, ordered.elements, angles, nullptr, nullptr);
+  } else {
+    const auto order = frame.order();
+    std::byte* const ordered[]{given[order[0]], given[order[1]], given[order[2]], given[3]};
+    return map_rows<L, op, &math::euler_from_ordered_quaternion<L>, Arrangement::columns, mode>(
+        job, begin, end, ordered, angles, nullptr, nullptr);
+  }
 }
 
 /// Whether `assume_valid` spares an operation anything.
@@ -84,9 +89,10 @@ constexpr Body make_body() {
     body.hopeful[0] = body.hopeful[1] = transform_rows<L, formula, arrangement>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, multiply_packed<L>>;
-  } else if constexpr (op == Op::euler_from_matrix && arrangement == Arrangement::columns && hopes) {
-    body.hopeful[0] = euler_from_columns<L, Mode::hopeful>;
-    body.hopeful[1] = euler_from_columns<L, Mode::trusting>;
+  } else if constexpr ((op == Op::euler_from_matrix || op == Op::euler_from_quaternion) &&
+                       arrangement == Arrangement::columns && hopes) {
+    body.hopeful[0] = euler_from_columns<L, op, Mode::hopeful>;
+    body.hopeful[1] = euler_from_columns<L, op, Mode::trusting>;
   } else if constexpr (hopes || !can_be_rare) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
