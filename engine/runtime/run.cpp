@@ -222,7 +222,7 @@ Report run_conversion(const Stage& given, std::span<const Operand> operands, con
   const Form from = operands[0].layout->form, to = operands[1].layout->form;
   if (is_hub(from) && is_hub(to))
     return run_at_once<signature_of(Op::quaternion_from_quaternion), arrangement>(given, operands, options);
-  return detail::run(route(from, to).last, operands, options);
+  return detail::run(last_stage(from, to), operands, options);
 }
 
 /// A few hundred wide rows can be worth threads.

@@ -8,29 +8,9 @@ namespace {
 
 struct FormKernels {
   std::string_view name;
-  std::optional<Op> to_hub{}, from_hub{};
-  std::optional<Op> to_matrix{}, from_matrix{};  ///< Only hot pairs are fused.
+  std::optional<Stage> to_hub{}, from_hub{};
+  std::optional<Stage> to_matrix{}, from_matrix{};  ///< Only hot pairs are fused.
 };
-
-constexpr std::array forms{
-    FormKernels{"matrix", Op::quaternion_from_matrix, Op::matrix_from_quaternion, Op::matrix_from_matrix},
-    FormKernels{"axis-angle", Op::quaternion_from_axis_angle, Op::axis_angle_from_quaternion,
-                Op::matrix_from_axis_angle, Op::axis_angle_from_matrix},
-    FormKernels{"rotvec", Op::quaternion_from_rotvec, Op::rotvec_from_quaternion, Op::matrix_from_rotvec,
-                Op::rotvec_from_matrix},
-    FormKernels{"quat-xyzw", {}, Op::quaternion_from_quaternion},
-    FormKernels{"quat-wxyz", {}, Op::quaternion_from_quaternion},
-    FormKernels{"cayley", Op::quaternion_from_cayley, Op::cayley_from_quaternion},
-    FormKernels{"mrp", Op::quaternion_from_mrp, Op::mrp_from_quaternion},
-    FormKernels{"sine-vector", Op::quaternion_from_sine_vector, Op::sine_vector_from_quaternion},
-    FormKernels{"vector-pairs", Op::quaternion_from_vector_pairs},
-};
-constexpr FormKernels euler{"", Op::quaternion_from_euler, Op::euler_from_quaternion, Op::matrix_from_euler,
-                            Op::euler_from_matrix};
-
-constexpr FormKernels six_d{"", Op::quaternion_from_six_d, Op::six_d_from_quaternion, Op::matrix_from_six_d,
-                            Op::six_d_from_matrix};
-constexpr std::array<double, 2> six_d_sides{1, -1};
 
 constexpr std::array<std::string_view, 24> euler_names{
     "intrinsic-xyz", "intrinsic-xzy", "intrinsic-yxz", "intrinsic-yzx", "intrinsic-zxy", "intrinsic-zyx",
@@ -48,29 +28,48 @@ constexpr auto euler_frames = [] {
   return frames;
 }();
 
-std::size_t euler_index(Form form) { return static_cast<std::size_t>(form) - forms.size(); }
+constexpr double by_rows = 1, by_columns = -1;
 
-bool is_six_d(Form form) { return form == Form::rows_6d || form == Form::columns_6d; }
+/// By Form. The stages stand ready, as making one would show in a small call.
+constexpr auto forms = [] {
+  using enum Op;
+  std::array<FormKernels, static_cast<std::size_t>(Form::columns_6d) + 1> all{{
+      {"matrix", Stage{quaternion_from_matrix}, Stage{matrix_from_quaternion}, Stage{matrix_from_matrix}},
+      {"axis-angle", Stage{quaternion_from_axis_angle}, Stage{axis_angle_from_quaternion},
+       Stage{matrix_from_axis_angle}, Stage{axis_angle_from_matrix}},
+      {"rotvec", Stage{quaternion_from_rotvec}, Stage{rotvec_from_quaternion}, Stage{matrix_from_rotvec},
+       Stage{rotvec_from_matrix}},
+      {"quat-xyzw", {}, Stage{quaternion_from_quaternion}},
+      {"quat-wxyz", {}, Stage{quaternion_from_quaternion}},
+      {"cayley", Stage{quaternion_from_cayley}, Stage{cayley_from_quaternion}},
+      {"mrp", Stage{quaternion_from_mrp}, Stage{mrp_from_quaternion}},
+      {"sine-vector", Stage{quaternion_from_sine_vector}, Stage{sine_vector_from_quaternion}},
+      {"vector-pairs", Stage{quaternion_from_vector_pairs}},
+  }};
+  auto next = static_cast<std::size_t>(Form::intrinsic_xyz);
+  const auto add = [&](std::string_view name, const double* parameters, auto... ops) {
+    all[next++] = {name, Stage{ops, parameters}...};
+  };
+  for (std::size_t i = 0; i < euler_names.size(); ++i)
+    add(euler_names[i], euler_frames[i].data(), quaternion_from_euler, euler_from_quaternion, matrix_from_euler,
+        euler_from_matrix);
+  for (const auto& [name, side] : {std::pair{"6d-rows", &by_rows}, std::pair{"6d-columns", &by_columns}})
+    add(name, side, quaternion_from_six_d, six_d_from_quaternion, matrix_from_six_d, six_d_from_matrix);
+  return all;
+}();
 
-const FormKernels& kernels_for(Form form) {
-  if (is_six_d(form)) return six_d;
-  return is_euler(form) ? euler : forms.at(static_cast<std::size_t>(form));
-}
+const FormKernels& kernels_for(Form form) { return forms.at(static_cast<std::size_t>(form)); }
 
-Stage stage_for(Op op, Form form) {
-  if (is_six_d(form)) return {op, &six_d_sides[form == Form::rows_6d ? 0 : 1]};
-  return {op, is_euler(form) ? euler_frames[euler_index(form)].data() : nullptr};
+[[noreturn, gnu::noinline]] void refuse_to_write(Form form) {
+  fail("Rotations can be read as ", to_string(form), ", but not written so.");
 }
 
 }  // namespace
 
-std::string_view to_string(Form form) {
-  if (is_six_d(form)) return form == Form::rows_6d ? "6d-rows" : "6d-columns";
-  return is_euler(form) ? euler_names[euler_index(form)] : kernels_for(form).name;
-}
+std::string_view to_string(Form form) { return kernels_for(form).name; }
 
 std::vector<Form> all_forms() {
-  std::vector<Form> all(forms.size() + euler_names.size() + six_d_sides.size());
+  std::vector<Form> all(forms.size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = static_cast<Form>(i);
   return all;
 }
@@ -87,15 +86,18 @@ Form form_named(std::string_view name) {
        "extrinsic-xyz.");
 }
 
-Route route(Form from, Form to) {
+const Stage& last_stage(Form from, Form to) {
   const FormKernels &source = kernels_for(from), &target = kernels_for(to);
-  if (!target.from_hub) fail("Rotations can be read as ", target.name, ", but not written so.");
-  if (to == Form::matrix && source.to_matrix) return {{}, stage_for(*source.to_matrix, from)};
-  if (from == Form::matrix && target.from_matrix) return {{}, stage_for(*target.from_matrix, to)};
-  const Stage last = stage_for(*target.from_hub, to);
-  if (!source.to_hub) return {{}, last};
-  const Stage first = stage_for(*source.to_hub, from);
-  return is_hub(to) ? Route{{}, first} : Route{first, last};
+  if (to == Form::matrix && source.to_matrix) return *source.to_matrix;
+  if (from == Form::matrix && target.from_matrix) return *target.from_matrix;
+  if (!target.from_hub) refuse_to_write(to);
+  return is_hub(to) && source.to_hub ? *source.to_hub : *target.from_hub;
+}
+
+Route route(Form from, Form to) {
+  const Stage& last = last_stage(from, to);
+  const std::optional<Stage>& from_hub = kernels_for(to).from_hub;
+  return {from_hub && from_hub->op == last.op ? kernels_for(from).to_hub : std::nullopt, last};
 }
 
 }  // namespace torsor

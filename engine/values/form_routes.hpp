@@ -17,6 +17,8 @@ struct Route {
 };
 
 Route route(Form from, Form to);
+/// Both throw for a form that can only be read.
+const Stage& last_stage(Form from, Form to);
 
 constexpr bool is_hub(Form form) { return form == Form::quat_xyzw || form == Form::quat_wxyz; }
 

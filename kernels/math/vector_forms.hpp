@@ -33,7 +33,7 @@ Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
   const Rescaled<L, 4> safe = homogeneous(p, verdict);
   const auto half = Quaternion<L>::from(safe.vector);
   const Quaternion<L> unscaled{half.v, fnma(0.5, safe.squared_length, half.w * half.w)};
-  const L to_unit = 2 / times_sign(safe.squared_length, leading_sign(unscaled, verdict));
+  const L to_unit = times_sign(2 / safe.squared_length, leading_sign(unscaled, verdict));
   return {(half.w * to_unit) * half.v, fma(to_unit, unscaled.w, 0)};
 }
 
