@@ -24,6 +24,10 @@ target_include_directories(torsor PUBLIC
 target_link_libraries(torsor PRIVATE TBB::tbb $<BUILD_INTERFACE:tsl::robin_map>)
 # Pairs of pointers would go through memory into vector registers, and stall a small call.
 target_compile_options(torsor PRIVATE -fno-tree-slp-vectorize)
+# So would `rep stos`, which takes longer to start than the C library does to clear a struct.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(torsor PRIVATE -mstringop-strategy=libcall)
+endif()
 target_compile_definitions(torsor PRIVATE TORSOR_VERSION="${PROJECT_VERSION}")
 
 if(TORSOR_BUILD_IO)

@@ -20,8 +20,9 @@ constexpr bool is_tuned(Op op, Arrangement arrangement = Arrangement::columns) {
   using enum Op;
   const bool is_hot = op == matrix_from_rotvec || op == matrix_from_axis_angle || op == matrix_from_quaternion ||
                       op == rotvec_from_matrix || op == axis_angle_from_matrix;
-  const bool gains_most = arrangement == Arrangement::columns &&
-                          (op == quaternion_from_rotvec || op == pose_from_matrix || op == compose_quaternions);
+  const bool gains_most =
+      arrangement == Arrangement::columns && (op == quaternion_from_rotvec || op == pose_from_matrix ||
+                                              op == compose_quaternions || op == quaternion_from_quaternion);
   return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation &&
          (is_hot || gains_most || sizeof(T) == 4);
 }

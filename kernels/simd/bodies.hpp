@@ -17,14 +17,17 @@ template <Op op, auto loop>
   return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).for_rows_of(job), begin, end);
 }
 
-/// The transform is so short that asking about the traffic would show, so near data gets its own copy of the loop.
+/// The transform is so short that asking about the traffic would show, so each kind has its own copy of the loop.
 template <class L, auto formula, Arrangement arrangement, class... Operands>
 std::size_t transform_rows(const Job& job, std::size_t begin, std::size_t end, Operands... each) {
   constexpr Op op = Op::transform_points;
-  if (job.traffic == Traffic::cached) [[likely]] {
-    return map_rows<L, op, formula, arrangement, Mode::hopeful, true>(job, begin, end, each...);
-  }
-  return map_rows<L, op, formula, arrangement, Mode::hopeful>(job, begin, end, each...);
+  const auto run = [&]<Traffic known>(std::integral_constant<Traffic, known>) {
+    return map_rows<L, op, formula, arrangement, Mode::hopeful, known>(job, begin, end, each...);
+  };
+  if (job.traffic == Traffic::cached) [[likely]]
+    return run(std::integral_constant<Traffic, Traffic::cached>{});
+  return job.traffic == Traffic::prefetched ? run(std::integral_constant<Traffic, Traffic::prefetched>{})
+                                            : run(std::integral_constant<Traffic, Traffic::streamed>{});
 }
 
 /// Columns are put in a frame's order once, by their addresses.
@@ -110,7 +113,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr KernelEntry map_entry() {
   Body body = make_body<L, op, formula, arrangement, hopes>();
   if constexpr (op == Op::transform_points && arrangement == Arrangement::columns)
-    body.hopeful[0] = body.hopeful[1] = map_rows<L, op, formula, arrangement, Mode::hopeful, true>;
+    body.hopeful[0] = body.hopeful[1] = map_rows<L, op, formula, arrangement, Mode::hopeful, Traffic::cached>;
   return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
 }
 

@@ -147,13 +147,13 @@ struct MapLoop {
   }
 };
 
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool is_near = false>
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traffic... known>
 [[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Job& job, std::size_t begin, std::size_t end,
                                                      OperandArrays a, OperandArrays b, OperandArrays c,
                                                      OperandArrays d) {
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job joined = arrays.for_rows_of(job);
-  if constexpr (is_near) joined.traffic = Traffic::cached;
+  ((joined.traffic = known), ...);
   // Choosing a side would be much of so short a formula, so the usual side has a copy of the loop.
   if constexpr (describe(op).parameters[0] == Shape::side && mode == Mode::trusting &&
                 arrangement == Arrangement::columns) {
@@ -169,8 +169,9 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool
 template <class L, Op op, auto formula>
 [[gnu::flatten, gnu::noinline]] void map_with_care(const Job& job, std::size_t begin, std::size_t end,
                                                    std::size_t shift) {
-  Rejections rejections[block_registers];
-  MapLoop<L, op, formula, Arrangement::columns, Mode::careful>::run(job, begin, end, {&job, rejections, shift});
+  using Loop = MapLoop<L, op, formula, Arrangement::columns, Mode::careful>;
+  Rejections rejections[Loop::has_steps ? block_registers : 1];
+  Loop::run(job, begin, end, {&job, rejections, shift});
 }
 
 }  // namespace

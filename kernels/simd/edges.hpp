@@ -174,6 +174,7 @@ template <class L>
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
+  if (body.hopeful[0] == nullptr && body.is_columns && end == job.count) return body.careful(job, 0, end, 0);
   if (job.done != end) run_registers<L>(job, body, job.done, end);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }

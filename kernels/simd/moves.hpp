@@ -134,14 +134,14 @@ bool in_two_moves(const Move& move, auto take) {
 
 inline void gather_doubles(const Move& move) {
   const auto widen = [](const Move& records, const Move& columns) { gather<float>(records), gather<double>(columns); };
-  if (!in_two_moves(move, widen)) gather<double>(move);
+  if (move.scalar != Scalar::f32 || !in_two_moves(move, widen)) gather<double>(move);
 }
 
 inline void scatter_doubles(const Move& move) {
   const auto narrow = [](const Move& records, const Move& columns) {
     scatter<double>(columns), scatter<float>(records);
   };
-  if (!in_two_moves(move, narrow)) scatter<double>(move);
+  if (move.scalar != Scalar::f32 || !in_two_moves(move, narrow)) scatter<double>(move);
 }
 
 /// For each four bits, the places of those that are set, as four 16-bit numbers.
