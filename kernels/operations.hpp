@@ -40,6 +40,7 @@ struct Operation {
     const auto is_angular = [](Shape one) {
       return one == rotvec || one == axis_angle || one == euler || one == twist || one == angle;
     };
+    if (op == Op::quaternion_from_rotvec || op == Op::quaternion_from_axis_angle) return false;  // One short series.
     const bool interpolates = inputs[count_of(inputs) - 1] == fraction && op != Op::unproject;
     return is_angular(inputs[0]) || is_angular(outputs[0]) || inputs[0] == six_d || interpolates;
   }

@@ -72,7 +72,7 @@ const CacheSizes& cache_sizes() {
     const std::size_t share =
         std::max(level2, std::min(last, configured(_SC_NPROCESSORS_ONLN, 1) * last_level_per_processor));
     return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share,
-                      std::max(2 * share, std::min(last, most_lent))};
+                      2 * std::max(2 * share, std::min(last, most_lent))};
   }();
   return sizes;
 }

@@ -18,8 +18,8 @@ struct CacheSizes {
   std::size_t level2;
   /// The part of the last level that this process can count on. A virtual machine reports a cache that it shares.
   std::size_t share_of_last_level;
-  /// So much data will not stay in the last level, even if others leave it alone.
-  std::size_t surely_beyond;
+  /// So much data is far past the last level, even if others leave that alone.
+  std::size_t far_beyond;
 };
 
 const CacheSizes& cache_sizes();

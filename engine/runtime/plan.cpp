@@ -61,7 +61,7 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   const CacheSizes& caches = cache_sizes();
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (outputs.empty()) return;
-  if (!in_place && footprint_ >= caches.surely_beyond && streaming_pays(outputs.back().layout->width))
+  if (!in_place && footprint_ > 2 * caches.share_of_last_level && streaming_pays(outputs.back().layout->width))
     traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
@@ -71,7 +71,7 @@ void Plan::prefetch_only_from_memory() {
 }
 
 void Plan::stream_only_far_past_the_cache() {
-  if (threads_ == 1 && footprint_ <= 2 * cache_sizes().surely_beyond)
+  if (threads_ == 1 && footprint_ <= cache_sizes().far_beyond)
     traffic_ = std::min(traffic_, kernels::Traffic::prefetched);
 }
 

@@ -32,7 +32,7 @@ Stage fitted_to_forms(const Stage& stage, std::span<const Operand> operands) {
 struct Signature {
   std::size_t inputs, operands;
   kernels::Shapes rotations;  ///< The shape of each operand that has a form.
-  bool has_table, has_parameters, starts_with_number;
+  bool has_table, has_parameters, has_float, starts_with_number;
 };
 
 consteval Signature signature_of(Op op) {
@@ -47,6 +47,7 @@ consteval Signature signature_of(Op op) {
           rotations,
           listed.has_table(),
           count_of(listed.parameters) != 0,
+          listed.has_float(),
           width_of(listed.inputs[0]) == 1};
 }
 
@@ -65,7 +66,7 @@ template <Signature signature, bool detail::Layout::* arranged, std::size_t coun
 [[gnu::always_inline]] inline bool is_small_and_plain(const Layouts<count>& layouts) {
   constexpr std::size_t most_rows = 4096, inputs = signature.inputs;
   const detail::Layout& out = *layouts[count - 1];
-  if (out.size - 1 >= most_rows) return false;
+  if (out.size - 1 >= most_rows || (!signature.has_float && out.scalar != Scalar::f64)) return false;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
     const detail::Layout& one = *layouts[i];
@@ -152,12 +153,16 @@ bool has_edges(Operand out) {
   return {faults.count, faults.first, faults.reason};
 }
 
+/// Few enough bytes for one register.
+struct Counts {
+  std::uint8_t inputs, operands;
+  Arrangement arrangement;
+};
+
 /// One copy for all operations, which keeps the build short.
-[[gnu::noinline]] Report finish_any(const Stage& stage, const Operand* operands, Arrangement arrangement,
-                                    const Options& options, std::size_t done) {
-  const kernels::Operation& operation = kernels::describe(stage.op);
-  const std::size_t inputs = count_of(operation.inputs);
-  return finish(stage, {operands, inputs + count_of(operation.outputs)}, inputs, arrangement, options, done);
+[[gnu::noinline]] Report finish_any(const Stage& stage, const Operand* operands, Counts counts, const Options& options,
+                                    std::size_t done) {
+  return finish(stage, {operands, counts.operands}, counts.inputs, counts.arrangement, options, done);
 }
 
 /// The record kernel starts quickest, so of packed points it also takes those that fill no register.
@@ -202,9 +207,10 @@ template <Signature signature, Arrangement arrangement>
       return run_at_once<signature, Arrangement::packed>(stage, operands, options);
     return run_otherwise(stage, operands, options);
   }
+  constexpr Counts counts{signature.inputs, signature.operands, arrangement};
   const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
   if (loop == nullptr || has_edges(operands[signature.inputs])) [[unlikely]]
-    return finish_any(stage, operands.data(), arrangement, options, 0);
+    return finish_any(stage, operands.data(), counts, options, 0);
   const auto run = [&](const kernels::Job& job) {
     return hope(loop, job, operands.first(each.size()), 0, operands[0].layout->size);
   };
@@ -212,7 +218,7 @@ template <Signature signature, Arrangement arrangement>
   const kernels::Table table = table_in(operands[0].layout->scalar, signature.has_table ? stage.table : nullptr);
   const std::size_t done = is_plain ? run(plain_job) : run({.parameters = stage.parameters, .table = table});
   if (done != operands[0].layout->size) [[unlikely]]
-    return finish_any(stage, operands.data(), arrangement, options, done);
+    return finish_any(stage, operands.data(), counts, options, done);
   return {};
 }
 
@@ -241,7 +247,7 @@ constexpr auto entrances_to() {
   if constexpr (op == Op::quaternion_from_quaternion)
     return std::array{&run_conversion<packed>, &run_conversion<columns>};
   if constexpr (op == Op::transform_columns) return std::array{&run_wide<packed>, &run_wide<columns>};
-  if constexpr (kernels::describe(op).has_float())
+  if constexpr (!kernels::describe(op).reduces())
     return std::array{&run_at_once<signature_of(op), packed>, &run_at_once<signature_of(op), columns>};
   return std::array{&run_otherwise, &run_otherwise};
 }

@@ -85,7 +85,7 @@ constexpr Body make_body() {
   body.places = places_of(describe(op), arrangement);
   constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
-    body.careful = map_with_care<L, op, formula>;
+    body.careful = map_with_care < L, op, formula, hopes || !can_be_rare > ;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, transform_packed<L>>;
   } else if constexpr (op == Op::transform_points) {
@@ -100,6 +100,7 @@ constexpr Body make_body() {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
   }
+  body.streams = hopes || !can_be_rare || streams_with_care(op, hopes);
   return body;
 }
 

@@ -44,6 +44,9 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
+/// A kernel that has only its careful loop streams from that, if a core has a buffer for each column's line.
+constexpr bool streams_with_care(Op op, bool hopes) { return !hopes && width_of(describe(op).outputs) <= 4; }
+
 /// What a careful loop does with bad rows.
 struct Care {
   const Job* job = nullptr;
@@ -52,7 +55,7 @@ struct Care {
 };
 
 /// Runs a formula over a job, as a loop for each of its steps over a block of rows.
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool hopes = true>
 struct MapLoop {
   using T = typename L::Scalar;
   using Rows = FlowFor<L, op, arrangement>;
@@ -65,8 +68,8 @@ struct MapLoop {
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes = step_bytes < cache_line ? cache_line : step_bytes;
   /// Packed rows fill their lines in order, unless they are too wide for the registers.
-  static constexpr bool streams_at_once =
-      op == Op::transform_points || (arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16);
+  static constexpr bool streams_at_once = op == Op::transform_points || streams_with_care(op, hopes) ||
+                                          (arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16);
   static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams_at_once;
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 
@@ -166,10 +169,10 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traf
   return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
 }
 
-template <class L, Op op, auto formula>
+template <class L, Op op, auto formula, bool hopes>
 [[gnu::flatten, gnu::noinline]] void map_with_care(const Job& job, std::size_t begin, std::size_t end,
                                                    std::size_t shift) {
-  using Loop = MapLoop<L, op, formula, Arrangement::columns, Mode::careful>;
+  using Loop = MapLoop<L, op, formula, Arrangement::columns, Mode::careful, hopes>;
   Rejections rejections[Loop::has_steps ? block_registers : 1];
   Loop::run(job, begin, end, {&job, rejections, shift});
 }

@@ -16,6 +16,7 @@ struct Body {
   void (*careful)(const Job& job, std::size_t begin, std::size_t end, std::size_t shift);
   Widths in, out;
   bool is_columns = true;
+  bool streams = false;
   OperandPlaces places{};
 
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
@@ -158,8 +159,7 @@ template <class L>
   const std::size_t end = job.count - (job.count - begin) % L::size;
   bool streams = job.traffic == Traffic::streamed;
   if (streams) job.traffic = Traffic::prefetched;
-  for (std::size_t i = 0; streams && i < body.out.arrays; ++i)
-    streams = body.hopeful[0] != nullptr && gap_after(begin, i) == 0;
+  for (std::size_t i = 0; streams && i < body.out.arrays; ++i) streams = body.streams && gap_after(begin, i) == 0;
   const std::size_t streamed = streams ? end - (end - begin) % (longest_stretch / sizeof(T)) : begin;
 
   if (begin != 0) run_padded<L>(job, body, 0, begin);
@@ -174,7 +174,7 @@ template <class L>
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
-  if (body.hopeful[0] == nullptr && body.is_columns && end == job.count) return body.careful(job, 0, end, 0);
+  if (body.hopeful[0] == nullptr && end == job.count) return body.careful(job, 0, end, 0);
   if (job.done != end) run_registers<L>(job, body, job.done, end);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }

@@ -96,10 +96,9 @@ template <class T>
     const bool streams = move.traffic == Traffic::streamed && bytes_to_line(move.strided[0]) == 0;
     empty(width, [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
       constexpr std::size_t n = decltype(width)::value;
-      alignas(L) std::byte staged[n * sizeof(L)];
-      if (is_far && !streams) prefetch_packed<n>(records, sizeof(L));
-      store_packed(streams ? staged : records, columns);
-      if (streams) stream_bytes<L, sizeof staged>(records, staged);
+      if (streams) return store_packed<true>(records, columns);
+      if (is_far) prefetch_packed<n>(records, sizeof(L));
+      store_packed(records, columns);
     });
   });
   if (are_vectors_in_records<T>(move))
