@@ -84,8 +84,11 @@ constexpr Body make_body() {
             arrangement == Arrangement::columns};
   body.places = places_of(describe(op), arrangement);
   constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
+  constexpr bool has_hopeful = hopes || !can_be_rare;
+  constexpr bool streams_with_care = !has_hopeful && width_of(describe(op).outputs) <= 4;
+  body.streams = has_hopeful || streams_with_care;
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
-    body.careful = map_with_care < L, op, formula, hopes || !can_be_rare > ;
+    body.careful = map_with_care<L, op, formula, streams_with_care>;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, transform_packed<L>>;
   } else if constexpr (op == Op::transform_points) {
@@ -96,11 +99,10 @@ constexpr Body make_body() {
                        arrangement == Arrangement::columns && hopes) {
     body.hopeful[0] = euler_from_columns<L, op, Mode::hopeful>;
     body.hopeful[1] = euler_from_columns<L, op, Mode::trusting>;
-  } else if constexpr (hopes || !can_be_rare) {
+  } else if constexpr (has_hopeful) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful>;
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
   }
-  body.streams = hopes || !can_be_rare || streams_with_care(op, hopes);
   return body;
 }
 

@@ -44,9 +44,6 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
-/// A kernel that has only its careful loop streams from that, if a core has a buffer for each column's line.
-constexpr bool streams_with_care(Op op, bool hopes) { return !hopes && width_of(describe(op).outputs) <= 4; }
-
 /// What a careful loop does with bad rows.
 struct Care {
   const Job* job = nullptr;
@@ -54,8 +51,9 @@ struct Care {
   std::size_t shift = 0;
 };
 
-/// Runs a formula over a job, as a loop for each of its steps over a block of rows.
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool hopes = true>
+/// Runs a formula over a job, as a loop for each of its steps over a block of rows. With `streams_columns`, those are
+/// streamed with no outbox, which is quicker while a core has a buffer for the line of each.
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool streams_columns = false>
 struct MapLoop {
   using T = typename L::Scalar;
   using Rows = FlowFor<L, op, arrangement>;
@@ -68,7 +66,7 @@ struct MapLoop {
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes = step_bytes < cache_line ? cache_line : step_bytes;
   /// Packed rows fill their lines in order, unless they are too wide for the registers.
-  static constexpr bool streams_at_once = op == Op::transform_points || streams_with_care(op, hopes) ||
+  static constexpr bool streams_at_once = op == Op::transform_points || streams_columns ||
                                           (arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16);
   static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams_at_once;
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
@@ -157,6 +155,12 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traf
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job joined = arrays.for_rows_of(job);
   ((joined.traffic = known), ...);
+  // These spend most of their time storing, and asking how to would slow them on near data.
+  if constexpr (arrangement == Arrangement::columns && mode == Mode::hopeful &&
+                (op == Op::quaternion_from_rotvec || op == Op::quaternion_from_axis_angle || op == Op::compose_quaternions)) {
+    if (joined.traffic == Traffic::streamed) [[unlikely]]
+      return MapLoop<L, op, formula, arrangement, mode, true>::run(joined, begin, end);
+  }
   // Choosing a side would be much of so short a formula, so the usual side has a copy of the loop.
   if constexpr (describe(op).parameters[0] == Shape::side && mode == Mode::trusting &&
                 arrangement == Arrangement::columns) {
@@ -169,10 +173,10 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traf
   return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
 }
 
-template <class L, Op op, auto formula, bool hopes>
+template <class L, Op op, auto formula, bool streams>
 [[gnu::flatten, gnu::noinline]] void map_with_care(const Job& job, std::size_t begin, std::size_t end,
                                                    std::size_t shift) {
-  using Loop = MapLoop<L, op, formula, Arrangement::columns, Mode::careful, hopes>;
+  using Loop = MapLoop<L, op, formula, Arrangement::columns, Mode::careful, streams>;
   Rejections rejections[Loop::has_steps ? block_registers : 1];
   Loop::run(job, begin, end, {&job, rejections, shift});
 }
