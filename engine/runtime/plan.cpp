@@ -12,7 +12,14 @@ namespace {
 
 /// Each thread must have this much to do to earn its waking.
 constexpr std::size_t bytes_per_thread = std::size_t{512} * 1024;
-constexpr std::size_t chunks_per_thread = 16;
+
+/// From one thread's rows and work. A kernel of more effort lays out its table for each chunk, so it gets fewer.
+std::size_t rows_in_chunk(std::size_t rows, std::size_t work, std::size_t effort) {
+  constexpr std::size_t most_chunks = 16;
+  const std::size_t chunks = effort == 1 ? most_chunks : std::min(most_chunks, 1 + work / (4 * bytes_per_thread));
+  const std::size_t step = effort == 1 ? 512 : 8;
+  return (rows / chunks / step + 1) * step;
+}
 
 /// A row costs its whole stride in cache lines, up to a line for each number.
 std::size_t bytes_per_row(const detail::Layout& layout) {
@@ -49,10 +56,8 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (work < small_bytes) return;
 
   if (work >= 2 * bytes_per_thread)
-    threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), work / bytes_per_thread));
-  const std::size_t chunk_step = effort == 1 ? 512 : 48;
-  if (threads_ > 1 && !outputs.empty())
-    chunk_rows_ = (rows_ / (threads_ * chunks_per_thread) / chunk_step + 1) * chunk_step;
+    threads_ = static_cast<unsigned>(std::min<std::size_t>(recent_thread_count(options), work / bytes_per_thread));
+  if (threads_ > 1 && !outputs.empty()) chunk_rows_ = rows_in_chunk(rows_ / threads_, work / threads_, effort);
 
   // Streaming saves fetching the lines that are about to be overwritten. In place, they have just been read.
   const bool in_place = !outputs.empty() &&

@@ -5,6 +5,7 @@
 #include <tbb/task_arena.h>
 
 #include <atomic>
+#include <chrono>
 #include <vector>
 
 #include "engine/runtime/machine.hpp"
@@ -29,13 +30,27 @@ struct alignas(kernels::cache_line) Share {
   std::size_t end = 0;
 };
 
-}  // namespace
-
-unsigned thread_count(const Options& options) {
+unsigned threads_within(unsigned (*processors)(), const Options& options) {
   if (options.threads == 1 || !tbb_is_usable()) return 1;
-  const auto available = std::min(allowed_processors(), static_cast<unsigned>(tbb::this_task_arena::max_concurrency()));
+  const auto available = std::min(processors(), static_cast<unsigned>(tbb::this_task_arena::max_concurrency()));
   return options.threads == 0 ? available : std::min(available, options.threads);
 }
+
+unsigned recently_allowed_processors() {
+  thread_local std::chrono::steady_clock::time_point expiry;
+  thread_local unsigned processors = 1;
+  if (const auto now = std::chrono::steady_clock::now(); now >= expiry) {
+    processors = allowed_processors();
+    expiry = now + std::chrono::milliseconds(1);
+  }
+  return processors;
+}
+
+}  // namespace
+
+unsigned thread_count(const Options& options) { return threads_within(allowed_processors, options); }
+
+unsigned recent_thread_count(const Options& options) { return threads_within(recently_allowed_processors, options); }
 
 void for_each_chunk(std::size_t chunks, unsigned threads, FunctionRef<void(std::size_t)> work) {
   const std::size_t workers = std::min<std::size_t>(chunks, threads);
