@@ -161,32 +161,26 @@ std::optional<std::uint64_t> parse_count(std::string_view cell) {
   });
 }
 
-[[gnu::flatten]] void print_number(std::string& to, Scalar type, const char* stored) {
-  detail::with_type(type, [&]<class T>(T) {
+[[gnu::flatten]] char* print_number(char* to, Scalar type, const char* stored) {
+  return detail::with_type(type, [&]<class T>(T) {
     const T value = load<T>(stored);
+    char* const end = std::to_chars(to, to + longest_number, value).ptr;
     if constexpr (std::is_floating_point_v<T>) {
-      if (std::isnan(value)) return append(to, "nan");
-      const std::size_t start = to.size();
-      append(to, value);
+      if (std::isnan(value)) return std::copy_n("nan", 3, to);
       // 100000 is shorter as 1e+05, but people and simple readers expect digits.
-      if (std::abs(value) < T(1e15) && to[to.size() - std::min<std::size_t>(3, to.size() - start)] == '+') {
-        to.resize(start);
-        append(to, static_cast<std::int64_t>(value));
-      }
-    } else {
-      append(to, value);
+      if (end - to > 3 && end[-3] == '+' && std::abs(value) < T(1e15))
+        return std::to_chars(to, to + longest_number, static_cast<std::int64_t>(value)).ptr;
     }
+    return end;
   });
 }
 
-[[gnu::flatten]] void print_rounded(std::string& to, double value, unsigned decimals) {
-  if (std::isnan(value)) return append(to, "nan");
-  std::array<char, std::numeric_limits<double>::max_exponent10 + most_decimals + 4> digits;
-  const std::string_view fixed(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value,
-                                                            std::chars_format::fixed, static_cast<int>(decimals))
-                                                  .ptr);
-  const bool is_minus_zero = fixed.starts_with('-') && fixed.find_first_not_of("-0.") == std::string_view::npos;
-  to += fixed.substr(is_minus_zero ? 1 : 0);
+[[gnu::flatten]] char* print_rounded(char* to, double value, unsigned decimals) {
+  if (std::isnan(value)) return std::copy_n("nan", 3, to);
+  char* const end =
+      std::to_chars(to, to + longest_number, value, std::chars_format::fixed, static_cast<int>(decimals)).ptr;
+  const bool is_minus_zero = *to == '-' && std::string_view(to, end).find_first_not_of("-0.") == std::string_view::npos;
+  return is_minus_zero ? std::copy(to + 1, end, to) : end;
 }
 
 }  // namespace torsor::io

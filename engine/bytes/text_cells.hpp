@@ -1,6 +1,7 @@
 // Lines, cells and numbers of text files.
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -43,10 +44,12 @@ std::optional<std::uint64_t> parse_count(std::string_view cell);
 /// Stores the cell at `to` as this type. False if it is no number, or one that the type cannot hold.
 bool parse_as(Scalar type, std::string_view cell, bool decimal_comma, char* to);
 
-/// The shortest text that reads back as the same value.
-void print_number(std::string& to, Scalar type, const char* stored);
-/// Rounded to so many decimals, up to `most_decimals`.
-void print_rounded(std::string& to, double value, unsigned decimals);
 inline constexpr unsigned most_decimals = 17;
+inline constexpr std::size_t longest_number = std::numeric_limits<double>::max_exponent10 + most_decimals + 4;
+
+/// The shortest text that reads back as the same value. Takes room for `longest_number`, and returns the text's end.
+char* print_number(char* to, Scalar type, const char* stored);
+/// The same, rounded to so many decimals, up to `most_decimals`.
+char* print_rounded(char* to, double value, unsigned decimals);
 
 }  // namespace torsor::io

@@ -74,7 +74,7 @@ struct Range {
   bool has_nan = false;
   bool whole = true;
   bool exact_in_float = true;
-  Loss loss_in_own_type{};
+  Loss loss_in_own_type{};  ///< Of a field that changes.
   // Of a coordinate in plain double, as it was before the change:
   double steps_per_unit = 1;   ///< The power of ten that makes every value whole; past `finest_steps` if none does.
   bool was_float_text = true;  ///< Each value is a float32, or the digits that one prints as.

@@ -10,20 +10,52 @@
 namespace torsor::io {
 namespace {
 
-void widen(Range& range, std::span<const double> values, const Field& field) {
-  for (const double value : values) {
-    if (std::isnan(value)) {
-      range.has_nan = true;
-      continue;
-    }
-    range.least = std::min(range.least, value);
-    range.most = std::max(range.most, value);
-    range.whole = range.whole && value == std::trunc(value);
-    range.exact_in_float = range.exact_in_float && value == static_cast<double>(static_cast<float>(value));
+/// Pairs of numbers, in several chains, since the compiler may not reorder a minimum that could meet NaN.
+void widen_bounds(Range& range, std::span<const double> values) {
+  using Pair = double __attribute__((vector_size(16)));
+  constexpr std::size_t chains = 4, step = 2 * chains;
+  std::array<Pair, chains> least, most;
+  least.fill(Pair{} + range.least), most.fill(Pair{} + range.most);
+  decltype(least[0] < most[0]) nans{};
+  const auto take = [&](std::size_t chain, Pair two) {
+    least[chain] = two < least[chain] ? two : least[chain];
+    most[chain] = two > most[chain] ? two : most[chain];
+    nans |= two != two;  // NOLINT(misc-redundant-expression)
+  };
+  const std::size_t whole = values.size() - values.size() % step;
+  for (std::size_t i = 0; i != whole; i += step) {
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < chains; ++k) take(k, Pair{values[i + 2 * k], values[i + 2 * k + 1]});
   }
+  for (const double value : values.subspan(whole)) take(0, Pair{value, value});
+#pragma GCC unroll 4
+  for (std::size_t k = 0; k < chains; ++k) {
+    range.least = std::min({range.least, least[k][0], least[k][1]});
+    range.most = std::max({range.most, most[k][0], most[k][1]});
+  }
+  range.has_nan |= (nans[0] | nans[1]) != 0;
+}
+
+/// Without a call to the C library. A sum with 2⁵² has no room for a fraction, and nor has a larger number.
+double nearest_whole(double magnitude) { return magnitude < 0x1p52 ? (magnitude + 0x1p52) - 0x1p52 : magnitude; }
+
+/// `stored` is a type that holds all the values. NaN passes every test.
+void widen(Range& range, std::span<const double> values, Scalar stored) {
+  widen_bounds(range, values);
+  const auto has_fraction = [](double value) {
+    return std::islessgreater(std::abs(value), nearest_whole(std::abs(value)));
+  };
+  const auto needs_double = [](double value) {
+    return std::islessgreater(value, static_cast<double>(static_cast<float>(value)));
+  };
+  range.whole = range.whole && (is_integer(stored) || std::ranges::none_of(values, has_fraction));
+  range.exact_in_float = range.exact_in_float &&
+                         (size_of(stored) <= 2 || stored == Scalar::f32 || std::ranges::none_of(values, needs_double));
+}
+
+Loss loss_in_own_type(std::span<const double> values, const Field& field) {
   std::array<char, slab_rows * sizeof(double)> trial;
-  range.loss_in_own_type |=
-      write_values({trial.data(), sizeof(double), values.size()}, {"", field.value_type()}, values.data());
+  return write_values({trial.data(), sizeof(double), values.size()}, {"", field.value_type()}, values.data());
 }
 
 /// With the shortest digits, or with the nine that always suffice.
@@ -36,9 +68,9 @@ void find_resolution(Range& range, std::span<const double> given) {
   for (const double value : given) {
     if (!std::isfinite(value)) continue;
     const auto is_whole = [](double steps) {
-      return std::abs(steps - std::rint(steps)) <= 2 * DBL_EPSILON * std::abs(steps);
+      return std::abs(steps - nearest_whole(steps)) <= 2 * DBL_EPSILON * steps;
     };
-    while (range.steps_per_unit <= Range::finest_steps && !is_whole(value * range.steps_per_unit))
+    while (range.steps_per_unit <= Range::finest_steps && !is_whole(std::abs(value) * range.steps_per_unit))
       range.steps_per_unit *= 10;
     const bool is_coarse =
         range.steps_per_unit <= Range::finest_steps && std::abs(value) * FLT_EPSILON * range.steps_per_unit <= 1;
@@ -84,7 +116,9 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
         if (may_narrow) find_resolution(ranges[field], {unchanged.data(), slab.records.rows});
         const double* values =
             is_changed ? slab.columns[static_cast<std::size_t>(change - changes.begin())] : unchanged.data();
-        widen(ranges[field], {values, slab.records.rows}, fields[field]);
+        const bool is_as_stored = !is_changed && !fields[field].is_scaled();
+        widen(ranges[field], {values, slab.records.rows}, is_as_stored ? fields[field].type : Scalar::f64);
+        if (is_changed) ranges[field].loss_in_own_type |= loss_in_own_type({values, slab.records.rows}, fields[field]);
       }
     });
     const std::lock_guard lock(merging);

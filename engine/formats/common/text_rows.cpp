@@ -1,6 +1,7 @@
 #include "engine/formats/common/text_rows.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace torsor::io {
 namespace {
@@ -10,6 +11,11 @@ void copy_cell(std::string& out, std::string_view cell, bool is_numeric, char de
   if (is_numeric && words.empty()) words = "nan";
   if (is_numeric && parse_number(words, true)) std::ranges::replace(words, ',', '.');
   out += as_cell(std::move(words), delimiter);
+}
+
+char* print_field(char* to, const Field& field, const char* stored) {
+  if (!field.decimals || is_integer(field.type)) return print_number(to, field.type, stored);
+  return print_rounded(to, load_as_double(stored, field.type), *field.decimals);
 }
 
 }  // namespace
@@ -47,25 +53,32 @@ void splice_text(Chunk& chunk, const Target& target, std::span<const Change> cha
 void print_text(Chunk& chunk, const Table& table, char delimiter, std::span<const Field> given) {
   std::string& out = chunk.encoded;
   out.clear();
+  // Appending to a string takes longer than printing a small number does.
+  constexpr std::ptrdiff_t enough = 4096;
+  std::array<char, enough + longest_number + 1> pending;
+  char* next = pending.data();
+  const auto flush = [&] { out += std::string_view(pending.data(), std::exchange(next, pending.data())); };
   for (std::size_t row = 0; row < chunk.rows; ++row) {
     for (const Field& field : table.fields) {
       if (field.use == Use::alias) continue;
+      if (field.use == Use::words || next - pending.data() > enough) flush();
       if (field.use == Use::words) {
         const std::size_t k = field.source.value_or(0);
         copy_cell(out, chunk.cells[row * given.size() + k], given[k].use != Use::words, delimiter);
       } else {
-        print_field(out, field, chunk.target.at(row, field));
+        next = print_field(next, field, chunk.target.at(row, field));
       }
-      out += delimiter;
+      *next++ = delimiter;
     }
-    out.back() = '\n';
+    if (next != pending.data()) next[-1] = '\n';
   }
+  flush();
   chunk.bytes = out;
 }
 
 void print_field(std::string& to, const Field& field, const char* stored) {
-  if (!field.decimals || is_integer(field.type)) return print_number(to, field.type, stored);
-  print_rounded(to, load_as_double(stored, field.type), *field.decimals);
+  std::array<char, longest_number> digits;
+  to += std::string_view(digits.data(), print_field(digits.data(), field, stored));
 }
 
 std::string as_cell(std::string words, char delimiter) {
