@@ -58,7 +58,11 @@ struct Backend {
   const char* name;
   KernelSet f32;
   KernelSet f64;
-  void (*running_products)(const RunJob&);
+  /// Fills in the products, and a total for each run. Unless the rows `are_unit`, it may fail on any that needs more
+  /// than a slight normalising.
+  bool (*multiply_runs)(const RunJob&, const Series& rows, bool are_unit, const Series& totals);
+  /// Writes each product, after its run's start, and normalised.
+  void (*finish_runs)(const RunJob&, const Series& starts, const Series& rows);
 
   const KernelSet& in(Scalar precision) const { return precision == Scalar::f32 ? f32 : f64; }
 };

@@ -137,15 +137,22 @@ struct CellJob {
   std::uint64_t* keys;
 };
 
-/// Columns of unit quaternions or poses, in runs. Each row becomes the product of its run so far, whose length may have
-/// drifted by its roundings. Rows past `count` may be overwritten.
-struct RunJob {
-  /// Neither runs nor columns start a multiple of 4 KiB apart.
-  static constexpr std::size_t run_rows = 520, most_runs = 8, most_rows = most_runs * run_rows, pitch = most_rows;
+/// Quaternions or poses, in float or double, with a column for each of x, y, z, w and any translation.
+struct Series {
+  std::byte* columns[7];
+  std::ptrdiff_t stride;
+  Scalar scalar;
+};
 
-  double* columns;  ///< Each `pitch` numbers after the last.
-  std::size_t count;
+/// Equal runs of rows, from `first` on, which are multiplied out in double.
+struct RunJob {
+  static constexpr std::size_t most_lanes = 8;
+
+  std::size_t first, runs, run_rows;
   bool are_poses;
+  /// For each row, the product of its run so far, in the backend's own order. Has room for a multiple of `most_lanes`
+  /// runs.
+  std::byte* products;
 };
 
 /// Seconds are (ticks − origin − base) × scale + offset, where the origin is that of a Move.

@@ -16,10 +16,10 @@ class Part {
     detail::survey(layout_, columns_.data());
   }
 
-  /// Every `step`th row from `first` on; a step of zero repeats that one. A single value stays one.
-  Part(Operand all, std::size_t first, std::size_t rows, std::size_t step = 1)
+  /// Rows from `first` on. A single value stays one.
+  Part(Operand all, std::size_t first, std::size_t rows)
       : layout_{.size = rows,
-                .stride = all.layout->stride * static_cast<std::ptrdiff_t>(step),
+                .stride = all.layout->stride,
                 .width = all.layout->width,
                 .scalar = all.layout->scalar,
                 .form = all.layout->form} {

@@ -12,6 +12,7 @@
 #include "kernels/reference/plane.hpp"
 #include "kernels/reference/pose.hpp"
 #include "kernels/reference/repair.hpp"
+#include "kernels/reference/running_products.hpp"
 #include "kernels/reference/statistics.hpp"
 #include "kernels/reference/transform.hpp"
 #include "kernels/strided_copy.hpp"
@@ -69,19 +70,6 @@ void run(Op op, const Job& job) {
   if (operation.reduces()) store(totals, 0);
 }
 
-void running_products(const RunJob& job) {
-  const Op compose = job.are_poses ? Op::compose_poses : Op::compose_quaternions;
-  const std::size_t width = width_of(describe(compose).outputs);
-  std::array<long double, max_columns> factors{}, product{};
-  for (std::size_t row = 0; row < job.count; ++row) {
-    if (row % RunJob::run_rows == 0) product = {0, 0, 0, 1};
-    for (std::size_t k = 0; k < width; ++k)
-      factors[k] = product[k], factors[width + k] = job.columns[k * RunJob::pitch + row];
-    evaluate(compose, factors.data(), product.data());
-    for (std::size_t k = 0; k < width; ++k) job.columns[k * RunJob::pitch + row] = static_cast<double>(product[k]);
-  }
-}
-
 template <class T>
 constexpr KernelSet make_kernel_set() {
 #define TORSOR_KERNEL(name, ...) {{[](const Job& job) { run<T>(Op::name, job); }}, {}, {}},
@@ -106,6 +94,7 @@ Fault evaluate(Op op, const long double* in, long double* out, Scalar precision,
 }  // namespace reference
 
 constinit const Backend reference_backend{"reference", reference::make_kernel_set<float>(),
-                                          reference::make_kernel_set<double>(), reference::running_products};
+                                          reference::make_kernel_set<double>(), reference::multiply_runs,
+                                          reference::finish_runs};
 
 }  // namespace torsor::kernels

@@ -86,6 +86,6 @@ constexpr KernelSet make_kernel_set() {
 }  // namespace
 
 constinit const Backend TORSOR_BACKEND_SYMBOL{TORSOR_BACKEND_NAME, make_kernel_set<float>(), make_kernel_set<double>(),
-                                              running_products};
+                                              multiply_runs, finish_runs};
 
 }  // namespace torsor::kernels

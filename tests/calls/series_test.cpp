@@ -71,10 +71,45 @@ TEST(Accumulate, GivesAnyStartOfASeriesTheSameBits) {
   for (const Backend backend : Backend::usable()) {
     accumulate(steps, whole, {.backend = backend});
     EXPECT_TRUE(all_near(whole, expected, 1e-13)) << backend.name();
-    for (const std::size_t rows : {1U, 2U, 519U, 520U, 521U, 2081U, 4159U, 4160U, 4161U}) {
+    for (const std::size_t rows :
+         {1U, 2U, 39U, 40U, 41U, 519U, 520U, 521U, 2081U, 2239U, 2240U, 2241U, 4159U, 4160U, 4161U}) {
       QuaternionsXyzw<double> start(rows);
       accumulate(steps.view().subview(0, rows), start, {.backend = backend});
       EXPECT_TRUE(all_near(whole, start, 0)) << backend.name() << ", " << rows;
+    }
+  }
+}
+
+TEST(Accumulate, GivesTheSameBitsInAnyLayoutAndBeforeALongRow) {
+  constexpr std::size_t rows = 2500, long_row = 2000;
+  auto steps = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, rows);
+  std::vector<float> records(5 * rows);
+  const auto w_first = QuaternionsWxyz<float>::View::records(records.data(), rows, 5 * sizeof(float));
+  for (const Backend backend : Backend::usable()) {
+    for (std::size_t i = 0; i < 4 * rows; ++i) records[i / 4 * 5 + (i + 1) % 4] = steps.column(i % 4)[i / 4];
+    for (std::size_t k = 0; k < 4; ++k) records[5 * long_row + k] *= 0x1p40F;
+    QuaternionsXyzw<float> expected(rows);
+    accumulate(steps, expected, {.backend = backend});
+    EXPECT_TRUE(accumulate(w_first, w_first, {.backend = backend}).ok());
+    for (std::size_t i = 0; i < 4 * rows; ++i) {
+      ASSERT_NEAR(records[i / 4 * 5 + (i + 1) % 4], expected.column(i % 4)[i / 4], i / 4 < long_row ? 0 : 6e-8)
+          << backend.name() << ", row " << i / 4;
+      ASSERT_EQ(records[i / 4 * 5 + 4], 0);
+    }
+  }
+}
+
+TEST(Accumulate, ReportsTheFirstBadRowAndKeepsThoseBeforeIt) {
+  constexpr std::size_t rows = 5000;
+  for (const Backend backend : Backend::usable()) {
+    for (const std::size_t bad : {0U, 39U, 2240U, 4999U}) {
+      auto poses = random_batch<Poses<double>>(Shape::pose, rows);
+      set_row(poses, bad, Row{0, 0, 0, 0, 1, 2, 3});
+      const Report report = accumulate(poses, poses, {.backend = backend});
+      EXPECT_EQ(report.first_bad_row, bad) << backend.name();
+      EXPECT_EQ(report.reason, Fault::zero_length);
+      for (std::size_t i = 0; i < 7 * rows; ++i)
+        ASSERT_EQ(std::isnan(poses.column(i % 7)[i / 7]), i / 7 >= bad) << backend.name() << ", row " << i / 7;
     }
   }
 }

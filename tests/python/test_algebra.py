@@ -272,3 +272,19 @@ def test_symmetry(name, axis):
             )
     both = torsor.reduce_by_symmetry(turns, "rotvec", left="O", right=theirs)
     close(np.linalg.norm(both, axis=1), turns.reduce(Rotation.create_group("O"), theirs).magnitude(), 16)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("form", ["intrinsic-zyx", "extrinsic-yzy"])
+def test_euler_angles_ignore_the_length_of_a_quaternion_beside_the_poles(form, dtype):
+    random = np.random.default_rng(5)
+    angles = random.uniform(-3, 3, (4000, 3))
+    gaps = random.choice([0, 1], 4000, p=[0.1, 0.9]) * 10 ** random.uniform(-17, 0, 4000)
+    angles[:, 1] = np.pi / 2 - gaps if form.endswith("zyx") else gaps
+    lengths = np.where(np.arange(4000) % 2, random.uniform(0.4, 2.5, 4000), 10 ** random.uniform(-25, 25, 4000))
+    given = (lengths[:, None] * torsor.convert(angles, form, "quat-xyzw")).astype(dtype)
+    for rows in (given, np.asfortranarray(given)):
+        found = torsor.convert(rows, "quat-xyzw", form).astype(float)
+        expected = torsor.convert(given.astype(float), "quat-xyzw", "matrix")
+        tolerance = 16 * np.finfo(dtype).eps
+        np.testing.assert_allclose(torsor.convert(found, form, "matrix"), expected, rtol=0, atol=tolerance)
