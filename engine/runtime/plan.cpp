@@ -66,7 +66,9 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   const CacheSizes& caches = cache_sizes();
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (outputs.empty()) return;
-  if (!in_place && footprint_ > 2 * caches.share_of_last_level && streaming_pays(outputs.back().layout->width))
+  // Columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
+  const std::size_t cached_bytes = (outputs.back().layout->dense ? 3 : 2) * caches.share_of_last_level;
+  if (!in_place && footprint_ > cached_bytes && streaming_pays(outputs.back().layout->width))
     traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
