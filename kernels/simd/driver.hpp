@@ -44,6 +44,15 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
+/// A short formula spends most of its time storing. An outbox would slow it on far data, and asking how to store would
+/// on near data, so it has a second loop that streams.
+constexpr bool has_streaming_copy(Op op, Arrangement arrangement, Mode mode) {
+  const Operation& listed = describe(op);
+  const bool is_short = op == Op::compose_quaternions || (width_of(listed.inputs) <= 4 && !listed.is_long());
+  return is_short && width_of(listed.outputs) <= 4 && op != Op::transform_points && !listed.filters() &&
+         !listed.has_table() && arrangement == Arrangement::columns && mode == Mode::hopeful;
+}
+
 /// What a careful loop does with bad rows.
 struct Care {
   const Job* job = nullptr;
@@ -68,7 +77,8 @@ struct MapLoop {
   /// Packed rows fill their lines in order, unless they are too wide for the registers.
   static constexpr bool streams_at_once = op == Op::transform_points || streams_columns ||
                                           (arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16);
-  static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams_at_once;
+  static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams_at_once &&
+                                     !has_streaming_copy(op, arrangement, mode);
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 
   /// Returns the row before which all are done.
@@ -155,9 +165,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traf
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job joined = arrays.for_rows_of(job);
   ((joined.traffic = known), ...);
-  // These spend most of their time storing, and asking how to would slow them on near data.
-  if constexpr (arrangement == Arrangement::columns && mode == Mode::hopeful &&
-                (op == Op::quaternion_from_rotvec || op == Op::quaternion_from_axis_angle || op == Op::compose_quaternions)) {
+  if constexpr (has_streaming_copy(op, arrangement, mode)) {
     if (joined.traffic == Traffic::streamed) [[unlikely]]
       return MapLoop<L, op, formula, arrangement, mode, true>::run(joined, begin, end);
   }
