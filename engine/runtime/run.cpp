@@ -153,15 +153,14 @@ bool has_edges(Operand out) {
   return {faults.count, faults.first, faults.reason};
 }
 
-/// Few enough bytes for one register.
 struct Counts {
   std::uint8_t inputs, operands;
   Arrangement arrangement;
 };
 
 /// One copy for all operations, which keeps the build short.
-[[gnu::noinline]] Report finish_any(const Stage& stage, const Operand* operands, Counts counts, const Options& options,
-                                    std::size_t done) {
+[[gnu::noinline]] Report finish_any(const Stage& stage, const Operand* operands, const Counts& counts,
+                                    const Options& options, std::size_t done) {
   return finish(stage, {operands, counts.operands}, counts.inputs, counts.arrangement, options, done);
 }
 
@@ -207,7 +206,7 @@ template <Signature signature, Arrangement arrangement>
       return run_at_once<signature, Arrangement::packed>(stage, operands, options);
     return run_otherwise(stage, operands, options);
   }
-  constexpr Counts counts{signature.inputs, signature.operands, arrangement};
+  static constexpr Counts counts{signature.inputs, signature.operands, arrangement};
   const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
   if (loop == nullptr || has_edges(operands[signature.inputs])) [[unlikely]]
     return finish_any(stage, operands.data(), counts, options, 0);

@@ -50,7 +50,7 @@ constexpr bool has_streaming_copy(Op op, Arrangement arrangement, Mode mode) {
   const Operation& listed = describe(op);
   const bool is_short = op == Op::compose_quaternions || (width_of(listed.inputs) <= 4 && !listed.is_long());
   return is_short && width_of(listed.outputs) <= 4 && op != Op::transform_points && !listed.filters() &&
-         !listed.has_table() && arrangement == Arrangement::columns && mode == Mode::hopeful;
+         !listed.has_table() && arrangement == Arrangement::columns && mode != Mode::careful;
 }
 
 /// What a careful loop does with bad rows.
