@@ -48,6 +48,24 @@ template <class L, Op op, Mode mode>
   }
 }
 
+/// Valid matrices are only copied or transposed, and a few columns at a time pass through L1 sooner than all nine. The
+/// output must be the input itself, or apart from it.
+template <class L, bool transposes>
+[[gnu::flatten]] std::size_t move_matrix_columns(const Job&, std::size_t begin, std::size_t end, OperandArrays in,
+                                                 OperandArrays out, OperandArrays, OperandArrays) {
+  const auto move = [&](auto... entry) {
+    const std::byte* const from[]{in[transposes ? entry % 3 * 3 + entry / 3 : entry]...};
+    std::byte* const to[]{out[entry]...};
+#pragma GCC unroll 2
+    for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
+      const auto numbers = math::generate<sizeof...(entry)>([&](std::size_t k) { return L::load(from[k] + at); });
+      math::unrolled<sizeof...(entry)>([&](std::size_t k) { numbers[k].store(to[k] + at); });
+    }
+  };
+  move(0, 4, 8), move(1, 3), move(2, 6), move(5, 7);
+  return end;
+}
+
 /// Whether `assume_valid` spares an operation anything.
 constexpr bool has_checks(Op op) {
   using enum Shape;
@@ -117,6 +135,9 @@ constexpr KernelEntry map_entry() {
   Body body = make_body<L, op, formula, arrangement, hopes>();
   if constexpr (op == Op::transform_points && arrangement == Arrangement::columns)
     body.hopeful[0] = body.hopeful[1] = map_rows<L, op, formula, arrangement, Mode::hopeful, Traffic::cached>;
+  if constexpr ((op == Op::matrix_from_matrix || op == Op::invert_matrix) && arrangement == Arrangement::columns &&
+                hopes)
+    body.hopeful[1] = move_matrix_columns < L, op == Op::invert_matrix > ;
   return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
 }
 

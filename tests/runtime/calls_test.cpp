@@ -134,6 +134,23 @@ TEST(SameBits, ForSmallCallsOfEverySizeApartAndInPlace) {
   }
 }
 
+TEST(SameBits, ForFewRowsOfMixedLayoutsAndPrecisions) {
+  constexpr std::size_t most = 3000;
+  const auto turns = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, most);
+  const Vector3 point{0.1, -2, 3};
+  for (const Backend backend : Backend::usable()) {
+    std::vector<double> expected(3 * most);
+    rotate(turns, point, Vectors<double>::View::packed(expected.data(), most), {.backend = backend});
+    for (std::size_t rows = 1; rows < 260; rows += 1 + rows / 20) {
+      std::vector<double> few(3 * rows + 1, 7);
+      rotate(turns.view().subview(0, rows), point, Vectors<double>::View::packed(few.data(), rows),
+             {.backend = backend});
+      EXPECT_TRUE(std::equal(few.begin(), few.end() - 1, expected.begin())) << backend.name() << ", " << rows;
+      EXPECT_EQ(few.back(), 7);
+    }
+  }
+}
+
 TEST(Transform, TakesFieldsInAnyOrderAndRowsBackwards) {
   std::array<float, 8> records{3, 9, 2, 1, 6, 9, 5, 4};  // z, intensity, y, x
   const auto fields = Vectors<float>::View::fields(&records[4], 2, -16, {12, 8, 0});
@@ -233,6 +250,24 @@ TEST(AssumeValid, SkipsTheChecksOnEveryRouteAndChangesOnlyLastBits) {
     invert(packed.view, packed.view, {.assume_valid = true});
     EXPECT_EQ(a.column(3)[7], 2);
     EXPECT_TRUE(packed.bytes == Interleaved<QuaternionsXyzw<float>>(a, 0, 0).bytes);
+  }
+}
+
+TEST(AssumeValid, CopiesAndTransposesMatricesApartAndInPlace) {
+  for (const Backend backend : Backend::usable()) {
+    for (const std::size_t rows : {16U, 37U, 512U}) {
+      const Options options{.backend = backend, .assume_valid = true};
+      const auto given = random_batch<RotationMatrices<float>>(Shape::rotation, rows);
+      RotationMatrices<float> apart(rows), in_place(rows);
+      invert(given, apart, options);
+      convert(given, in_place, options);
+      invert(in_place, in_place, options);
+      for (std::size_t i = 0; i < 9 * rows; ++i) {
+        const float expected = given.column(i % 3 * 3 + i % 9 / 3)[i / 9];
+        ASSERT_NEAR(apart.column(i % 9)[i / 9], expected, 1.2e-7) << backend.name() << ", " << rows;
+        ASSERT_NEAR(in_place.column(i % 9)[i / 9], expected, 2.4e-7) << backend.name() << ", " << rows;
+      }
+    }
   }
 }
 
