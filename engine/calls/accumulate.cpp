@@ -13,13 +13,12 @@ namespace torsor {
 namespace {
 
 using detail::Part;
-using kernels::Series;
-
 using kernels::RunJob;
+using kernels::Series;
 using Element = std::array<double, 7>;
 
 /// Neither runs nor columns of scratch start a multiple of 4 KiB apart.
-constexpr std::size_t run_rows = 40, most_runs = 56, rows_in_block = most_runs * run_rows;
+constexpr std::size_t rows_in_run = 40, most_runs = 56, rows_in_block = most_runs * rows_in_run;
 static_assert(most_runs % RunJob::most_lanes == 0);
 
 /// One thread's.
@@ -28,7 +27,7 @@ struct alignas(kernels::cache_line) Scratch {
   using Rows = std::array<Element, rows>;
 
   Rows<rows_in_block> of_runs;
-  Rows<RunJob::most_lanes * run_rows> of_rest;
+  Rows<RunJob::most_lanes * rows_in_run> of_rest;
   Rows<RunJob::most_lanes * most_runs> of_totals;
   std::array<double, Element().size() * rows_in_block> columns;
   Rows<most_runs + 1> totals, starts;
@@ -51,10 +50,10 @@ class Accumulation {
     thread_local const auto owned = std::make_unique<Scratch>();
     Scratch& scratch = *owned;
     const kernels::Backend& kernels = BackendAccess::kernels_of(backend_);
-    const std::size_t rows = std::min(rows_in_block, in_.layout->size - first), runs = rows / run_rows;
+    const std::size_t rows = std::min(rows_in_block, in_.layout->size - first), runs = rows / rows_in_run;
     const Part columns(scratch.columns.data(), width_, rows_in_block, rows);
-    const RunJob whole{0, runs, run_rows, are_poses_, bytes_of(scratch.of_runs)};
-    const RunJob rest{runs * run_rows, rows % run_rows != 0 ? 1U : 0U, rows % run_rows, are_poses_,
+    const RunJob whole{0, runs, rows_in_run, are_poses_, bytes_of(scratch.of_runs)};
+    const RunJob rest{runs * rows_in_run, rows % rows_in_run != 0 ? 1U : 0U, rows % rows_in_run, are_poses_,
                       bytes_of(scratch.of_rest)};
     const RunJob totals{0, runs != 0 ? 1U : 0U, runs, are_poses_, bytes_of(scratch.of_totals)};
     const Series unused = series_from(scratch.totals.back());
@@ -116,7 +115,7 @@ Report detail::accumulate(bool are_poses, Operand in, Operand out, const Options
   const std::size_t rows = check_arguments({"accumulate(in, out)", std::array{in, out}, 1});
   // These throw here, and not on a thread.
   (void)options.backend.name();
-  if (!are_poses) (void)route(Form::quat_xyzw, out.layout->form);
+  if (!are_poses) (void)last_stage(Form::quat_xyzw, out.layout->form);
   Accumulation all(are_poses, in, out, options.backend);
   const auto threads =
       rows < 4 * rows_in_block

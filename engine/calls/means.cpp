@@ -39,7 +39,7 @@ Rigid detail::mean(bool are_poses, Operand in, Operand weights, const Options& o
 }
 
 Report detail::means(bool are_poses, Operand in, Operand weights, Operand out, const Options& options) {
-  if (!are_poses) (void)route(Form::quat_xyzw, out.layout->form);  // Throws for a form that can only be read.
+  if (!are_poses) (void)last_stage(Form::quat_xyzw, out.layout->form);  // Throws for a form that can only be read.
   return Groups::for_each({"means(in, weights, out)", std::array{in, weights, out}, 2}, options,
                           [&](Groups& groups) { groups.write(0, means_of(are_poses, groups)[0].data(), !are_poses); });
 }
