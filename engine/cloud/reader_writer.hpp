@@ -108,8 +108,10 @@ struct WriteRequest {
   std::optional<Viewpoint> viewpoint{};
   /// Set once a hopeful pass has failed or cannot be risked: choose the layout from the survey.
   bool cautious = false;
-  /// Reads the whole input, the first time that it is called.
-  std::function<const Survey&()> survey{};
+  /// Reads the whole input, unless an earlier call has. It covers the changed fields, and the one of the points given.
+  std::function<const Survey&(std::optional<std::size_t>)> survey{};
+  /// By field, for the first few points.
+  std::function<std::vector<Range>()> sample{};
   mutable std::vector<std::string> notes{};
 
   [[nodiscard]] bool computes(std::size_t table, std::optional<std::size_t> field) const {
@@ -128,9 +130,9 @@ struct WriteRequest {
   }
   [[nodiscard]] std::uint64_t point_count() const {
     const auto& promised = source.point_table().rows;
-    return promised ? *promised : survey().points;
+    return promised ? *promised : survey({}).points;
   }
-  [[nodiscard]] const Range& range_of(std::size_t field) const { return survey().ranges[source.points][field]; }
+  [[nodiscard]] const Range& range_of(std::size_t field) const { return survey(field).ranges[source.points][field]; }
 };
 
 /// How one table of the input is written.

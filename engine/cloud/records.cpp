@@ -17,8 +17,6 @@ namespace {
 constexpr double half_millimetre = 5e-4;
 constexpr double visible_in_integer = 1e-6;
 
-unsigned bit_mask(const Field& field) { return (1U << field.bits) - 1; }
-
 /// Whether any magnitude is `limit` or more, or NaN. On the bits, with no comparison, so that even SSE2 vectorises it.
 bool any_reaches(double limit, const double* values, std::size_t count) {
   std::int64_t signs = 0;
@@ -63,12 +61,12 @@ void put_column(Records records, const Field& field, const T* numbers) {
   for (std::size_t row = 0; row < records.rows; ++row) store(first + row * records.record_size, numbers[row]);
 }
 
-template <class T, class Out>
-void take_column(Records records, const Field& field, Out* numbers) {
+template <class T>
+void take_column(Records records, const Field& field, double* numbers) {
   const char* const first = records.at(0, field);
 #pragma GCC unroll 4
   for (std::size_t row = 0; row < records.rows; ++row)
-    numbers[row] = static_cast<Out>(load<T>(first + row * records.record_size));
+    numbers[row] = static_cast<double>(load<T>(first + row * records.record_size));
 }
 
 }  // namespace
@@ -76,7 +74,7 @@ void take_column(Records records, const Field& field, Out* numbers) {
 TORSOR_ALSO_AVX2 void read_values(Records records, const Field& field, double* values) {
   if (field.bits != 0) {
     for (std::size_t row = 0; row < records.rows; ++row) {
-      values[row] = (load<std::uint8_t>(records.at(row, field)) >> field.first_bit) & bit_mask(field);
+      values[row] = (load<std::uint8_t>(records.at(row, field)) >> field.first_bit) & field.bit_mask();
     }
     return;
   }
@@ -105,29 +103,13 @@ TORSOR_ALSO_AVX2 Loss write_values(Records records, const Field& field, const do
     const Loss loss = round_to(field, values, records.rows, rounded.data());
     if constexpr (std::is_same_v<T, std::uint8_t>) {
       for (std::size_t row = 0; field.bits != 0 && row < records.rows; ++row) {
-        const unsigned others = load<T>(records.at(row, field)) & ~(bit_mask(field) << field.first_bit);
+        const unsigned others = load<T>(records.at(row, field)) & ~(field.bit_mask() << field.first_bit);
         rounded[row] = static_cast<T>(others | unsigned{rounded[row]} << field.first_bit);
       }
     }
     put_column(records, field, rounded.data());
     return loss;
   });
-}
-
-Loss copy_field(Records from, const Field& source, Records to, const Field& target) {
-  const bool same = source.type == target.type && source.scale == target.scale && source.shift == target.shift &&
-                    source.bits == 0 && target.bits == 0 && source.no_data == target.no_data;
-  if (!same) {
-    std::array<double, slab_rows> values;
-    read_values(from, source, values.data());
-    return write_values(to, target, values.data());
-  }
-  detail::with_type(source.type, [&]<class T>(T) {
-    std::array<T, slab_rows> numbers;
-    take_column<T>(from, source, numbers.data());
-    put_column(to, target, numbers.data());
-  });
-  return {};
 }
 
 void swap_bytes(Records records, const Table& table) {

@@ -43,8 +43,6 @@ struct Loss {
 void read_values(Records records, const Field& field, double* values);
 /// Rounds once. If a value is out of range, what is written for it means nothing. At most `slab_rows` rows.
 Loss write_values(Records records, const Field& field, const double* values);
-/// Exact where the types are the same, or the target holds the values.
-Loss copy_field(Records from, const Field& source, Records to, const Field& target);
 
 /// Reverses the bytes of every stored number.
 void swap_bytes(Records records, const Table& table);

@@ -38,6 +38,7 @@ struct Field {
   std::optional<unsigned> decimals{};
 
   [[nodiscard]] bool is_scaled() const { return scale != 1 || shift != 0; }
+  [[nodiscard]] unsigned bit_mask() const { return (1U << bits) - 1; }
   [[nodiscard]] bool is_portable() const { return use == Use::value || use == Use::alias; }
   /// The type that holds its values in a format without scales.
   [[nodiscard]] Scalar value_type() const {

@@ -2,6 +2,7 @@
 #include <numbers>
 #include <set>
 
+#include "engine/cloud/field_copies.hpp"
 #include "engine/cloud/passes/stream.hpp"
 #include "engine/formats/common/text_rows.hpp"
 #include "engine/formats/npy/header.hpp"

@@ -130,3 +130,28 @@ def test_no_coordinate_is_left_out(cli, tmp_path, output):
 
 def test_decimals_are_for_text(cli):
     assert "only to text" in cli("transform", "-", "out.las", "--decimals", "3", stdin=b"1 2 3\n", status=1).stderr
+
+
+@pytest.mark.parametrize("row", [0, 30001, 50000])
+@pytest.mark.parametrize(("odd", "expected"), [(0.125, "f4"), (np.nan, "f4"), (20000.001, "f8"), (1 / 3, "f8")])
+def test_one_point_anywhere_decides_whether_coordinates_narrow(cli, tmp_path, row, odd, expected):
+    records = np.zeros(50001, [(name, "f8") for name in "xyz"])
+    records["x"] = np.arange(len(records)) / 1000
+    records["y"][:20000] = np.nan
+    records["z"][row] = odd
+    write_ply(tmp_path / "in.ply", records)
+    cli("transform", "in.ply", "out.pcd")
+    written = pypcd4.PointCloud.from_path(tmp_path / "out.pcd").pc_data
+    for name in "xyz":
+        assert written[name].dtype == expected
+        np.testing.assert_array_equal(written[name], records[name].astype(expected))
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5, 8, 15, 16, 17, 40])
+def test_a_run_of_other_fields_of_any_length_arrives_whole(cli, tmp_path, count):
+    others = {f"flag_{k}": "u1" for k in range(count)}
+    records = make_records(700, **others)
+    write_ply(tmp_path / "in.ply", records)
+    cli("transform", "in.ply", "out.pcd")
+    written = pypcd4.PointCloud.from_path(tmp_path / "out.pcd").pc_data
+    np.testing.assert_array_equal(columns(written, others), columns(records, others))

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/cloud/field_copies.hpp"
 #include "engine/cloud/passes/survey.hpp"
 
 namespace torsor::io {
@@ -109,7 +110,7 @@ void MergedReader::unite(Format target, const FileOptions& options) {
   FieldUnion all = unite_fields(inputs_, [&](std::size_t input) {
     const auto reader = reopen(input);
     const FileOptions plain{.compute = options.compute};
-    return take_survey(*reader, Edit(*reader, plain), plain, true).ranges[reader->schema().points];
+    return take_survey(*reader, Edit(*reader, plain), plain, Depth::all).ranges[reader->schema().points];
   });
   schema_.tables.push_back(std::move(all.table));
   schema_.notes.insert(schema_.notes.end(), all.notes.begin(), all.notes.end());

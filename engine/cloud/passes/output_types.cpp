@@ -6,9 +6,8 @@ namespace torsor::io {
 namespace {
 
 /// Whether float32 holds a coordinate of the points at the input's own resolution.
-bool survives_in_float(const WriteRequest& request, const Change& change) {
+bool survives_in_float(const WriteRequest& request, const Change& change, const Range& range) {
   const Field& field = request.source.point_table().fields[change.field];
-  const Range& range = request.range_of(change.field);
   if (range.exact_in_float && !request.moved) return true;
   const double reach = std::max(-range.least, range.most);
   if (!(reach < float_reach)) return false;
@@ -16,6 +15,18 @@ bool survives_in_float(const WriteRequest& request, const Change& change) {
   const double step = std::abs(field.scale) / range.steps_per_unit * std::min(1.0, std::ranges::min(request.stretch));
   const auto largest = static_cast<float>(reach);
   return range.steps_per_unit <= Range::finest_steps && std::nextafter(largest, HUGE_VALF) - largest <= step;
+}
+
+/// The first points of a georeferenced cloud already tell, which spares a pass over the file.
+bool all_survive_in_float(const WriteRequest& request, std::span<const Change> triple) {
+  const std::vector<Range> sample = request.sample();
+  const auto fails_at_once = [&](const Change& change) {
+    const Range& range = sample[change.field];
+    return range.least <= range.most && !survives_in_float(request, change, range);
+  };
+  return std::ranges::none_of(triple, fails_at_once) && std::ranges::all_of(triple, [&](const Change& change) {
+           return survives_in_float(request, change, request.range_of(change.field));
+         });
 }
 
 /// PCL reads no coordinates but float32, so a conversion to its formats aims for that.
@@ -48,7 +59,7 @@ void choose_types(WriteRequest& request, const Edit& edit) {
       const auto triple = std::span(changes).subspan(first, 3);
       const bool is_point = triple[0].role == Role::point;
       if (aims_for_float(request, table, triple[0])) {
-        if (std::ranges::all_of(triple, [&](const Change& change) { return survives_in_float(request, change); })) {
+        if (all_survive_in_float(request, triple)) {
           for (const Change& change : triple) types[change.field] = Scalar::f32;
           continue;
         }
@@ -62,7 +73,7 @@ void choose_types(WriteRequest& request, const Edit& edit) {
       const bool widens =
           (is_point && precision == Precision::float64) || std::ranges::any_of(triple, [&](const Change& change) {
             return request.cautious && types[change.field] != Scalar::f64 &&
-                   calls_for_widening(request.survey().ranges[table][change.field].loss_in_own_type, change,
+                   calls_for_widening(request.survey({}).ranges[table][change.field].loss_in_own_type, change,
                                       fields[change.field], edit, precision);
           });
       if (!narrows && !widens) continue;

@@ -1,8 +1,10 @@
 #include "engine/cloud/passes/rewrite.hpp"
 
 #include <cmath>
+#include <map>
 #include <mutex>
 
+#include "engine/cloud/field_copies.hpp"
 #include "engine/cloud/passes/output_types.hpp"
 #include "engine/cloud/passes/stream.hpp"
 #include "engine/cloud/passes/survey.hpp"
@@ -37,7 +39,7 @@ class Pass {
     const Target* target = nullptr;
     std::vector<bool> wanted;
     std::vector<const Field*> changed;  ///< For each change; null if the target has no place for it.
-    std::vector<std::pair<const Field*, const Field*>> copied;
+    FieldCopies copied;
   };
 
   Route route_for(std::size_t table) const {
@@ -51,7 +53,7 @@ class Pass {
       if (change != changes.end()) {
         route.changed[static_cast<std::size_t>(change - changes.begin())] = &field;
       } else if (!target->in_place) {
-        route.copied.emplace_back(&request_.source.tables[table].fields[*field.source], &field);
+        route.copied.add(request_.source.tables[table].fields[*field.source], field);
         route.wanted[*field.source] = true;
       }
     }
@@ -75,9 +77,7 @@ class Pass {
 
   void fill(Records target, const Slab& slab) const {
     const Route& route = routes_[slab.table];
-    for (const auto& [from, to] : route.copied) {
-      if (copy_field(slab.records, *from, target, *to).out_of_range) refuse(*to);
-    }
+    if (const Field* const too_narrow = route.copied.run(slab.records, target)) refuse(*too_narrow);
     for (std::size_t k = 0; k < route.changed.size(); ++k) {
       if (route.changed[k] == nullptr) continue;
       const Change& change = request_.changes[slab.table][k];
@@ -158,7 +158,6 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
   const bool only_copies = !edit.traits().moves && format == schema.format && same_encoding && !options.las_scale &&
                            !options.decimals && !schema.has_several_grids &&
                            (options.precision == Precision::automatic || options.precision == Precision::keep);
-  std::optional<Survey> survey;
   WriteRequest request{.source = schema,
                        .options = options,
                        .name = path == "-" ? "standard output" : printable(path.string(), SIZE_MAX),
@@ -170,12 +169,19 @@ Summary rewrite(Reader& reader, const Edit& edit, const std::filesystem::path& p
                        .stretch = edit.traits().stretch,
                        .viewpoint = edit.viewpoint(),
                        .cautious = Output::is_stream(path)};
-  request.survey = [&]() -> const Survey& {
-    // Text that keeps its cells need not have numbers in them. XYZ may yet get other columns, by its extension.
-    const bool keeps_cells = format == schema.format && schema.encoding == Encoding::ascii && format != Format::xyz;
-    if (!survey) survey = take_survey(reader, edit, options, !keeps_cells);
-    return *survey;
+  // Text that keeps its cells need not have numbers in them. XYZ may yet get other columns, by its extension.
+  const bool keeps_cells = format == schema.format && schema.encoding == Encoding::ascii && format != Format::xyz;
+  // Bytes are most of a lidar's fields, and these two formats hold any.
+  const bool holds_bytes = format == Format::ply || format == Format::pcd;
+  std::map<Depth, Survey> surveys;
+  request.survey = [&](std::optional<std::size_t> field) -> const Survey& {
+    const bool is_enough = !field || looks_at(Depth::wider_than_bytes, schema.point_table().fields[*field]);
+    const bool is_brief = holds_bytes && is_enough && !surveys.contains(Depth::all);
+    const Depth depth = keeps_cells ? Depth::none : (is_brief ? Depth::wider_than_bytes : Depth::all);
+    if (!surveys.contains(depth)) surveys[depth] = take_survey(reader, edit, options, depth);
+    return surveys[depth];
   };
+  request.sample = [&] { return sample_points(reader, edit, options); };
   const auto attempt = [&] {
     request.notes.clear();
     choose_types(request, edit);

@@ -10,9 +10,11 @@
 namespace torsor::io {
 namespace {
 
-/// Pairs of numbers, in several chains, since the compiler may not reorder a minimum that could meet NaN.
+/// The compiler vectorises no test that could meet NaN, so these are written on pairs.
+using Pair = double __attribute__((vector_size(16)));
+
+/// In several chains, which overlap.
 void widen_bounds(Range& range, std::span<const double> values) {
-  using Pair = double __attribute__((vector_size(16)));
   constexpr std::size_t chains = 4, step = 2 * chains;
   std::array<Pair, chains> least, most;
   least.fill(Pair{} + range.least), most.fill(Pair{} + range.most);
@@ -36,21 +38,35 @@ void widen_bounds(Range& range, std::span<const double> values) {
   range.has_nan |= (nans[0] | nans[1]) != 0;
 }
 
-/// Without a call to the C library. A sum with 2⁵² has no room for a fraction, and nor has a larger number.
-double nearest_whole(double magnitude) { return magnitude < 0x1p52 ? (magnitude + 0x1p52) - 0x1p52 : magnitude; }
+bool holds_for_any(std::span<const double> values, auto test) {
+  if (values.empty()) return false;
+  auto found = test(Pair{} + values.back());
+  for (std::size_t i = 1; i < values.size(); i += 2) found |= test(Pair{values[i - 1], values[i]});
+  return (found[0] | found[1]) != 0;
+}
+
+Pair magnitude_of(Pair values) {
+  using Bits = decltype(values < Pair{});
+  return std::bit_cast<Pair>(std::bit_cast<Bits>(values) & INT64_MAX);
+}
+
+/// Whether they are over `tolerance` from a whole number. A sum with 2⁵² has no room for a fraction, and nor has a
+/// larger number.
+auto are_fractional(Pair magnitudes, Pair tolerance = Pair{}) {
+  return (magnitude_of(magnitudes - ((magnitudes + 0x1p52) - 0x1p52)) > tolerance) & (magnitudes < 0x1p52);
+}
 
 /// `stored` is a type that holds all the values. NaN passes every test.
 void widen(Range& range, std::span<const double> values, Scalar stored) {
   widen_bounds(range, values);
-  const auto has_fraction = [](double value) {
-    return std::islessgreater(std::abs(value), nearest_whole(std::abs(value)));
+  const auto has_fraction = [](Pair two) { return are_fractional(magnitude_of(two)); };
+  const auto needs_double = [](Pair two) {
+    using Floats = float __attribute__((vector_size(8)));
+    return magnitude_of(two - __builtin_convertvector(__builtin_convertvector(two, Floats), Pair)) > 0;
   };
-  const auto needs_double = [](double value) {
-    return std::islessgreater(value, static_cast<double>(static_cast<float>(value)));
-  };
-  range.whole = range.whole && (is_integer(stored) || std::ranges::none_of(values, has_fraction));
-  range.exact_in_float = range.exact_in_float &&
-                         (size_of(stored) <= 2 || stored == Scalar::f32 || std::ranges::none_of(values, needs_double));
+  range.whole = range.whole && (is_integer(stored) || !holds_for_any(values, has_fraction));
+  range.exact_in_float =
+      range.exact_in_float && (size_of(stored) <= 2 || stored == Scalar::f32 || !holds_for_any(values, needs_double));
 }
 
 Loss loss_in_own_type(std::span<const double> values, const Field& field) {
@@ -65,16 +81,20 @@ bool is_float_text(double value) {
 }
 
 void find_resolution(Range& range, std::span<const double> given) {
+  const auto has_steps = [&] { return range.steps_per_unit <= Range::finest_steps; };
+  const auto is_off_the_steps = [&](Pair two) {
+    const Pair steps = magnitude_of(two) * range.steps_per_unit;
+    return are_fractional(steps, 2 * DBL_EPSILON * steps);
+  };
+  const auto is_fine = [&](Pair two) { return magnitude_of(two) * double{FLT_EPSILON} * range.steps_per_unit > 1; };
+  const bool keeps_steps = !has_steps() || !holds_for_any(given, is_off_the_steps);
+  if (keeps_steps && has_steps() && range.was_float_text && !holds_for_any(given, is_fine)) return;
   for (const double value : given) {
+    if (keeps_steps && !range.was_float_text) return;
     if (!std::isfinite(value)) continue;
-    const auto is_whole = [](double steps) {
-      return std::abs(steps - nearest_whole(steps)) <= 2 * DBL_EPSILON * steps;
-    };
-    while (range.steps_per_unit <= Range::finest_steps && !is_whole(std::abs(value) * range.steps_per_unit))
-      range.steps_per_unit *= 10;
-    const bool is_coarse =
-        range.steps_per_unit <= Range::finest_steps && std::abs(value) * FLT_EPSILON * range.steps_per_unit <= 1;
-    range.was_float_text = range.was_float_text && (is_coarse || is_float_text(value));
+    const Pair twice{value, value};
+    while (has_steps() && is_off_the_steps(twice)[0] != 0) range.steps_per_unit *= 10;
+    range.was_float_text = range.was_float_text && ((has_steps() && is_fine(twice)[0] == 0) || is_float_text(value));
   }
 }
 
@@ -89,9 +109,42 @@ void merge(Range& into, const Range& other) {
   into.loss_in_own_type |= other.loss_in_own_type;
 }
 
+std::vector<Range> ranges_in(Chunk& chunk, const Reader& reader, const Edit& edit, const FileOptions& options,
+                             Depth depth) {
+  const Schema& schema = reader.schema();
+  const std::vector<Field>& fields = schema.tables[chunk.table].fields;
+  const std::vector<Change>& changes = edit.changes()[chunk.table];
+  const bool all = depth != Depth::none && chunk.table == schema.points;
+  edit.decode(reader, chunk, all ? std::vector<bool>(fields.size(), true) : edit.fields_read(chunk.table));
+  std::vector<Range> ranges(fields.size());
+  edit.run(chunk, options.compute.backend, [&](const Slab& slab, std::size_t) {
+    std::array<double, slab_rows> unchanged;
+    for (std::size_t field = 0; field < fields.size(); ++field) {
+      const auto change = std::ranges::find(changes, field, &Change::field);
+      const bool is_changed = change != changes.end();
+      if (!is_changed && !(all && fields[field].is_portable() && looks_at(depth, fields[field]))) continue;
+      const bool may_narrow = all && is_changed && change->role == Role::point && fields[field].type == Scalar::f64 &&
+                              !fields[field].is_scaled() && !fields[field].declared_float;
+      if (!is_changed || may_narrow) read_values(slab.records, fields[field], unchanged.data());
+      if (may_narrow) find_resolution(ranges[field], {unchanged.data(), slab.records.rows});
+      const double* values =
+          is_changed ? slab.columns[static_cast<std::size_t>(change - changes.begin())] : unchanged.data();
+      const bool is_as_stored = !is_changed && !fields[field].is_scaled();
+      widen(ranges[field], {values, slab.records.rows}, is_as_stored ? fields[field].type : Scalar::f64);
+      if (is_changed && fields[field].value_type() != Scalar::f64)
+        ranges[field].loss_in_own_type |= loss_in_own_type({values, slab.records.rows}, fields[field]);
+    }
+  });
+  return ranges;
+}
+
 }  // namespace
 
-Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options, bool every_field) {
+bool looks_at(Depth depth, const Field& field) {
+  return depth == Depth::all || (depth == Depth::wider_than_bytes && size_of(field.value_type()) > 1);
+}
+
+Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options, Depth depth) {
   const Schema& schema = reader.schema();
   Survey survey;
   for (const Table& table : schema.tables) survey.ranges.emplace_back(table.fields.size());
@@ -99,34 +152,21 @@ Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options,
 
   const auto look_at = [&](Chunk& chunk) {
     if (chunk.table == Chunk::no_table) return;
-    const std::vector<Field>& fields = schema.tables[chunk.table].fields;
-    const std::vector<Change>& changes = edit.changes()[chunk.table];
-    const bool all = every_field && chunk.table == schema.points;
-    edit.decode(reader, chunk, all ? std::vector<bool>(fields.size(), true) : edit.fields_read(chunk.table));
-    std::vector<Range> ranges(fields.size());
-    edit.run(chunk, options.compute.backend, [&](const Slab& slab, std::size_t) {
-      std::array<double, slab_rows> unchanged;
-      for (std::size_t field = 0; field < fields.size(); ++field) {
-        const auto change = std::ranges::find(changes, field, &Change::field);
-        const bool is_changed = change != changes.end();
-        if (!is_changed && !(all && fields[field].is_portable())) continue;
-        const bool may_narrow = all && is_changed && change->role == Role::point && fields[field].type == Scalar::f64 &&
-                                !fields[field].is_scaled() && !fields[field].declared_float;
-        if (!is_changed || may_narrow) read_values(slab.records, fields[field], unchanged.data());
-        if (may_narrow) find_resolution(ranges[field], {unchanged.data(), slab.records.rows});
-        const double* values =
-            is_changed ? slab.columns[static_cast<std::size_t>(change - changes.begin())] : unchanged.data();
-        const bool is_as_stored = !is_changed && !fields[field].is_scaled();
-        widen(ranges[field], {values, slab.records.rows}, is_as_stored ? fields[field].type : Scalar::f64);
-        if (is_changed) ranges[field].loss_in_own_type |= loss_in_own_type({values, slab.records.rows}, fields[field]);
-      }
-    });
+    const std::vector<Range> ranges = ranges_in(chunk, reader, edit, options, depth);
     const std::lock_guard lock(merging);
-    for (std::size_t field = 0; field < fields.size(); ++field) merge(survey.ranges[chunk.table][field], ranges[field]);
+    for (std::size_t field = 0; field < ranges.size(); ++field) merge(survey.ranges[chunk.table][field], ranges[field]);
   };
   stream(reader, options, look_at,
          [&](Chunk& chunk) { survey.points += chunk.table == schema.points ? chunk.rows : 0; });
   return survey;
+}
+
+std::vector<Range> sample_points(Reader& reader, const Edit& edit, const FileOptions& options) {
+  reader.rewind();
+  for (Chunk chunk; reader.read(chunk);) {
+    if (chunk.table == reader.schema().points) return ranges_in(chunk, reader, edit, options, Depth::wider_than_bytes);
+  }
+  return std::vector<Range>(reader.schema().point_table().fields.size());
 }
 
 void for_each_slab_of_points(Reader& reader, const FileOptions& options, FunctionRef<void(const Slab&)> visit) {

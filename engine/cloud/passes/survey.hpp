@@ -4,9 +4,16 @@
 
 namespace torsor::io {
 
-/// Reads a whole file and finds the range of each field that the edit changes, after the change. With `every_field`,
-/// the other fields of the points are looked at too.
-Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options, bool every_field);
+/// Which fields of the points a survey looks at, beside those that change.
+enum class Depth : std::uint8_t { none, wider_than_bytes, all };
+
+bool looks_at(Depth depth, const Field& field);
+
+/// Reads a whole file and finds the range of each field that the edit changes, after the change.
+Survey take_survey(Reader& reader, const Edit& edit, const FileOptions& options, Depth depth);
+
+/// The same ranges for the first chunk of points alone. The whole file's can only be wider.
+std::vector<Range> sample_points(Reader& reader, const Edit& edit, const FileOptions& options);
 
 /// Visits the points in order. The first three columns are the position.
 void for_each_slab_of_points(Reader& reader, const FileOptions& options, FunctionRef<void(const Slab&)> visit);
