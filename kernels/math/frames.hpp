@@ -16,60 +16,82 @@ Vec3<L> exact_cross(const Vec3<L>& a, const Vec3<L>& b) {
   });
 }
 
-/// Orthonormal rows: along u, square to both, and along a normal of u. Each of those comes with its squared length.
+/// Rows along a vector, square to both, and along a normal of it.
 template <class L>
-Mat3<L> frame_along(const Vec3<L>& u, L u_squared, const Vec3<L>& normal, L normal_squared) {
-  const Vec3<L> first = (1 / sqrt(u_squared)) * u, third = (1 / sqrt(normal_squared)) * normal;
-  return {first, cross(third, first), third};
+Mat3<L> rows_of(const Vec3<L>& along, const Vec3<L>& normal) {
+  return {along, cross(normal, along), normal};
 }
 
-/// For vectors of any length, however nearly parallel.
+/// A vector and a normal of it, which are yet to be scaled.
 template <class L>
-TORSOR_RARE Mat3<L> frame_with_care(Vec2<Vec3<L>> vectors, Verdict<L> verdict) {
+struct Axes {
+  Vec2<Vec3<L>> vectors;
+  Vec2<L> squared_lengths;
+
+  Mat3<L> frame() const {
+    return rows_of((1 / sqrt(squared_lengths[0])) * vectors[0], (1 / sqrt(squared_lengths[1])) * vectors[1]);
+  }
+};
+
+/// Of unit length, from vectors of any length, however nearly parallel.
+template <class L>
+TORSOR_RARE Vec2<Vec3<L>> axes_with_care(Vec2<Vec3<L>> vectors, Verdict<L> verdict) {
   const Vec3<L> u = of_moderate_length(vectors[0], verdict), v = of_moderate_length(vectors[1], verdict);
   const Rescaled<L, 3> normal = rescaled(exact_cross(u, v), verdict);
-  const Mat3<L> frame = frame_along(u, spoiled_by(normal.squared_length, dot(u, u)), normal.vector, normal.divisor());
+  const Mat3<L> frame =
+      Axes<L>{{u, normal.vector}, {spoiled_by(normal.squared_length, dot(u, u)), normal.divisor()}}.frame();
   const L aside = dot(frame[1], v);
   verdict.reject(aside * aside < edge_slack<L> * edge_slack<L> * dot(v, v), Fault::parallel_vectors);
-  return frame;
+  return {frame[0], frame[2]};
 }
 
-/// Orthonormal rows: along u, in the plane of u and v, and square to both.
+/// Along u, and square to u and v.
 template <class L>
-Mat3<L> frame_of(const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
+Axes<L> axes_of(const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
   const auto& [u, v] = vectors.elements;
   const Vec3<L> normal = exact_cross(u, v);
   const L uu = dot(u, u), vv = dot(v, v), area = dot(normal, normal);
-  const Mat3<L> frame = frame_along(u, verdict.trusts ? uu : spoiled_by(vv, uu), normal, area);
+  const Axes<L> axes{{u, normal}, {verdict.trusts ? uu : spoiled_by(vv, uu), area}};
   // A short vector makes a small area too.
   constexpr double limit = safe_square<L>, least_sine = 16 * edge_slack<L>;
   const Mask<L> odd = (uu > limit) | (vv > limit) | (area < fma(least_sine * least_sine * uu, vv, 1 / limit));
-  if (verdict.trusts || !verdict.is_rare(odd)) return frame;
-  return select(odd, frame_with_care(L(1) * vectors, verdict), frame);
+  if (verdict.trusts || !verdict.is_rare(odd)) return axes;
+  return {select(odd, axes_with_care(L(1) * vectors, verdict), axes.vectors),
+          select(odd, Vec2<L>{1, 1}, axes.squared_lengths)};
 }
 
+/// Only the products of lengths matter to a turn, so one side takes both scales, which halves the roots.
 template <class L>
-Quaternion<L> turn_between(const Vec2<Mat3<L>>& frames) {
-  return to_scaled_quaternion(transposed(frames[1]) * frames[0]);
+struct PairedAxes {
+  Vec2<Vec3<L>> from, to;
+  Vec2<L> scales;
+};
+
+template <class L>
+Quaternion<L> turn_between(const PairedAxes<L>& axes) {
+  return to_scaled_quaternion(transposed(rows_of(axes.to[0], axes.to[1])) *
+                              rows_of(axes.scales[0] * axes.from[0], axes.scales[1] * axes.from[1]));
 }
 
 /// u, v, a, b: takes u to a exactly, and the plane of u and v to that of a and b.
 template <class L>
 auto quaternion_from_vector_pairs(const Vec2<Vec2<Vec3<L>>>& pairs, Verdict<L>& verdict) {
-  const Mat3<L> from = frame_of(pairs[0], verdict);
-  return then<turn_between<L>, to_canonical_unit<L>>(Vec2<Mat3<L>>{from, frame_of(pairs[1], verdict)});
+  const Axes<L> from = axes_of(pairs[0], verdict), to = axes_of(pairs[1], verdict);
+  const Vec2<L> scales = generate<2>(
+      [&](std::size_t i) { return inverse_root_of_product(from.squared_lengths[i], to.squared_lengths[i], verdict); });
+  return then<turn_between<L>, to_canonical_unit<L>>(PairedAxes<L>{from.vectors, to.vectors, scales});
 }
 
 /// The 6D form holds rows where `side` is 1, and columns where it is −1.
 template <class L>
 Mat3<L> matrix_from_six_d(L side, const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
-  const Mat3<L> frame = frame_of(vectors, verdict);
+  const Mat3<L> frame = axes_of(vectors, verdict).frame();
   return side[0] > 0 ? frame : transposed(frame);
 }
 
 template <class L>
 auto quaternion_from_six_d(L side, const Vec2<Vec3<L>>& vectors, Verdict<L>& verdict) {
-  const Quaternion<L> q = to_scaled_quaternion(frame_of(vectors, verdict));
+  const Quaternion<L> q = to_scaled_quaternion(axes_of(vectors, verdict).frame());
   return then<to_canonical_unit<L>>(Quaternion<L>{q.v, side * q.w});
 }
 

@@ -46,6 +46,15 @@ Rescaled<L, n> as_it_is(const Vec<L, n>& v) {
 template <class L>
 inline constexpr double safe_square = sizeof(typename L::Scalar) == 4 ? 0x1p60 : 0x1p500;
 
+/// 1 / √(a b), by one root where the product is in range.
+template <class L>
+L inverse_root_of_product(L a, L b, Verdict<L>& verdict) {
+  constexpr double limit = safe_square<L> * safe_square<L>;
+  const L product = a * b, usual = 1 / sqrt(product);
+  const Mask<L> extreme = (product < 1 / limit) | (product > limit);
+  return verdict.is_rare(extreme) ? select(extreme, (1 / sqrt(a)) / sqrt(b), usual) : usual;
+}
+
 template <class L, std::size_t n>
 Rescaled<L, n> rescaled(const Vec<L, n>& v, Verdict<L>& verdict) {
   constexpr double limit = safe_square<L>, step = sizeof(typename L::Scalar) == 4 ? 0x1p90 : 0x1p750;

@@ -31,7 +31,7 @@ L horner(const double (&c)[n], L x) {
 /// rounding error, is still added last.
 template <class L, std::size_t n>
 L polynomial(const double (&c)[n], L x) {
-  if constexpr (n < 8) {
+  if constexpr (n < (sizeof(typename L::Scalar) == 4 ? 9 : 8)) {
     return horner<0, 1>(c, x);
   } else {
     const L squared = x * x;
@@ -162,8 +162,8 @@ struct Bearing {
 template <class L>
 Bearing<L> bearing_of(L y, L x) {
   const auto steep = has_minus(abs(x) - abs(y));
-  const L quarter = times_sign(L(units_in_quarter), y);
-  return {select(steep, quarter, quarter - times_sign(quarter, x)), select(steep, -x, y) / select(steep, y, x)};
+  const L units = select(steep, L(units_in_quarter), select(has_minus(x), L(2 * units_in_quarter), L(0)));
+  return {times_sign(units, y), select(steep, -x, y) / select(steep, y, x)};
 }
 
 /// In [−π, π].
