@@ -56,7 +56,7 @@ template <class L>
 Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
   const NearlyUnit<L, 4> near = nearly_unit(given.xyzw(), verdict);
   const auto q = Quaternion<L>::from(near.vector);
-  const L twice_w = fnma(2, near.excess, 2) * q.w;
+  const L twice_w = verdict.trusts ? q.w + q.w : fnma(2, near.excess, 2) * q.w;
   verdict.reject(twice_w * q.w < 1 - 2 * edge_slack<L>, Fault::past_quarter_turn);
   return twice_w * q.v;
 }

@@ -34,6 +34,7 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
            (is_float && is_among(invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix));
   if (is_among(axis_angle_from_quaternion, three_shears)) return is_float;
   if (is_among(quaternion_from_cayley, quaternion_from_mrp)) return true;
+  if (op == matrix_from_six_d) return mode == Mode::trusting;
   if (is_among(axis_angle_from_matrix, unproject)) return is_wide && is_float;
   if (is_among(matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
   if (is_among(quaternion_from_matrix, quaternion_from_six_d)) return is_wide || mode == Mode::trusting;
@@ -44,13 +45,17 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
-/// A short formula spends most of its time storing. An outbox would slow it on far data, and asking how to store would
-/// on near data, so it has a second loop that streams.
-constexpr bool has_streaming_copy(Op op, Arrangement arrangement, Mode mode) {
+/// A short formula spends most of its time storing, and an outbox would double that.
+constexpr bool is_short(Op op) {
   const Operation& listed = describe(op);
-  const bool is_short = op == Op::compose_quaternions || (width_of(listed.inputs) <= 4 && !listed.is_long());
-  return is_short && width_of(listed.outputs) <= 4 && op != Op::transform_points && !listed.filters() &&
-         !listed.has_table() && arrangement == Arrangement::columns && mode != Mode::careful;
+  return (op == Op::compose_quaternions || (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
+         width_of(listed.outputs) <= 4 && !listed.filters() && !listed.has_table();
+}
+
+/// Whether a loop streams its results itself, with no outbox. That is quicker while a core has a buffer for each line
+/// under way: packed rows fill theirs in order, unless they are too wide for the registers.
+constexpr bool streams_at_once(Op op, Arrangement arrangement) {
+  return arrangement == Arrangement::packed ? width_of(describe(op).outputs) <= 16 : is_short(op);
 }
 
 /// What a careful loop does with bad rows.
@@ -60,9 +65,9 @@ struct Care {
   std::size_t shift = 0;
 };
 
-/// Runs a formula over a job, as a loop for each of its steps over a block of rows. With `streams_columns`, those are
-/// streamed with no outbox, which is quicker while a core has a buffer for the line of each.
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool streams_columns = false>
+/// Runs a formula over a job, as a loop for each of its steps over a block of rows.
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode,
+          bool streams = streams_at_once(op, arrangement)>
 struct MapLoop {
   using T = typename L::Scalar;
   using Rows = FlowFor<L, op, arrangement>;
@@ -74,11 +79,7 @@ struct MapLoop {
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes = step_bytes < cache_line ? cache_line : step_bytes;
-  /// Packed rows fill their lines in order, unless they are too wide for the registers.
-  static constexpr bool streams_at_once = op == Op::transform_points || streams_columns ||
-                                          (arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16);
-  static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams_at_once &&
-                                     !has_streaming_copy(op, arrangement, mode);
+  static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams;
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 
   /// Returns the row before which all are done.
@@ -134,8 +135,8 @@ struct MapLoop {
         if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;
         if constexpr (is_last) {
-          rows.template store<streams_at_once>(offset, value);
-          if constexpr (in_pairs) rows.template store<streams_at_once>(offset + sizeof(L), second);
+          rows.template store<streams>(offset, value);
+          if constexpr (in_pairs) rows.template store<streams>(offset + sizeof(L), second);
           if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
             spoil_rows<T>(*care.job, numbers_in<Value, L>, offset / sizeof(T), care.shift, *verdict.rejections);
         } else {
@@ -165,20 +166,42 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traf
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job joined = arrays.for_rows_of(job);
   ((joined.traffic = known), ...);
-  if constexpr (has_streaming_copy(op, arrangement, mode)) {
-    if (joined.traffic == Traffic::streamed) [[unlikely]]
-      return MapLoop<L, op, formula, arrangement, mode, true>::run(joined, begin, end);
-  }
-  // Choosing a side would be much of so short a formula, so the usual side has a copy of the loop.
-  if constexpr (describe(op).parameters[0] == Shape::side && mode == Mode::trusting &&
-                arrangement == Arrangement::columns) {
-    static constexpr double usual = 1;
-    if (*job.parameters > 0) {
-      joined.parameters = &usual;
-      return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
+  return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
+}
+
+/// A copy of the loop for near data, which asks nothing and saves fewer registers. On a short formula the questions
+/// would show on far data too, so there each kind of traffic has its own. Of two sides, the copy is for the usual one.
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
+[[gnu::flatten, gnu::noinline]] std::size_t map_near_rows(const Job& job, std::size_t begin, std::size_t end,
+                                                          OperandArrays a, OperandArrays b, OperandArrays c,
+                                                          OperandArrays d) {
+  constexpr bool has_side = describe(op).parameters[0] == Shape::side;
+  static constexpr double usual_side = 1;
+  if (job.traffic != Traffic::cached || (has_side && *job.parameters < 0)) [[unlikely]] {
+    if constexpr (has_side) {
+      return map_rows<L, op, formula, arrangement, mode>(job, begin, end, a, b, c, d);
+    } else {
+      return (job.traffic == Traffic::prefetched
+                  ? map_rows<L, op, formula, arrangement, mode, Traffic::prefetched>
+                  : map_rows<L, op, formula, arrangement, mode, Traffic::streamed>)(job, begin, end, a, b, c, d);
     }
   }
+  const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
+  Job joined = arrays.for_rows_of(job);
+  joined.traffic = Traffic::cached;
+  if (has_side) joined.parameters = &usual_side;
   return MapLoop<L, op, formula, arrangement, mode>::run(joined, begin, end);
+}
+
+/// Copies take time to build, so only the formulas that gain have them.
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
+constexpr HopefulLoop hopeful_loop() {
+  constexpr bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
+  if constexpr (op == Op::transform_points || (arrangement == Arrangement::columns && (is_short(op) || chooses_side))) {
+    return map_near_rows<L, op, formula, arrangement, mode>;
+  } else {
+    return map_rows<L, op, formula, arrangement, mode>;
+  }
 }
 
 template <class L, Op op, auto formula, bool streams>
