@@ -53,6 +53,14 @@ unsigned allowed_processors() {
   return std::min(quota, static_cast<unsigned>(CPU_COUNT(&affinity)));
 }
 
+bool prefetching_pays_within_cache() {
+#if defined(__x86_64__)
+  return !__builtin_cpu_is("amd");  // Its own prefetchers keep up with its quick L3.
+#else
+  return true;
+#endif
+}
+
 bool streaming_pays([[maybe_unused]] std::size_t width) {
 #if defined(__x86_64__)
   // An Intel core has few buffers for lines on their way out, and on Skylake's servers each is held for long.

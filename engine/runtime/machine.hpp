@@ -24,6 +24,9 @@ struct CacheSizes {
 
 const CacheSizes& cache_sizes();
 
+/// Whether asking ahead for lines that are in the last level repays its instructions.
+bool prefetching_pays_within_cache();
+
 /// Whether rows of this many numbers are written sooner past the caches than through them.
 bool streaming_pays(std::size_t width);
 

@@ -65,6 +65,7 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   footprint_ = in_place ? bytes / 2 : bytes;
   const CacheSizes& caches = cache_sizes();
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
+  if (!prefetching_pays_within_cache()) prefetch_only_from_memory();
   if (outputs.empty()) return;
   // Columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
   const std::size_t cached_bytes = (outputs.back().layout->dense ? 3 : 2) * caches.share_of_last_level;
