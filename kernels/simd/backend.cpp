@@ -18,11 +18,12 @@ namespace {
 template <class T>
 constexpr bool is_tuned(Op op, Arrangement arrangement = Arrangement::columns) {
   using enum Op;
-  const bool is_hot = op == matrix_from_rotvec || op == matrix_from_axis_angle || op == matrix_from_quaternion ||
-                      op == rotvec_from_matrix || op == axis_angle_from_matrix;
+  const bool is_hot = is_among(op, matrix_from_rotvec, matrix_from_axis_angle, matrix_from_quaternion,
+                               rotvec_from_matrix, axis_angle_from_matrix);
   const bool gains_most =
-      arrangement == Arrangement::columns && (op == quaternion_from_rotvec || op == pose_from_matrix ||
-                                              op == compose_quaternions || op == quaternion_from_quaternion);
+      arrangement == Arrangement::columns &&
+      is_among(op, quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_sine_vector, orthogonality_error,
+               pose_from_matrix, compose_quaternions, invert_quaternion, quaternion_from_quaternion);
   return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation &&
          (is_hot || gains_most || sizeof(T) == 4);
 }

@@ -7,6 +7,8 @@
 namespace torsor::kernels {
 namespace {
 
+constexpr bool is_among(Op op, auto... some) { return ((op == some) || ...); }
+
 /// Without transposes, the way to a matrix is short enough for a core to overlap, and its stores are what it waits for.
 constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
   return arrangement == Arrangement::columns && describe(op).outputs[0] == Shape::rotation;
@@ -25,20 +27,19 @@ enum class Mode : std::uint8_t { careful, hopeful, trusting };
 template <class L>
 constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps) {
   using enum Op;
-  const auto is_among = [op](auto... some) { return ((op == some) || ...); };
   constexpr bool is_wide = sizeof(L) == 64, is_float = sizeof(typename L::Scalar) == 4;
   if (mode == Mode::careful || !isa_has_fma) return false;
-  if (is_among(project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
+  if (is_among(op, project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
   if (arrangement != Arrangement::columns)
     return op == compose_quaternions ||
-           (is_float && is_among(invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix));
-  if (is_among(axis_angle_from_quaternion, three_shears)) return is_float;
-  if (is_among(quaternion_from_cayley, quaternion_from_mrp)) return true;
+           (is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix));
+  if (is_among(op, axis_angle_from_quaternion, three_shears)) return is_float;
+  if (is_among(op, quaternion_from_cayley, quaternion_from_mrp)) return true;
   if (op == matrix_from_six_d) return mode == Mode::trusting;
-  if (is_among(axis_angle_from_matrix, unproject)) return is_wide && is_float;
-  if (is_among(matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
-  if (is_among(quaternion_from_matrix, quaternion_from_six_d)) return is_wide || mode == Mode::trusting;
-  if (is_among(matrix_from_quaternion, six_d_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
+  if (is_among(op, axis_angle_from_matrix, unproject)) return is_wide && is_float;
+  if (is_among(op, matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
+  if (is_among(op, quaternion_from_matrix, quaternion_from_six_d)) return is_wide || mode == Mode::trusting;
+  if (is_among(op, matrix_from_quaternion, six_d_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
     return is_wide && mode == Mode::trusting;
   const Operation& listed = describe(op);
   return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4 &&
