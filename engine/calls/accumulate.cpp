@@ -120,7 +120,7 @@ Report detail::accumulate(bool are_poses, Operand in, Operand out, const Options
   const auto threads =
       rows < 4 * rows_in_block
           ? 1
-          : static_cast<unsigned>(std::min<std::size_t>(thread_count(options), rows / rows_in_block / 2));
+          : static_cast<unsigned>(std::min<std::size_t>(recent_thread_count(options), rows / rows_in_block / 2));
   std::atomic<std::size_t> next = 0;
   for_each_chunk(threads, threads, [&](std::size_t) {
     for (std::size_t first = next.fetch_add(rows_in_block); first < rows; first = next.fetch_add(rows_in_block))

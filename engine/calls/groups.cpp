@@ -34,13 +34,14 @@ Report Groups::for_each(const Arguments& arguments, const Options& options, Func
   const bool are_shared = count > 2 * at_once && (count >= 16 || each < 4 * Plan::reduction_rows);
   const Options within{are_shared ? 1 : options.threads, options.backend, options.assume_valid};
   BadRows bad;
-  for_each_chunk((count + at_once - 1) / at_once, are_shared ? thread_count(options) : 1, [&](std::size_t chunk) {
-    Groups some(arguments, within, each, chunk * at_once, std::min(at_once, count - chunk * at_once));
-    work(some);
-    for (std::size_t i = 0; i < some.size(); ++i)
-      bad.add({some.faults_[i] != Fault::none, i, some.faults_[i]}, some.first_);
-    bad.add(some.unwritten_, some.first_);
-  });
+  for_each_chunk((count + at_once - 1) / at_once, are_shared ? recent_thread_count(options) : 1,
+                 [&](std::size_t chunk) {
+                   Groups some(arguments, within, each, chunk * at_once, std::min(at_once, count - chunk * at_once));
+                   work(some);
+                   for (std::size_t i = 0; i < some.size(); ++i)
+                     bad.add({some.faults_[i] != Fault::none, i, some.faults_[i]}, some.first_);
+                   bad.add(some.unwritten_, some.first_);
+                 });
   return bad.report();
 }
 

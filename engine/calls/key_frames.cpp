@@ -180,7 +180,7 @@ Report KeyFrames::evaluate(detail::BetweenKeys wanted, Operand times, Operand ou
   const std::size_t chunks = (rows + Data::chunk_rows - 1) / Data::chunk_rows;
   const auto evaluate_chunk = out.layout->scalar == Scalar::f32 ? &Data::evaluate<float> : &Data::evaluate<double>;
   BadRows bad;
-  for_each_chunk(chunks, chunks < 16 ? 1 : thread_count(options), [&](std::size_t chunk) {
+  for_each_chunk(chunks, chunks < 16 ? 1 : recent_thread_count(options), [&](std::size_t chunk) {
     (*data_.*evaluate_chunk)(stage, times, out, chunk* Data::chunk_rows, options.backend, bad);
   });
   return bad.report();

@@ -76,7 +76,7 @@ void for_each_chunk(std::size_t chunks, unsigned threads, FunctionRef<void(std::
 }
 
 void detail::for_each_part(std::size_t parts, const Options& options, const std::function<void(std::size_t)>& work) {
-  for_each_chunk(parts, thread_count(options), work);
+  for_each_chunk(parts, recent_thread_count(options), work);
 }
 
 }  // namespace torsor

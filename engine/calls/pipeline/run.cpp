@@ -99,7 +99,7 @@ class Run {
     for (const Carried& carried : cloud.carried) in_place_ |= carried.from == carried.to;
     kernels_ = &BackendAccess::kernels_of(options.backend).in(precision_);
     if (rows_ >= 2 * rows_per_thread)
-      threads_ = static_cast<unsigned>(std::min<std::size_t>(thread_count(options), rows_ / rows_per_thread));
+      threads_ = static_cast<unsigned>(std::min<std::size_t>(recent_thread_count(options), rows_ / rows_per_thread));
     program.prepare(steps, precision_, cloud.vectors.size() == 2);
     for (std::size_t i = 0; i < steps.size(); ++i) {
       if (const auto* const deskew = steps[i].as<detail::DeskewStep>())
