@@ -139,9 +139,13 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
   const auto combine = [sums](long double& total, long double term) {
     total = sums ? total + term : std::min(total, term);
   };
+  // Most calls are one chunk, and need no thread's own store.
+  const std::size_t chunks = arguments.all.front().layout->size / Plan::reduction_rows + 1;
+  std::array<long double, kernels::max_columns> for_one;
   thread_local std::vector<long double> kept_warm;
-  std::vector<long double>& by_chunk = kept_warm;  // This thread's, whichever works on it.
-  by_chunk.assign((check_arguments(arguments) / Plan::reduction_rows + 1) * width, sums ? 0 : HUGE_VALL);
+  if (chunks > 1) kept_warm.resize(chunks * width);
+  const std::span by_chunk(chunks > 1 ? kept_warm.data() : for_one.data(), chunks * width);
+  std::ranges::fill(by_chunk, sums ? 0 : HUGE_VALL);
   const auto add = [&](std::size_t chunk, const double* terms) {
     for (std::size_t k = 0; k < width; ++k) combine(by_chunk[chunk * width + k], terms[k]);
   };

@@ -30,6 +30,7 @@ void transform_columns(const typename L::Lookup& matrix, const Vec<L, max_column
     }
   };
   in_groups_of(std::integral_constant<std::size_t, sums_at_once>{});
+  in_groups_of(std::integral_constant<std::size_t, sums_at_once / 2>{});
   in_groups_of(std::integral_constant<std::size_t, 1>{});
 }
 
