@@ -3,7 +3,8 @@
 
 #include <cstring>
 
-#include "kernels/times.hpp"
+#include "kernels/job.hpp"
+#include "kernels/unaligned.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -24,8 +25,7 @@ void divide_into_cells(const CellJob& job, std::size_t row, std::index_sequence<
   Words key{}, all{};
 #pragma GCC unroll 3
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    typename Several<T, sizeof...(lane)>::Type stored;
-    std::memcpy(&stored, job.points[axis] + row * sizeof(T), sizeof stored);
+    const auto stored = value_at<typename Several<T, sizeof...(lane)>::Type>(job.points[axis] + row * sizeof(T));
     // The sum has no room for a fraction, so its bits count whole cells. Those of NaN or a huge one are far off.
     const Doubles cells = Doubles{static_cast<double>(stored[lane])...} / job.size, sum = cells + no_fraction;
     const auto lowest = __builtin_bit_cast(std::uint64_t, job.middle[axis] + no_fraction) - (1U << axis_bits) / 2;

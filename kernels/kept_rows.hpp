@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "kernels/job.hpp"
+#include "kernels/unaligned.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -53,10 +54,8 @@ template <class T>
 std::size_t list_numbers_from(std::size_t first, const std::byte* column, std::size_t count, std::uint16_t* list) {
   std::size_t found = 0;
   for (std::size_t row = first; row < count; ++row) {
-    T number;
-    std::memcpy(&number, column + row * sizeof(T), sizeof(T));
     list[found] = static_cast<std::uint16_t>(row);
-    found += __builtin_isnan(number) ? 0U : 1U;
+    found += __builtin_isnan(value_at<T>(column + row * sizeof(T))) ? 0U : 1U;
   }
   return found;
 }

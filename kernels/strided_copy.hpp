@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "kernels/job.hpp"
+#include "kernels/unaligned.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -27,9 +28,7 @@ template <class To, class From>
                                     std::uint64_t origin) {
   const auto copy = [=](std::ptrdiff_t to_step, std::ptrdiff_t from_step) {
     for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); ++i) {
-      From value;
-      std::memcpy(&value, from + i * from_step, sizeof value);
-      const To result = converted<To>(value, origin);
+      const To result = converted<To>(value_at<From>(from + i * from_step), origin);
       std::memcpy(to + i * to_step, &result, sizeof result);
     }
   };

@@ -5,14 +5,10 @@
 #include <utility>
 
 #include "kernels/job.hpp"
+#include "kernels/unaligned.hpp"
 
 namespace torsor::kernels {
 namespace {
-
-template <class T, std::size_t lanes>
-struct Several {
-  using Type [[gnu::vector_size(lanes * sizeof(T))]] = T;
-};
 
 /// Float ticks have no digits that float arithmetic would lose.
 template <class T, class Stored, bool keeps_rests>
@@ -65,11 +61,8 @@ void convert_lanes(const Move& move, Clock clock, std::size_t begin, std::size_t
       }
     }
   };
-  const auto read = []<class X>(X value, const std::byte* from) {
-    return std::memcpy(&value, from, sizeof value), value;
-  };
-  if (lanes > 1 && stride == sizeof(Stored)) return loop([&](const std::byte* from) { return read(Ticks{}, from); });
-  loop([&](const std::byte* from) { return Ticks{read(Stored{}, from + std::ptrdiff_t{lane} * stride)...}; });
+  if (lanes > 1 && stride == sizeof(Stored)) return loop([&](const std::byte* from) { return value_at<Ticks>(from); });
+  loop([&](const std::byte* from) { return Ticks{value_at<Stored>(from + std::ptrdiff_t{lane} * stride)...}; });
 }
 
 template <class T, class Stored, bool keeps_rests, std::size_t register_bytes>

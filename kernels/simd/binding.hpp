@@ -10,10 +10,20 @@ namespace {
 /// which shows in a call on a few rows.
 template <class L, std::size_t count>
 [[gnu::flatten]] math::Vec<L, count> broadcast(const double* numbers) {
-  typename L::Scalar narrowed[count];
-  math::unrolled<count>([&](std::size_t k) { narrowed[k] = static_cast<typename L::Scalar>(numbers[k]); });
-  if constexpr (sizeof narrowed[0] == 4) asm("" : "+m"(narrowed));
-  return math::generate<count>([&](std::size_t k) { return L(narrowed[k]); });
+  if constexpr (sizeof(typename L::Scalar) == 8) {
+    return math::generate<count>([&](std::size_t k) { return L(numbers[k]); });
+  } else {
+    constexpr std::size_t group = count < 4 ? 1 : 4;
+    float narrowed[count];
+    math::unrolled<(count + group - 1) / group>([&](std::size_t i) {
+      const std::size_t first = (i + 1) * group <= count ? i * group : count - group;
+      const auto some = __builtin_convertvector(value_at<typename Several<double, group>::Type>(numbers + first),
+                                                typename Several<float, group>::Type);
+      std::memcpy(narrowed + first, &some, sizeof some);
+    });
+    asm("" : "+m"(narrowed));
+    return math::generate<count>([&](std::size_t k) { return L(narrowed[k]); });
+  }
 }
 
 /// The numbers that an argument takes from a row.

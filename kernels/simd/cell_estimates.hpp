@@ -13,14 +13,12 @@ bool estimate_cells(const CellJob& job, std::size_t row, std::index_sequence<lan
   using Halves = typename Several<std::uint32_t, 2 * lanes>::Type;
   constexpr float no_fraction = 0x1.8p23F;
   const auto magnitude = [](Floats x) { return reinterpret_cast<Floats>(reinterpret_cast<Halves>(x) & 0x7FFFFFFF); };
-  Floats x;
-  std::memcpy(&x, job.points[0] + row * sizeof(float), sizeof x);
+  const auto x = value_at<Floats>(job.points[0] + row * sizeof(float));
   const auto is_dropped = reinterpret_cast<Halves>(x != x);  // NOLINT(misc-redundant-expression): true for NaN.
   Halves offsets[3], doubts{};
 #pragma GCC unroll 3
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    Floats stored;
-    std::memcpy(&stored, job.points[axis] + row * sizeof(float), sizeof stored);
+    const auto stored = value_at<Floats>(job.points[axis] + row * sizeof(float));
     const Floats cells = stored * static_cast<float>(1 / job.size), sum = cells + no_fraction;
     const Floats rest = cells - (sum - no_fraction);
     const auto lowest =

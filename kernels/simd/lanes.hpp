@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "kernels/simd/isa.hpp"
+#include "kernels/unaligned.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -51,6 +52,8 @@ struct Lanes {
   /// For more numbers than there are registers: they may stay in memory until they are used, and be read again.
   static Lanes load_lazily(const std::byte* from) { return Register::load_unaligned(reinterpret_cast<const T*>(from)); }
   static Lanes load(const std::byte* from) { return isa::in_register(load_lazily(from).value); }
+  /// One number in every lane.
+  static Lanes load_one(const std::byte* from) { return Register(value_at<T>(from)); }
   void store(std::byte* to) const { value.store_unaligned(reinterpret_cast<T*>(to)); }
   void stream(std::byte* to) const { isa::stream(to, value); }
   T operator[](std::size_t lane) const { return value.data[lane]; }

@@ -111,12 +111,18 @@ template <class T>
   scatter_rows<T>(move, done, move.count);
 }
 
+inline constexpr std::size_t widest_in_two_moves = 16;
+
 /// Float records and double columns meet in float columns: shuffling and then converting is quicker than taking each
-/// number alone. `take(records, columns)` makes both moves for a piece. False if the move is of another kind.
-bool in_two_moves(const Move& move, auto take) {
-  constexpr std::size_t widest = 16, piece = 128;
-  if (move.width < 2 || move.width > widest || move.stride <= 0 || move.count < 16 || !is_side_by_side<float>(move))
-    return false;
+/// number alone.
+inline bool suits_two_moves(const Move& move) {
+  return move.scalar == Scalar::f32 && move.width >= 2 && move.width <= widest_in_two_moves && move.stride > 0 &&
+         move.count >= 16 && is_side_by_side<float>(move);
+}
+
+/// `take(records, columns)` makes both moves for a piece.
+[[gnu::noinline]] void in_two_moves(const Move& move, auto take) {
+  constexpr std::size_t widest = widest_in_two_moves, piece = 128;
   alignas(cache_line) std::byte buffer[widest][piece * sizeof(float)];
   std::byte *records[widest], *narrow[widest], *wide[widest];
   for (std::size_t first = 0; first < move.count; first += piece) {
@@ -128,19 +134,18 @@ bool in_two_moves(const Move& move, auto take) {
     take(Move{records, move.stride, Scalar::f32, narrow, move.width, rows, move.traffic},
          Move{narrow, sizeof(float), Scalar::f32, wide, move.width, rows});
   }
-  return true;
 }
 
 inline void gather_doubles(const Move& move) {
   const auto widen = [](const Move& records, const Move& columns) { gather<float>(records), gather<double>(columns); };
-  if (move.scalar != Scalar::f32 || !in_two_moves(move, widen)) gather<double>(move);
+  suits_two_moves(move) ? in_two_moves(move, widen) : gather<double>(move);
 }
 
 inline void scatter_doubles(const Move& move) {
   const auto narrow = [](const Move& records, const Move& columns) {
     scatter<double>(columns), scatter<float>(records);
   };
-  if (move.scalar != Scalar::f32 || !in_two_moves(move, narrow)) scatter<double>(move);
+  suits_two_moves(move) ? in_two_moves(move, narrow) : scatter<double>(move);
 }
 
 /// For each four bits, the places of those that are set, as four 16-bit numbers.

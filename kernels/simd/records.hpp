@@ -5,7 +5,6 @@
 #include "kernels/math/transform.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
-#include "kernels/times.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -39,9 +38,7 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
   using T = typename L::Scalar;
   const auto point = math::generate<3>([&](auto k) {
     if constexpr (L::size == 4) {
-      T number;
-      std::memcpy(&number, from + k * sizeof(T), sizeof(T));
-      return L(typename L::Register(number));
+      return L::load_one(from + k * sizeof(T));
     } else {
       const L records = L::load(from);
       return shuffle<4>(records, records, [](std::size_t) { return decltype(k)::value; });

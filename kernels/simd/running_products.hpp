@@ -40,17 +40,12 @@ class RowsOfLanes<L, width, std::index_sequence<lane...>> {
 
  private:
   template <class T>
-  using Numbers [[gnu::vector_size(L::size * sizeof(T))]] = T;
+  using Numbers = typename Several<T, L::size>::Type;
 
   template <class T>
   [[nodiscard]] math::Vec<L, width> load() const {
-    const auto number_at = [](const std::byte* place) {
-      T number;
-      std::memcpy(&number, place, sizeof number);
-      return number;
-    };
     return math::generate<width>([&](std::size_t k) -> L {
-      const Numbers<T> stored{number_at(series_.columns[k] + offsets_[lane])...};
+      const Numbers<T> stored{value_at<T>(series_.columns[k] + offsets_[lane])...};
       return typename L::Register(__builtin_convertvector(stored, Numbers<double>));
     });
   }

@@ -31,14 +31,6 @@ void wide_kernel(const Job& job) {
   run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}});
 }
 
-/// One number, at any alignment, in every lane.
-template <class L>
-L number_at(const std::byte* place) {
-  typename L::Scalar number;
-  std::memcpy(&number, place, sizeof number);
-  return typename L::Register(number);
-}
-
 /// Packed rows need no transposes if strips of the matrix lie across the lanes, and each number of a row fills a
 /// register. A strip is `registers` wide, and `group` rows go through it at once.
 template <class L, std::size_t registers, std::size_t group>
@@ -73,7 +65,7 @@ template <class L, std::size_t registers, std::size_t group>
     for (std::size_t strip = count; strip-- != 0;) {
       for (std::size_t at = 0; at < bytes; at += group * row_bytes) {
         const auto sums = math::products_with_rows<group>(n, strips[strip], [&](std::size_t i, std::size_t j) {
-          return number_at<L>(in + at + i * row_bytes + j * sizeof(T));
+          return L::load_one(in + at + i * row_bytes + j * sizeof(T));
         });
         math::unrolled<group * registers>([&](std::size_t k) {
           const std::size_t row = k / registers, r = k % registers;
@@ -92,7 +84,7 @@ template <class L>
   using T = typename L::Scalar;
   const std::size_t n = table.rows, row_bytes = n * sizeof(T);
   math::Vec<L, max_columns> numbers;
-  for (std::size_t j = 0; j < n; ++j) numbers[j] = number_at<L>(in + j * sizeof(T));
+  for (std::size_t j = 0; j < n; ++j) numbers[j] = L::load_one(in + j * sizeof(T));
   for (std::size_t first = 0; first < row_bytes; first += math::sums_at_once * sizeof(L)) {
     const auto place = [&](std::size_t r) { return std::min(first + r * sizeof(L), row_bytes - sizeof(L)); };
     const auto sums = math::products_with_rows<math::sums_at_once>(n, numbers, [&](std::size_t r, std::size_t j) {
