@@ -46,17 +46,24 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
-/// A short formula spends most of its time storing, and an outbox would double that.
+/// A core has a buffer for each line that is being streamed, up to a few. Packed rows fill theirs in order, unless they
+/// are too wide for the registers. Wider results need an outbox.
+constexpr bool can_stream_at_once(Op op, Arrangement arrangement) {
+  return width_of(describe(op).outputs) <= (arrangement == Arrangement::packed ? 16 : 4) && !describe(op).filters();
+}
+
+/// A short formula spends most of its time storing.
 constexpr bool is_short(Op op) {
   const Operation& listed = describe(op);
   return (op == Op::compose_quaternions || (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
-         width_of(listed.outputs) <= 4 && !listed.filters() && !listed.has_table();
+         can_stream_at_once(op, Arrangement::columns) && !listed.has_table();
 }
 
-/// Whether a loop streams its results itself, with no outbox. That is quicker while a core has a buffer for each line
-/// under way: packed rows fill theirs in order, unless they are too wide for the registers.
+/// Streaming at once is quicker than an outbox, but asks at each store how to make it. That costs nothing in a loop for
+/// one kind of traffic, and little beside transposes, lookups or trigonometry.
 constexpr bool streams_at_once(Op op, Arrangement arrangement) {
-  return arrangement == Arrangement::packed ? width_of(describe(op).outputs) <= 16 : is_short(op);
+  return can_stream_at_once(op, arrangement) && arrangement != Arrangement::records &&
+         (arrangement == Arrangement::packed || is_short(op) || describe(op).is_long() || describe(op).has_table());
 }
 
 /// What a careful loop does with bad rows.

@@ -53,6 +53,17 @@ TYPED_TEST(Extremes, AnglesSweptTowardsZeroAndPi) {
   this->expect_within(3, Op::axis_angle_from_matrix, matrices);
 }
 
+TYPED_TEST(Extremes, PairsOfVectorsWhoseLengthsCannotBeMultiplied) {
+  std::vector<Numbers> pairs;
+  for (int first = TestFixture::lowest; first <= TestFixture::highest - 2; first += TestFixture::highest / 40) {
+    for (int second = TestFixture::lowest; second <= TestFixture::highest - 2; second += TestFixture::highest / 25) {
+      const long double u = std::ldexp(1.0L, first), v = std::ldexp(1.0L, second);
+      pairs.push_back({u, 2 * u, -u, 3 * v, -v, v, -2 * u, u, 3 * u, v, 2 * v, -v});
+    }
+  }
+  this->expect_within(4, Op::quaternion_from_vector_pairs, pairs);
+}
+
 TYPED_TEST(Extremes, HugeAnglesAndAxesOfAnyLength) {
   Sampler sampler(8);
   std::vector<Numbers> rotvecs, axis_angles, quaternions;
