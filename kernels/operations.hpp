@@ -41,8 +41,9 @@ struct Operation {
       return one == rotvec || one == axis_angle || one == euler || one == twist || one == angle;
     };
     if (op == Op::quaternion_from_rotvec || op == Op::quaternion_from_axis_angle) return false;  // One short series.
+    const bool has_frames = inputs[0] == six_d || op == Op::quaternion_from_vector_pairs;
     const bool interpolates = inputs[count_of(inputs) - 1] == fraction && op != Op::unproject;
-    return is_angular(inputs[0]) || is_angular(outputs[0]) || inputs[0] == six_d || interpolates;
+    return is_angular(inputs[0]) || is_angular(outputs[0]) || has_frames || interpolates;
   }
   constexpr bool filters() const { return std::string_view(call) == "Pipeline"; }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }

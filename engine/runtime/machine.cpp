@@ -53,11 +53,11 @@ unsigned allowed_processors() {
   return std::min(quota, static_cast<unsigned>(CPU_COUNT(&affinity)));
 }
 
-bool prefetching_pays_within_cache() {
+bool prefetches_well_alone() {
 #if defined(__x86_64__)
-  return !__builtin_cpu_is("amd");  // Its own prefetchers keep up with its quick L3.
+  return __builtin_cpu_is("amd");
 #else
-  return true;
+  return false;
 #endif
 }
 

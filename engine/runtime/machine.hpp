@@ -24,8 +24,8 @@ struct CacheSizes {
 
 const CacheSizes& cache_sizes();
 
-/// Whether asking ahead for lines that are in the last level repays its instructions.
-bool prefetching_pays_within_cache();
+/// Whether the processor's own prefetchers keep up with cached data and a few columns, so that hints only cost time.
+bool prefetches_well_alone();
 
 /// Whether rows of this many numbers are written sooner past the caches than through them.
 bool streaming_pays(std::size_t width);

@@ -65,7 +65,7 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   footprint_ = in_place ? bytes / 2 : bytes;
   const CacheSizes& caches = cache_sizes();
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
-  if (!prefetching_pays_within_cache()) prefetch_only_from_memory();
+  if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
   // Columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
   const std::size_t cached_bytes = (outputs.back().layout->dense ? 3 : 2) * caches.share_of_last_level;
@@ -78,9 +78,17 @@ void Plan::prefetch_only_from_memory() {
   if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
 }
 
-void Plan::stream_only_far_past_the_cache() {
-  if (threads_ == 1 && footprint_ <= cache_sizes().far_beyond)
-    traffic_ = std::min(traffic_, kernels::Traffic::prefetched);
+void Plan::suit_long_rows(const Arguments& arguments) {
+  if (threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
+  constexpr std::size_t most_inputs = 9, most_outputs = 4;
+  const auto are_few_columns = [](std::span<const Operand> side, std::size_t most) {
+    std::size_t columns = 0;
+    for (const Operand one : side) columns += one.layout->dense ? one.layout->width : most + 1;
+    return columns <= most;
+  };
+  const bool needs_no_hints = prefetches_well_alone() && are_few_columns(arguments.inputs(), most_inputs) &&
+                              are_few_columns(arguments.outputs(), most_outputs);
+  traffic_ = std::min(traffic_, needs_no_hints ? kernels::Traffic::cached : kernels::Traffic::prefetched);
 }
 
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {

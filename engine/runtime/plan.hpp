@@ -26,8 +26,8 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
-  /// For rows that take so long that one thread hides the fetching of its output, while much of that is still cached.
-  void stream_only_far_past_the_cache();
+  /// For rows that take so long that one thread hides the fetching of its output, unless that is far past the cache.
+  void suit_long_rows(const Arguments& arguments);
 
   /// Calls `work(first, rows)` on chunks that cover all rows, in parallel where that pays.
   void for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const;

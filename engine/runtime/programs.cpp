@@ -116,7 +116,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
             adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision)), options,
             effort_of(stage.op, operands[0].layout->width));
   if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
-  if (operation.is_long()) plan.stream_only_far_past_the_cache();
+  if (operation.is_long()) plan.suit_long_rows(arguments);
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
   plan.for_each_range([&](std::size_t first, std::size_t rows) {
