@@ -52,10 +52,11 @@ constexpr bool can_stream_at_once(Op op, Arrangement arrangement) {
   return width_of(describe(op).outputs) <= (arrangement == Arrangement::packed ? 16 : 4) && !describe(op).filters();
 }
 
-/// A short formula spends most of its time storing.
+/// A short formula spends much of its time loading and storing.
 constexpr bool is_short(Op op) {
   const Operation& listed = describe(op);
-  return (op == Op::compose_quaternions || (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
+  return (is_among(op, Op::compose_quaternions, Op::quaternion_from_matrix) ||
+          (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
          can_stream_at_once(op, Arrangement::columns) && !listed.has_table();
 }
 
