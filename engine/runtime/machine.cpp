@@ -61,6 +61,14 @@ bool prefetches_well_alone() {
 #endif
 }
 
+bool streams_cheaply() {
+#if defined(__x86_64__)
+  return __builtin_cpu_is("amd") && __builtin_cpu_supports("avx512f");
+#else
+  return false;
+#endif
+}
+
 bool streaming_pays([[maybe_unused]] std::size_t width) {
 #if defined(__x86_64__)
   // An Intel core has few buffers for lines on their way out, and on Skylake's servers each is held for long.

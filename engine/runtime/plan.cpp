@@ -68,8 +68,9 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
   // Columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
-  const std::size_t cached_bytes = (outputs.back().layout->dense ? 3 : 2) * caches.share_of_last_level;
-  if (!in_place && footprint_ > cached_bytes && streaming_pays(outputs.back().layout->width))
+  const detail::Layout& out = *outputs.back().layout;
+  const bool costs_more = out.dense && (out.width > 4 || !streams_cheaply());
+  if (!in_place && footprint_ > (costs_more ? 3 : 2) * caches.share_of_last_level && streaming_pays(out.width))
     traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
@@ -80,6 +81,7 @@ void Plan::prefetch_only_from_memory() {
 
 void Plan::suit_long_rows(const Arguments& arguments) {
   if (threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
+  if (traffic_ == kernels::Traffic::streamed && streams_cheaply()) return;
   constexpr std::size_t most_inputs = 9, most_outputs = 4;
   const auto are_few_columns = [](std::span<const Operand> side, std::size_t most) {
     std::size_t columns = 0;

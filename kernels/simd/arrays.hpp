@@ -124,7 +124,7 @@ struct Array {
       for (const std::byte* const end = line + count * stride; line < end; line += group * std::ptrdiff_t{cache_line})
         math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
     } else {
-      prefetch_packed<width, total>(at(start, stride, offset), column_bytes);
+      prefetch_packed<L, width, total>(at(start, stride, offset), column_bytes);
     }
   }
 
@@ -133,12 +133,20 @@ struct Array {
   }
 };
 
-template <class L, Widths widths, Way way, bool rereads = false, class = std::make_index_sequence<widths.arrays>>
+/// How columns are loaded, by what the registers have room for.
+enum class Loads : std::uint8_t {
+  at_once,
+  lazily,          ///< Numbers may stay in memory until they are used.
+  by_new_address,  ///< Their addresses stay in memory.
+};
+
+template <class L, Widths widths, Way way, Loads loads = Loads::at_once,
+          class = std::make_index_sequence<widths.arrays>>
 class Arrays;
 
-/// A copy of a job's pointers, where stores cannot alias them. With `rereads`, inputs take no registers for theirs.
-template <class L, Widths widths, Way way, bool rereads, std::size_t... i>
-class Arrays<L, widths, way, rereads, std::index_sequence<i...>> {
+/// A copy of a job's pointers, where stores cannot alias them.
+template <class L, Widths widths, Way way, Loads loads, std::size_t... i>
+class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
  public:
   static constexpr std::size_t total = widths.before(widths.arrays);
 
@@ -146,12 +154,12 @@ class Arrays<L, widths, way, rereads, std::index_sequence<i...>> {
 
   template <std::size_t array>
   std::byte* start_of() const {
-    if constexpr (rereads) return given_[array];
+    if constexpr (loads == Loads::by_new_address) return given_[array];
     return arrays_[array];
   }
 
   [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
-    if constexpr (total == widths.arrays && total > 9) return {L::load_lazily(start_of<i>() + offset)...};
+    if constexpr (loads == Loads::lazily) return {L::load_lazily(start_of<i>() + offset)...};
     math::Vec<L, total> numbers;
     (Each<i>::load(start_of<i>(), stride_, offset, numbers.elements + first<i>, fourth), ...);
     return numbers;

@@ -23,19 +23,23 @@ inline constexpr std::size_t block_registers = 512 / sizeof(Lanes<float>);
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
 /// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and fill
-/// each other's waits for the divider. AVX-512's many registers suit more. An odd register is left to the careful loop.
+/// each other's waits for the divider. AVX-512's many registers suit more, and its slow shuffles most.
 template <class L>
 constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps) {
   using enum Op;
   constexpr bool is_wide = sizeof(L) == 64, is_float = sizeof(typename L::Scalar) == 4;
   if (mode == Mode::careful || !isa_has_fma) return false;
   if (is_among(op, project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
+  if (is_wide && is_float && arrangement == Arrangement::packed &&
+      is_among(op, matrix_from_quaternion, mrp_from_quaternion, rotvec_jacobian, rotvec_jacobian_inverse,
+               split_improper, pose_from_twist, dual_from_pose, invert_pose, compose_poses, three_shears))
+    return true;
   if (arrangement != Arrangement::columns)
     return op == compose_quaternions ||
            (is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix));
   if (is_among(op, axis_angle_from_quaternion, three_shears)) return is_float;
   if (is_among(op, quaternion_from_cayley, quaternion_from_mrp)) return true;
-  if (op == matrix_from_six_d) return mode == Mode::trusting;
+  if (op == matrix_from_six_d) return !is_wide && mode == Mode::trusting;
   if (is_among(op, axis_angle_from_matrix, unproject)) return is_wide && is_float;
   if (is_among(op, matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
   if (is_among(op, quaternion_from_matrix, quaternion_from_six_d)) return is_wide || mode == Mode::trusting;
@@ -86,9 +90,15 @@ struct MapLoop {
   static constexpr bool has_steps = is_staged<Result> && !runs_in_one_loop(op, arrangement);
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
-  /// Far data is taken a stretch at a time.
-  static constexpr std::size_t stretch_bytes = step_bytes < cache_line ? cache_line : step_bytes;
+  /// An odd register pairs with itself. On columns the second offset would slow all rows, so they leave it.
+  static constexpr bool takes_odd = in_pairs && arrangement == Arrangement::packed;
   static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams;
+  /// Far data is taken a stretch at a time. Columns leave an outbox sooner by two lines, unless they are very many.
+  static constexpr std::size_t stretch_bytes =
+      has_outbox && arrangement == Arrangement::columns &&
+              width_of(describe(op).inputs) + width_of(describe(op).outputs) <= 13
+          ? longest_stretch
+          : std::max(cache_line, step_bytes);
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 
   /// Returns the row before which all are done.
@@ -103,11 +113,15 @@ struct MapLoop {
     const std::size_t block =
         block_registers * sizeof(L) / (arrangement == Arrangement::packed && rows.traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
-    const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
+    const std::size_t paired = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
+    const std::size_t last = takes_odd ? end * sizeof(T) : paired;
     while (first != last) {
-      const std::size_t stop = has_steps && last - first > block ? first + block : last;
-      first = run_steps(rows, box, &lookup, first, stop, trusts, care);
+      const bool is_odd = takes_odd && first == paired;
+      const std::size_t stop =
+          is_odd ? first + step_bytes : (has_steps && paired - first > block ? first + block : paired);
+      first = run_steps(rows, box, &lookup, first, stop, is_odd ? 0 : sizeof(L), trusts, care);
       if (first != stop) break;
+      if (is_odd) return end;
     }
     if (has_outbox && rows.traffic == Traffic::streamed) [[unlikely]]
       first -= (first - begin * sizeof(T)) % stretch_bytes;
@@ -126,10 +140,10 @@ struct MapLoop {
     }
   }
 
-  /// Runs one step over a block, and then the others. Offsets are those of a column.
+  /// Runs one step over a block, and then the others. Offsets are those of a column, and `gap` is within a pair.
   template <class From>
-  static std::size_t run_steps(Rows& rows, Outbox& box, From* from, std::size_t first, std::size_t last, bool trusts,
-                               Care care) {
+  static std::size_t run_steps(Rows& rows, Outbox& box, From* from, std::size_t first, std::size_t last,
+                               std::size_t gap, bool trusts, Care care) {
     using Value = decltype(step(rows, from, 0, std::declval<Verdict<L>&>()));
     constexpr bool is_last = !is_staged<Value>;
     [[maybe_unused]] Value values[is_last ? 1 : block_registers], *next = values;
@@ -141,11 +155,11 @@ struct MapLoop {
           verdict.rejections = care.rejections + (has_steps ? (offset - first) / sizeof(L) : 0);
         const Value value = step(rows, from, offset, verdict);
         [[maybe_unused]] Value second;
-        if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
+        if constexpr (in_pairs) second = step(rows, from, offset + gap, verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;
         if constexpr (is_last) {
           rows.template store<streams>(offset, value);
-          if constexpr (in_pairs) rows.template store<streams>(offset + sizeof(L), second);
+          if constexpr (in_pairs) rows.template store<streams>(offset + gap, second);
           if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
             spoil_rows<T>(*care.job, numbers_in<Value, L>, offset / sizeof(T), care.shift, *verdict.rejections);
         } else {
@@ -163,7 +177,7 @@ struct MapLoop {
     if constexpr (is_last) {
       return last;
     } else {
-      return run_steps(rows, box, &values[0], first, last, trusts, care);
+      return run_steps(rows, box, &values[0], first, last, gap, trusts, care);
     }
   }
 };

@@ -10,10 +10,10 @@ namespace torsor::kernels {
 namespace {
 
 /// A job's parameters, and then its inputs.
-template <class L, std::size_t uniforms, Widths widths, Way way = Way::in_order, bool rereads = false>
-class Inputs : public Arrays<L, widths, way, rereads> {
+template <class L, std::size_t uniforms, Widths widths, Way way = Way::in_order, Loads loads = Loads::at_once>
+class Inputs : public Arrays<L, widths, way, loads> {
  public:
-  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way, rereads>(job.in, job.stride) {
+  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way, loads>(job.in, job.stride) {
     if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
     if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
@@ -27,6 +27,15 @@ class Inputs : public Arrays<L, widths, way, rereads> {
  private:
   math::Vec<L, uniforms == 0 ? 1 : uniforms> parameters_;
 };
+
+/// Where the registers cannot hold all addresses, they go to the outputs. Many machines let no load pass a store of
+/// unknown address, so fetching an address between stores would make each wait for the last.
+template <class L>
+consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays) {
+  if (in_arrays > 9)
+    return sizeof(L) == 64 && in_arrays + out_arrays <= 24 && out_arrays <= 4 ? Loads::at_once : Loads::lazily;
+  return in_arrays >= 7 && out_arrays >= 9 ? Loads::by_new_address : Loads::at_once;
+}
 
 /// The way of the numbers into a formula and out of it.
 template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way>
@@ -62,11 +71,7 @@ struct Flow {
     out.store(offset, numbers_of<L>(result));
   }
 
-  /// Where the registers cannot hold all addresses, they go to the outputs. Many machines let no load pass a store of
-  /// unknown address, so fetching an address between stores would make each wait for the last.
-  static constexpr bool inputs_give_way = out_widths.arrays >= 9 && in_widths.arrays >= 7 && in_widths.arrays <= 9;
-
-  Inputs<L, uniforms, in_widths, way, inputs_give_way> in;
+  Inputs<L, uniforms, in_widths, way, loads_for<L>(in_widths.arrays, out_widths.arrays)> in;
   Arrays<L, out_widths, way> out;
   Traffic traffic;
 };

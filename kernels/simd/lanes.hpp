@@ -72,13 +72,9 @@ struct Lanes {
   friend Lanes min(Lanes a, Lanes b) { return xsimd::min(a.value, b.value); }
   friend Lanes max(Lanes a, Lanes b) { return xsimd::max(a.value, b.value); }
   /// The lesser, or `known` if `a` is NaN.
-  friend Lanes least(Lanes known, Lanes a) {
-    return Register(a.value.data < known.value.data ? a.value.data : known.value.data);
-  }
+  friend Lanes least(Lanes known, Lanes a) { return isa::extreme<false>(known.value, a.value); }
   /// The greater, or `known` if `a` is NaN.
-  friend Lanes greatest(Lanes known, Lanes a) {
-    return Register(a.value.data > known.value.data ? a.value.data : known.value.data);
-  }
+  friend Lanes greatest(Lanes known, Lanes a) { return isa::extreme<true>(known.value, a.value); }
   /// a, negated where the sign bit of `sign` is set.
   friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
   /// A number whose sign bit is the last bit of a.

@@ -63,7 +63,7 @@ template <class T>
   };
   if_packed<T>(move, [&](auto width) {
     fill(width, [is_far = move.traffic != Traffic::cached](const std::byte* records) {
-      if (is_far) prefetch_packed<decltype(width)::value>(records, sizeof(L));
+      if (is_far) prefetch_packed<L, decltype(width)::value>(records, sizeof(L));
       return load_packed<L, decltype(width)::value>(records);
     });
   });
@@ -97,7 +97,7 @@ template <class T>
     empty(width, [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
       constexpr std::size_t n = decltype(width)::value;
       if (streams) return store_packed<true>(records, columns);
-      if (is_far) prefetch_packed<n>(records, sizeof(L));
+      if (is_far) prefetch_packed<L, n>(records, sizeof(L));
       store_packed(records, columns);
     });
   });

@@ -122,8 +122,8 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
   std::byte* const out = job.out[0];
   const auto loop = [&](Traffic traffic) {
     for (std::size_t at = 3 * begin * sizeof(T); at != 3 * end * sizeof(T); at += 3 * sizeof(L)) {
-      if (traffic != Traffic::cached) prefetch_packed<3>(in + at);
-      if (traffic == Traffic::prefetched && in != out) prefetch_packed<3>(out + at);
+      if (traffic != Traffic::cached) prefetch_packed<L, 3>(in + at);
+      if (traffic == Traffic::prefetched && in != out) prefetch_packed<L, 3>(out + at);
       const auto moved = math::generate<3>([&](auto r) {
         static constexpr std::size_t first_point = r * n / 3;
         return math::apply(

@@ -33,7 +33,7 @@ template <class L, Arrangement arrangement>
   for (std::size_t offset = 0; offset != end; offset += sizeof(L)) {
     const L time = next;
     next = load_seconds<L>(times + 2 * (offset + sizeof(L)), base);
-    prefetch_packed<2, 8>(times + 2 * offset, sizeof(L));
+    prefetch_packed<L, 2, 8>(times + 2 * offset, sizeof(L));
     in.prefetch_ahead_of(offset, sizeof(L));
     Verdict<L> verdict;
     const auto moved = math::along_segments(segments, in.load(offset), verdict, time);
