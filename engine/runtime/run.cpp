@@ -128,15 +128,14 @@ bool has_edges(Operand out) {
                    options.assume_valid,
                    0,
                    done};
-  if (loop != nullptr && whole != 0 && has_edges(outputs[0]) && (rows < worth_aligning || is_aligned(outputs[0])))
+  if (loop != nullptr && whole != 0 && has_edges(outputs[0]) && (rows < worth_aligning || is_aligned(outputs[0]))) {
     job.done = hope(loop, job, operands, 0, whole);
-  if (job.done == rows) return {};
-  // The last rows fill a register or a pair with some that are done, and come out the same again unless in place.
-  if (job.done != 0 &&
-      std::ranges::find_first_of(inputs, outputs, {}, &Operand::layout, &Operand::layout) == inputs.end()) {
-    for (std::size_t last = whole_rows; last <= std::min(rows, 2 * whole_rows); last += whole_rows) {
-      if (rows - job.done <= last && hope(loop, job, operands, rows - last, rows) == rows) return {};
-    }
+    // The last rows fill a register with some that are done, and come out the same again unless they are in place.
+    const bool is_apart =
+        std::ranges::find_first_of(inputs, outputs, {}, &Operand::layout, &Operand::layout) == inputs.end();
+    if (job.done == rows ||
+        (job.done == whole && is_apart && hope(loop, job, operands, rows - whole_rows, rows) == rows))
+      return {};
   }
   std::array<std::byte*, kernels::max_columns> joined;
   std::byte** next = joined.data();

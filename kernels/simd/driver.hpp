@@ -23,28 +23,27 @@ inline constexpr std::size_t block_registers = 512 / sizeof(Lanes<float>);
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
 /// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and fill
-/// each other's waits for the divider. AVX-512's many registers suit more, and its slow shuffles most.
+/// each other's waits for the divider. On AVX-512 the waits are mostly for the shuffles of packed rows.
 template <class L>
 constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps) {
   using enum Op;
   constexpr bool is_wide = sizeof(L) == 64, is_float = sizeof(typename L::Scalar) == 4;
   if (mode == Mode::careful || !isa_has_fma) return false;
-  if (is_among(op, project_fisheye, angle_from_plane_matrix, plane_angle_between)) return is_float;
-  if (is_wide && is_float && arrangement == Arrangement::packed &&
-      is_among(op, matrix_from_quaternion, mrp_from_quaternion, rotvec_jacobian, rotvec_jacobian_inverse,
-               split_improper, pose_from_twist, dual_from_pose, invert_pose, compose_poses, three_shears))
-    return true;
-  if (arrangement != Arrangement::columns)
-    return op == compose_quaternions ||
-           (is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix));
-  if (is_among(op, axis_angle_from_quaternion, three_shears)) return is_float;
+  if (op == compose_quaternions || (is_float && op == project_fisheye)) return true;
+  if (arrangement != Arrangement::columns) {
+    const bool only_if_wide =
+        is_among(op, matrix_from_quaternion, mrp_from_quaternion, rotvec_jacobian, rotvec_jacobian_inverse,
+                 split_improper, pose_from_twist, dual_from_pose, invert_pose, compose_poses, three_shears);
+    return is_float &&
+           ((is_wide && only_if_wide) || is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
+                                                  angle_from_plane_matrix, plane_angle_between));
+  }
+  if (is_wide)
+    return is_among(op, matrix_from_rotvec, matrix_from_axis_angle, quaternion_from_matrix, rotate_by_matrix);
+  if (is_among(op, axis_angle_from_quaternion, three_shears, angle_from_plane_matrix, plane_angle_between))
+    return is_float;
   if (is_among(op, quaternion_from_cayley, quaternion_from_mrp)) return true;
-  if (op == matrix_from_six_d) return !is_wide && mode == Mode::trusting;
-  if (is_among(op, axis_angle_from_matrix, unproject)) return is_wide && is_float;
-  if (is_among(op, matrix_from_rotvec, matrix_from_axis_angle, rotate_by_matrix)) return is_wide;
-  if (is_among(op, quaternion_from_matrix, quaternion_from_six_d)) return is_wide || mode == Mode::trusting;
-  if (is_among(op, matrix_from_quaternion, six_d_from_quaternion, rotate_by_quaternion, apply_pose, dual_from_pose))
-    return is_wide && mode == Mode::trusting;
+  if (is_among(op, matrix_from_six_d, quaternion_from_matrix, quaternion_from_six_d)) return mode == Mode::trusting;
   const Operation& listed = describe(op);
   return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4 &&
          !has_steps;
@@ -90,8 +89,8 @@ struct MapLoop {
   static constexpr bool has_steps = is_staged<Result> && !runs_in_one_loop(op, arrangement);
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
-  /// An odd register pairs with itself. On columns the second offset would slow all rows, so they leave it.
-  static constexpr bool takes_odd = in_pairs && arrangement == Arrangement::packed;
+  /// An odd register pairs with itself. Short registers leave it to the careful loop, as small calls have none.
+  static constexpr bool takes_odd = in_pairs && sizeof(L) == 64;
   static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams;
   /// Far data is taken a stretch at a time. Columns leave an outbox sooner by two lines, unless they are very many.
   static constexpr std::size_t stretch_bytes =
@@ -193,7 +192,8 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traf
 }
 
 /// A copy of the loop for near data, which asks nothing and saves fewer registers. On a short formula the questions
-/// would show on far data too, so there each kind of traffic has its own. Of two sides, the copy is for the usual one.
+/// would show on far data too, so there each kind of traffic has its own, unless a register is a whole line. Of two
+/// sides, the copy is for the usual one.
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 [[gnu::flatten, gnu::noinline]] std::size_t map_near_rows(const Job& job, std::size_t begin, std::size_t end,
                                                           OperandArrays a, OperandArrays b, OperandArrays c,
@@ -201,7 +201,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
   constexpr bool has_side = describe(op).parameters[0] == Shape::side;
   static constexpr double usual_side = 1;
   if (job.traffic != Traffic::cached || (has_side && *job.parameters < 0)) [[unlikely]] {
-    if constexpr (has_side) {
+    if constexpr (has_side || (sizeof(L) == cache_line && op != Op::transform_points)) {
       return map_rows<L, op, formula, arrangement, mode>(job, begin, end, a, b, c, d);
     } else {
       return (job.traffic == Traffic::prefetched

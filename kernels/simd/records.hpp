@@ -96,8 +96,8 @@ template <class L, Store store>
   for (; left > 0; left -= records) step();
 }
 
-/// Packed points, where a register is long enough to hold the x of every point that another has a part of. Loading it
-/// from the right place takes fewer shuffles than making columns and undoing them.
+/// Packed points, where one shuffle of two registers can give each lane its point's x, y or z. That takes fewer than
+/// making columns and undoing them.
 template <class L>
 std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end) {
   using T = typename L::Scalar;
@@ -124,14 +124,16 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
     for (std::size_t at = 3 * begin * sizeof(T); at != 3 * end * sizeof(T); at += 3 * sizeof(L)) {
       if (traffic != Traffic::cached) prefetch_packed<L, 3>(in + at);
       if (traffic == Traffic::prefetched && in != out) prefetch_packed<L, 3>(out + at);
+      const auto numbers = math::generate<3>([&](std::size_t r) { return L::load(in + at + r * sizeof(L)); });
       const auto moved = math::generate<3>([&](auto r) {
-        static constexpr std::size_t first_point = r * n / 3;
-        return math::apply(
-            rows[r], math::generate<3>([&](std::size_t k) {
-              const L window = L::Register::load_unaligned(reinterpret_cast<const T*>(in + at) + 3 * first_point + k);
-              return shuffle<n>(window, window,
-                                [](std::size_t i) { return ((decltype(r)::value * n + i) / 3 - first_point) * 3; });
-            }));
+        return math::apply(rows[r], math::generate<3>([&](auto k) {
+                             static constexpr auto place = [](std::size_t i) {
+                               return (decltype(r)::value * n + i) / 3 * 3 + decltype(k)::value;
+                             };
+                             static constexpr std::size_t first = place(0) / n;
+                             return shuffle<n>(numbers[first], numbers[place(n - 1) / n],
+                                               [](std::size_t i) { return place(i) - first * n; });
+                           }));
       });
       math::unrolled<3>([&](std::size_t r) { put(out + at + r * sizeof(L), moved[r], traffic); });
     }
