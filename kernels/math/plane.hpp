@@ -57,12 +57,19 @@ auto plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict
 /// Quarter turns from −1 to 2, then tan(θ/2) and sin θ of the rest, which is within 45°.
 template <class L>
 Vec3<L> three_shears(L angle, Verdict<L>& verdict) {
-  const SinCos<L> turn = sincos(angle, verdict);
-  const Mask<L> steep = abs(turn.sin) > abs(turn.cos);
-  const L quarters = select(steep, times_sign(L(1), turn.sin), select(turn.cos < 0, 2, L(0)));
-  const L sine = select(steep, times_sign(-turn.cos, turn.sin), times_sign(turn.sin, turn.cos));
-  const L cosine = abs(select(steep, turn.sin, turn.cos));
-  return {spoiled_by(angle, quarters), sine / (1 + cosine), sine};
+  const L count = rounded(angle * (2 / pi)), rest = less_half_turns(angle, 0.5 * count);
+  L quarters = fnma(4, rounded(fma(0.25, count, -0.125)), count);
+  SinCos<L> turn = sincos_within_reach(rest);
+  // Beside 45° the count may be one off, and for a huge angle the rest is inexact.
+  const L size = abs(angle) * (pi / 2 / CoefficientsFor<L>::reducible);
+  if (const Mask<L> unsure = greatest(size, abs(rest)) > pi / 4 - edge_slack<L>; verdict.is_rare(unsure)) {
+    const auto [sin, cos] = sincos(angle, verdict);
+    const Mask<L> steep = abs(sin) > abs(cos);
+    quarters = select(unsure, select(steep, times_sign(L(1), sin), select(cos < 0, 2, L(0))), quarters);
+    turn = {select(unsure, select(steep, times_sign(-cos, sin), times_sign(sin, cos)), turn.sin),
+            select(unsure, abs(select(steep, sin, cos)), turn.cos)};
+  }
+  return {quarters, turn.sin / (1 + turn.cos), turn.sin};
 }
 
 /// tan θ, sin θ cos θ and cos θ.

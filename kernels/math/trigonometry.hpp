@@ -76,14 +76,19 @@ TORSOR_RARE SinCos<L> sincos_of_huge(L angle) {
           each_lane(angle, [](double a) { return __builtin_cos(a); })};
 }
 
+template <class L>
+L less_half_turns(L angle, L count) {
+  unrolled<3>([&](std::size_t i) { angle = fnma(count, CoefficientsFor<L>::pi[i], angle); });
+  return angle;
+}
+
 /// For an angle up to `reducible`. Given a mask, only those lanes are reduced, and the rest are within reach.
 template <class L>
 SinCos<L> sincos_of_moderate(L angle, auto... only) {
   constexpr double no_fraction = 1.5 / L::epsilon;
-  L shifted = fma(angle, 1 / pi, no_fraction), rest = angle;
+  L shifted = fma(angle, 1 / pi, no_fraction);
   ((shifted = select(only, shifted, L(no_fraction))), ...);
-  const L half_turns = shifted - no_fraction;
-  unrolled<3>([&](std::size_t i) { rest = fnma(half_turns, CoefficientsFor<L>::pi[i], rest); });
+  L rest = less_half_turns(angle, shifted - no_fraction);
   ((rest = select(only, rest, angle)), ...);
   const SinCos<L> reduced = sincos_within_reach(rest);
   const L sign = last_bit_as_sign(shifted);

@@ -220,7 +220,11 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 constexpr HopefulLoop hopeful_loop() {
   constexpr bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
-  if constexpr (op == Op::transform_points || (arrangement == Arrangement::columns && (is_short(op) || chooses_side))) {
+  constexpr bool lacks_registers =  // For the addresses of so many columns.
+      sizeof(L) == 64 && (is_among(op, Op::rotate_by_matrix, Op::apply_affine, Op::multiply_vector) ||
+                          (op == Op::compose_matrices && mode == Mode::trusting));
+  if constexpr (op == Op::transform_points ||
+                (arrangement == Arrangement::columns && (is_short(op) || chooses_side || lacks_registers))) {
     return map_near_rows<L, op, formula, arrangement, mode>;
   } else {
     return map_rows<L, op, formula, arrangement, mode>;
