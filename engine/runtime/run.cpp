@@ -107,6 +107,28 @@ bool has_edges(Operand out) {
   return loop(job, begin, end, arrays(0), arrays(1), arrays(2), arrays(3));
 }
 
+[[gnu::always_inline]] inline kernels::Job near_job(const Stage& stage, Operand in, Operand out, const Options& options,
+                                                    kernels::FaultLog& faults, std::size_t done) {
+  return {in.columns,
+          out.columns,
+          out.layout->size,
+          stage.parameters,
+          table_in(out.layout->scalar, stage.table),
+          &faults,
+          kernels::Traffic::cached,
+          options.assume_valid,
+          0,
+          done};
+}
+
+/// A small call from one operand to one, whose kernel has only a careful loop.
+[[gnu::noinline]] Report run_carefully(const Stage& stage, const Operand* operands, kernels::Kernel kernel,
+                                       const Options& options) {
+  kernels::FaultLog faults;
+  kernel(near_job(stage, operands[0], operands[1], options, faults, 0));
+  return {faults.count, faults.first, faults.reason};
+}
+
 /// A small call with edges, or the rest of one that met a rare row at `done`.
 [[gnu::always_inline]] inline Report finish(const Stage& stage, std::span<const Operand> operands,
                                             std::size_t input_count, Arrangement arrangement, const Options& options,
@@ -118,16 +140,7 @@ bool has_edges(Operand out) {
   const kernels::HopefulLoop loop = entry.hopeful[options.assume_valid];
   const std::size_t rows = out.size, whole = rows - rows % whole_rows;
   kernels::FaultLog faults;
-  kernels::Job job{inputs[0].columns,
-                   outputs[0].columns,
-                   rows,
-                   stage.parameters,
-                   table_in(out.scalar, stage.table),
-                   &faults,
-                   kernels::Traffic::cached,
-                   options.assume_valid,
-                   0,
-                   done};
+  kernels::Job job = near_job(stage, inputs[0], outputs[0], options, faults, done);
   if (loop != nullptr && whole != 0 && has_edges(outputs[0]) && (rows < worth_aligning || is_aligned(outputs[0]))) {
     job.done = hope(loop, job, operands, 0, whole);
     // The last rows fill a register with some that are done, and come out the same again unless they are in place.
@@ -208,6 +221,8 @@ template <Signature signature, Arrangement arrangement>
   }
   static constexpr Counts counts{signature.inputs, signature.operands, arrangement};
   const kernels::HopefulLoop loop = kernel->hopeful[options.assume_valid];
+  if (signature.operands == 2 && loop == nullptr) [[unlikely]]
+    return run_carefully(stage, operands.data(), kernel->kernel, options);
   if (loop == nullptr || has_edges(operands[signature.inputs])) [[unlikely]]
     return finish_any(stage, operands.data(), counts, options, 0);
   const auto run = [&](const kernels::Job& job) {

@@ -25,9 +25,13 @@ struct EulerFrame {
 /// Turns about x, y, and an axis that `times_third_axis` multiplies the first two turns by.
 template <class L>
 Quaternion<L> three_turns(const auto& frame, const Vec3<L>& angles, Verdict<L>& verdict, auto times_third_axis) {
-  const SinCos<L> a = sincos_of_small(0.5 * angles[0], verdict);
-  const SinCos<L> b = sincos_of_small(0.5 * frame.middle_sign() * angles[1], verdict);
-  const SinCos<L> c = sincos_of_small(0.5 * angles[2], verdict);
+  const Vec3<L> halves{0.5 * angles[0], 0.5 * frame.middle_sign() * angles[1], 0.5 * angles[2]};
+  auto turns = generate<3>([&](std::size_t i) { return sincos_within_reach(halves[i]); });
+  const auto beyond = [&](std::size_t i) { return halves[i] * halves[i] > series_reach * series_reach; };
+  // One test for all three lets their series overlap.
+  if (verdict.is_rare(beyond(0) | beyond(1) | beyond(2)))
+    turns = generate<3>([&](std::size_t i) { return sincos(halves[i], verdict, beyond(i)); });
+  const auto& [a, b, c] = turns.elements;
   const L w = a.cos * b.cos, x = a.sin * b.cos, y = a.cos * b.sin, z = a.sin * b.sin;
   const Vec4<L> third = times_third_axis(Vec4<L>{w, z, -y, -x}, Vec4<L>{y, -x, w, -z});
   const auto q = Quaternion<L>::from(fma(c.sin, third, c.cos * Vec4<L>{x, y, z, w}));
