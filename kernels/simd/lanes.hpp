@@ -111,5 +111,9 @@ struct Lanes {
   }
 };
 
+/// A register is a whole cache line, and there are twice as many: AVX-512.
+template <class L>
+inline constexpr bool is_wide = sizeof(L) == 64;
+
 }  // namespace
 }  // namespace torsor::kernels

@@ -185,6 +185,20 @@ TYPED_TEST(Extremes, VouchedVectorsMayBeShortOrLongAndAllButParallel) {
   }
 }
 
+TYPED_TEST(Extremes, ShearsKeepTheirQuarterTurnsBesideEveryDiagonal) {
+  Sampler sampler(12);
+  std::vector<Numbers> angles;
+  while (angles.size() < affordable(4000)) {
+    const long double diagonal =
+        (2 * std::round(std::exp2(sampler.uniform(-2, 24))) + 1) * std::numbers::pi_v<long double> / 4;
+    const long double beside = diagonal + sampler.uniform(-1, 1) * std::exp2(sampler.uniform(-40, 0));
+    const long double angle = static_cast<TypeParam>(std::copysign(beside, sampler.uniform(-1, 1)));
+    // Any nearer, either count is right.
+    if (std::abs(std::cos(2 * angle)) > 8 * std::numeric_limits<TypeParam>::epsilon()) angles.push_back({angle});
+  }
+  this->expect_within(describe(Op::three_shears).bound, Op::three_shears, angles);
+}
+
 TYPED_TEST(Extremes, RoundedMatricesGiveTheNearestRotation) {
   Sampler sampler(9, Spread::hard);
   std::vector<Numbers> matrices;

@@ -240,6 +240,23 @@ TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
   });
 }
 
+/// Some hopeful loops take registers in pairs, and an odd one twice.
+TEST_P(EveryMap, GivesPlainRowsTheSameBitsInAnyNumberOfRegisters) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    if (&backend == &kernels::reference_backend) return;
+    const Sample<T> plain = plain_rows<T>(operation());
+    for (const bool assume_valid : {false, true}) {
+      FaultLog faults;
+      const Columns<T> whole = run_kernel(backend, plain, faults, assume_valid);
+      for (std::size_t rows = 8; rows <= 160; rows += 8) {
+        for (const bool in_place : {false, true})
+          EXPECT_TRUE(matches_when_placed(backend, plain, whole, {rows, 0, in_place, Traffic::cached, assume_valid}))
+              << rows;
+      }
+    }
+  });
+}
+
 /// A rare row sends its neighbours through the careful loop.
 TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
   on_every_backend([]<class T>(const Backend& backend, T) {

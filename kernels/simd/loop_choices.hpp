@@ -1,0 +1,85 @@
+// The shape of loop that each formula has been measured to run best in. None of this changes a result.
+#pragma once
+
+#include "kernels/job.hpp"
+#include "kernels/operations.hpp"
+#include "kernels/simd/lanes.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+constexpr bool is_among(Op op, auto... some) { return ((op == some) || ...); }
+
+/// Without transposes, the way to a matrix is short enough for a core to overlap, and its stores are what it waits for.
+constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
+  return arrangement == Arrangement::columns && describe(op).outputs[0] == Shape::rotation;
+}
+
+enum class Mode : std::uint8_t { careful, hopeful, trusting };
+
+/// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and fill
+/// each other's waits for the divider. On AVX-512 the waits are mostly for the shuffles of packed rows.
+template <class L>
+constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps) {
+  using enum Op;
+  constexpr bool is_float = sizeof(typename L::Scalar) == 4;
+  if (mode == Mode::careful || !isa_has_fma) return false;
+  if (op == compose_quaternions || (is_float && op == project_fisheye)) return true;
+  if (arrangement != Arrangement::columns) {
+    const bool only_if_wide =
+        is_among(op, matrix_from_quaternion, mrp_from_quaternion, rotvec_jacobian, rotvec_jacobian_inverse,
+                 split_improper, pose_from_twist, dual_from_pose, invert_pose, compose_poses, three_shears);
+    return is_float &&
+           ((is_wide<L> && only_if_wide) || is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
+                                                     angle_from_plane_matrix, plane_angle_between));
+  }
+  if (is_wide<L>)
+    return is_among(op, matrix_from_rotvec, matrix_from_axis_angle, quaternion_from_matrix, rotate_by_matrix);
+  if (is_among(op, axis_angle_from_quaternion, three_shears, angle_from_plane_matrix, plane_angle_between))
+    return is_float;
+  if (is_among(op, quaternion_from_cayley, quaternion_from_mrp)) return true;
+  if (is_among(op, matrix_from_six_d, quaternion_from_matrix, quaternion_from_six_d)) return mode == Mode::trusting;
+  const Operation& listed = describe(op);
+  return listed.inputs[0] == Shape::quaternion && width_of(listed.inputs) % 4 == 0 && width_of(listed.outputs) <= 4 &&
+         !has_steps;
+}
+
+/// A core has a buffer for each line that is being streamed, up to a few. Packed rows fill theirs in order, unless they
+/// are too wide for the registers. Wider results need an outbox.
+constexpr bool can_stream_at_once(Op op, Arrangement arrangement) {
+  return width_of(describe(op).outputs) <= (arrangement == Arrangement::packed ? 16 : 4) && !describe(op).filters();
+}
+
+/// A short formula spends much of its time loading and storing.
+constexpr bool is_short(Op op) {
+  const Operation& listed = describe(op);
+  return (is_among(op, Op::compose_quaternions, Op::quaternion_from_matrix) ||
+          (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
+         can_stream_at_once(op, Arrangement::columns) && !listed.has_table();
+}
+
+/// Streaming at once is quicker than an outbox, but asks at each store how to make it. That costs nothing in a loop for
+/// one kind of traffic, and little beside transposes, lookups or trigonometry.
+constexpr bool streams_at_once(Op op, Arrangement arrangement) {
+  return can_stream_at_once(op, arrangement) && arrangement != Arrangement::records &&
+         (arrangement == Arrangement::packed || is_short(op) || describe(op).is_long() || describe(op).has_table());
+}
+
+/// Columns leave an outbox sooner by two lines at a time, unless they are very many.
+constexpr bool suits_long_stretches(Op op, Arrangement arrangement) {
+  return arrangement == Arrangement::columns && width_of(describe(op).inputs) + width_of(describe(op).outputs) <= 13;
+}
+
+/// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.
+template <class L>
+constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
+  using enum Op;
+  if (arrangement != Arrangement::columns) return op == transform_points;
+  const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
+  const bool needs_every_register = is_among(op, rotate_by_matrix, apply_affine, multiply_vector) ||
+                                    (op == compose_matrices && mode == Mode::trusting);
+  return is_short(op) || chooses_side || (is_wide<L> && needs_every_register);
+}
+
+}  // namespace
+}  // namespace torsor::kernels
