@@ -51,7 +51,7 @@ template <class L, std::size_t n>
 Exponential<L, n> exponential(const Vec<L, n>& v, Verdict<L>& verdict) {
   const L squared = dot(v, v);
   const Exponential<L, n> series{fma(sinc_minus_one(squared), v, v), cosine(squared)};
-  const Mask<L> beyond = squared > series_reach * series_reach;
+  const Mask<L> beyond = is_beyond_series(squared);
   if (!verdict.is_rare(beyond)) return series;
   const Exponential<L, n> far = exponential_of_long(L(1) * v, verdict);
   return {select(beyond, far.sine, series.sine), select(beyond, far.cosine, series.cosine)};

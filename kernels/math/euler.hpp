@@ -27,7 +27,7 @@ template <class L>
 Quaternion<L> three_turns(const auto& frame, const Vec3<L>& angles, Verdict<L>& verdict, auto times_third_axis) {
   const Vec3<L> halves{0.5 * angles[0], 0.5 * frame.middle_sign() * angles[1], 0.5 * angles[2]};
   auto turns = generate<3>([&](std::size_t i) { return sincos_within_reach(halves[i]); });
-  const auto beyond = [&](std::size_t i) { return halves[i] * halves[i] > series_reach * series_reach; };
+  const auto beyond = [&](std::size_t i) { return is_beyond_series(halves[i] * halves[i]); };
   // One test for all three lets their series overlap.
   if (verdict.is_rare(beyond(0) | beyond(1) | beyond(2)))
     turns = generate<3>([&](std::size_t i) { return sincos(halves[i], verdict, beyond(i)); });

@@ -21,7 +21,7 @@ HalfAngle<L> half_angle_of(const Vec3<L>& omega, Verdict<L>& verdict) {
   const L sinc_slope = polynomial(CoefficientsFor<L>::sinc, squared),
           cos_slope = polynomial(CoefficientsFor<L>::cosine, squared);
   const HalfAngle<L> series{fma(squared, sinc_slope, 1), fma(squared, cos_slope, 1), sinc_slope, cos_slope};
-  const Mask<L> beyond = squared > series_reach * series_reach;
+  const Mask<L> beyond = is_beyond_series(squared);
   if (!verdict.is_rare(beyond)) return series;
   const Exponential<L, 3> far = exponential_of_long(L(0.5) * omega, verdict);
   verdict.reject(squared > longest_jacobian_turn * longest_jacobian_turn / 4, Fault::long_turn);

@@ -113,7 +113,7 @@ Vec3<L> apply_jacobian(const Vec3<L>& omega, L across, L turn, const Vec3<L>& v,
 template <class L>
 L half_sinc(const Vec3<L>& omega, const Quaternion<L>& q, Verdict<L>& verdict) {
   const L quarter_squared = 0.25 * dot(omega, omega);
-  const Mask<L> past_half_turn = quarter_squared > series_reach * series_reach;
+  const Mask<L> past_half_turn = is_beyond_series(quarter_squared);
   const L series = fma(0.5, sinc_minus_one(quarter_squared), 0.5);
   if (!verdict.is_rare(past_half_turn)) return series;
   return select(past_half_turn, 0.25 * dot(q.v, omega) / quarter_squared, series);

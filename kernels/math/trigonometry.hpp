@@ -17,6 +17,11 @@ using CoefficientsFor = Coefficients<typename L::Scalar>;
 /// The largest angle that the sine and cosine series cover: π/2, and a margin for rounding.
 inline constexpr double series_reach = pi / 2 * 1.001;
 
+template <class L>
+Mask<L> is_beyond_series(L squared_angle) {
+  return squared_angle > series_reach * series_reach;
+}
+
 /// c[first] + c[first + step] x + c[first + 2 step] x² + ...
 template <std::size_t first, std::size_t step, class L, std::size_t n>
 L horner(const double (&c)[n], L x) {
@@ -108,7 +113,7 @@ SinCos<L> sincos(L angle, Verdict<L>& verdict, auto... only) {
 /// For an angle that is seldom past π/2, such as half of a rotation's.
 template <class L>
 SinCos<L> sincos_of_small(L angle, Verdict<L>& verdict) {
-  const Mask<L> beyond = angle * angle > series_reach * series_reach;
+  const Mask<L> beyond = is_beyond_series(angle * angle);
   return verdict.is_rare(beyond) ? sincos(angle, verdict, beyond) : sincos_within_reach(angle);
 }
 

@@ -157,7 +157,7 @@ void transform_records(const RecordJob& job) {
   const std::size_t head = job.count >= 16 * L::size ? rows_to_line(job.out, job.out_stride) : 0;
   const std::size_t rows = job.count - head - (job.whole ? 0 : 1), end = head + rows - rows % (L::size / 4);
   if (head != 0) singly(job, 0, head);
-  constexpr Store partly = sizeof(L) == cache_line ? Store::masked : Store::pairs;
+  constexpr Store partly = is_wide<L> ? Store::masked : Store::pairs;
   auto run = job.whole ? transform_run<L, Store::whole> : transform_run<L, partly>;
   if constexpr (L::size > 4) {
     if (job.whole && job.traffic == Traffic::streamed && bytes_to_line(job.out + head * 4 * sizeof(T)) == 0)
