@@ -1,78 +1,19 @@
 // A case for every operation in the list, precision, layout and size; the transform also in place.
-#include <deque>
 #include <memory>
 
 #include "bench/case.hpp"
-#include "bench/workload.hpp"
-#include "engine/runtime/backend_choice.hpp"
+#include "bench/torsor_call.hpp"
 #include "torsor/torsor.hpp"
 
 namespace torsor::bench {
 namespace {
 
 using kernels::Operation;
-using kernels::Shape;
 
 constexpr std::size_t most_reference_rows = 65536, bare_rows = 512;
 constexpr std::size_t most_bytes = std::size_t{4} << 30;
 
-std::optional<Form> form_of(const kernels::Shapes& shapes) {
-  if (shapes[1] != Shape::none) return std::nullopt;
-  if (shapes[0] == Shape::rotation) return Form::matrix;
-  if (shapes[0] == Shape::rotvec) return Form::rotvec;
-  if (shapes[0] == Shape::axis_angle) return Form::axis_angle;
-  return std::nullopt;
-}
-
 std::string suffix_of(Backend backend) { return backend.name() == Backend().name() ? "" : text("-", backend.name()); }
-
-/// The arguments of `detail::run` for any operation.
-template <class T>
-struct Call {
-  Call(const Workload<T>& work, const Side<T>& in, const Side<T>& out) {
-    const std::vector<double> entries(work.sample.table_entries.begin(), work.sample.table_entries.end());
-    for (std::size_t row = 0, rows = work.sample.table_rows; row < rows; ++row)
-      table.add_row(std::span(entries).subspan(row * entries.size() / rows, entries.size() / rows));
-    add(in.views(work.rows), work.operation.inputs);
-    if (!work.operation.reduces()) add(out.views(work.rows), work.operation.outputs);
-    if (work.operation.reduces()) operands.push_back(totals);
-  }
-
-  void add(const std::vector<View<kind::VectorN, T>>& side, const kernels::Shapes& shapes) {
-    for (std::size_t i = 0; i < side.size(); ++i) {
-      const detail::Operand given = operand(views.emplace_back(side[i]));
-      if (layouts.push_back(*given.layout); shapes[i] == Shape::quaternion) layouts.back().form = Form::quat_xyzw;
-      operands.push_back({&layouts.back(), given.columns});
-    }
-  }
-
-  std::deque<View<kind::VectorN, T>> views;
-  std::deque<detail::Layout> layouts;
-  detail::LookupTable table;
-  detail::Single<kernels::max_columns> totals{{}};
-  std::vector<detail::Operand> operands;
-};
-
-/// The whole public call for the transform and the fused conversions, and for the rest the engine call behind theirs.
-template <class T>
-Run torsor_call(const Workload<T>& work, const Side<T>& in, const Side<T>& out, Options options) {
-  const Operation& operation = work.operation;
-  if (operation.op == Op::transform_points) {
-    const auto& p = work.sample.parameters;
-    const Affine map({p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8]}, {p[9], p[10], p[11]});
-    const auto from = in.template view<kind::Vector>(work.rows), to = out.template view<kind::Vector>(work.rows);
-    if (work.in_place) return [=] { transform_points(map, to, to, options); };
-    return [=] { transform_points(map, from, to, options); };
-  }
-  const auto from_form = form_of(operation.inputs), to_form = form_of(operation.outputs);
-  if (from_form && to_form && operation.name.find("_from_") != std::string_view::npos) {
-    return [from = in.view(work.rows, kind::AnyRotation(*from_form)),
-            to = out.view(work.rows, kind::AnyRotation(*to_form)), options] { convert(from, to, options); };
-  }
-  const auto call = std::make_shared<Call<T>>(work, in, out);
-  const detail::Stage stage{operation.op, work.sample.parameters.data(), &call->table};
-  return [call, stage, operands = std::span(call->operands), options] { detail::run(stage, operands, options); };
-}
 
 template <class T>
 class Lineup {
@@ -91,19 +32,19 @@ class Lineup {
 
   /// The kernel's innermost loop with no call around it, which tells whether a miss is the call's or the machine's.
   void add_bare_loops(Layout layout) {
-    const auto arrangement = layout == Layout::columns ? kernels::Arrangement::columns : kernels::Arrangement::packed;
-    if (work_->rows != bare_rows) return;
+    if (work_->rows != bare_rows || work_->operation.has_table()) return;
+    const auto variant =
+        (layout == Layout::packed ? detail::digest::packed : 0) | (sizeof(T) == 8 ? detail::digest::doubles : 0);
     for (const Backend backend : Backend::usable()) {
-      const kernels::KernelSet& set = BackendAccess::if_known(backend)->in(scalar_of<T>);
       for (const bool valid : {false, true}) {
-        const kernels::HopefulLoop loop = set.entry(work_->operation.op, arrangement).hopeful[valid];
-        if (loop == nullptr || work_->operation.has_table()) continue;
+        const auto loop = detail::hopeful_loop(detail::if_known(backend), work_->operation.op, variant, valid);
+        if (loop == nullptr) continue;
         const auto make_run = [loop, &work = *work_](const Side<T>& in, const Side<T>& out) -> Run {
           const auto call = std::make_shared<Call<T>>(work, in, out);
           std::array<kernels::OperandArrays, kernels::most_operands> at{};
           std::ranges::transform(call->operands, at.begin(), &detail::Operand::columns);
-          return [loop, call, at, job = kernels::Job{.parameters = work.sample.parameters.data()}] {
-            loop(job, 0, bare_rows, at[0], at[1], at[2], at[3]);
+          return [loop, call, at, setting = kernels::Setting{work.sample.parameters.data()}] {
+            loop(setting, 0, bare_rows, at[0], at[1], at[2], at[3]);
           };
         };
         const std::string name = text("bare", valid ? "-valid" : "", suffix_of(backend));

@@ -9,25 +9,10 @@ namespace torsor::kernels {
 
 using Kernel = void (*)(const Job&);
 
-/// The arrays of one input or output.
-using OperandArrays = std::byte* const*;
-
-/// Takes rows [begin, end), a whole number of registers. Stops at or before the first register with a rare row, and
-/// returns that row. The inputs and then the outputs come one by one, and not in the job, so that a small call need
-/// not join them, nor fill a job in.
-using HopefulLoop = std::size_t (*)(const Job& job, std::size_t begin, std::size_t end, OperandArrays, OperandArrays,
-                                    OperandArrays, OperandArrays);
-
-struct KernelEntry {
-  Kernel kernel = nullptr;
-  /// By `assume_valid`; may be null. A job of near data can begin here.
-  HopefulLoop hopeful[2]{};
-};
-
 /// Everything that a backend does in one precision.
 struct KernelSet {
   /// By Arrangement. All but those for columns are null where rows are better sent through a tile.
-  KernelEntry entries[operations.size()][3];
+  Kernel kernels[operation_count][3];
   void (*gather)(const Move&);
   void (*scatter)(const Move&);
   /// One column of ticks, as seconds; in float, a second column, if there is one, gets what they lost in rounding.
@@ -47,14 +32,14 @@ struct KernelSet {
   /// Returns how many are kept; may be null.
   std::size_t (*crop_records)(const CropJob&){};
 
-  const KernelEntry& entry(Op op, Arrangement arrangement) const {
-    return entries[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];
+  Kernel find(Op op, Arrangement arrangement) const {
+    return kernels[static_cast<std::size_t>(op)][static_cast<std::size_t>(arrangement)];
   }
-  Kernel find(Op op, Arrangement arrangement) const { return entry(op, arrangement).kernel; }
   Kernel operator[](Op op) const { return find(op, Arrangement::columns); }
 };
 
 struct Backend {
+  HopefulLoops hopeful;
   const char* name;
   KernelSet f32;
   KernelSet f64;
@@ -66,6 +51,9 @@ struct Backend {
 
   const KernelSet& in(Scalar precision) const { return precision == Scalar::f32 ? f32 : f64; }
 };
+
+// The public headers know a backend only by its first member.
+static_assert(std::is_standard_layout_v<Backend> && offsetof(Backend, hopeful) == 0);
 
 extern const Backend avx512_backend;
 extern const Backend avx2_backend;

@@ -4,22 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "torsor/detail/operation_list.hpp"
+#include "torsor/detail/hopeful_loop.hpp"
 #include "torsor/fault.hpp"
 #include "torsor/scalar.hpp"
 
 namespace torsor::kernels {
 
-inline constexpr std::size_t cache_line = 64;
 /// So many wide records stay in L1.
 inline constexpr std::size_t records_in_tile = 512;
-
-/// Where the data is expected to be, which decides how it is best moved.
-enum class Traffic : std::uint8_t {
-  cached,      ///< In a near cache: plain loads and stores.
-  prefetched,  ///< Further off: ask for lines ahead of their use.
-  streamed,    ///< Too large for any cache: also write past the caches, where alignment allows.
-};
 
 /// Streamed stores are weakly ordered: a thread calls this before others may read what it wrote.
 void finish_streaming();
@@ -36,12 +28,6 @@ struct FaultLog {
 };
 
 void record_fault(FaultLog& log, std::size_t row, Fault reason);
-
-/// Rows of numbers, in the job's own precision, that a formula looks up.
-struct Table {
-  const void* data = nullptr;
-  std::size_t rows = 0;
-};
 
 /// How a kernel finds its rows, at any alignment.
 enum class Arrangement : std::uint8_t {

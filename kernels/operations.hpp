@@ -3,8 +3,8 @@
 #include <array>
 #include <string_view>
 
-#include "kernels/shapes.hpp"
 #include "torsor/detail/operation_list.hpp"
+#include "torsor/detail/shapes.hpp"
 
 namespace torsor::kernels {
 

@@ -1,3 +1,4 @@
+// These run for each call, where Eigen would take as long as a thousand rows do.
 #include "torsor/transform.hpp"
 
 #include <cfloat>
@@ -6,22 +7,51 @@
 #include "engine/values/orthogonality.hpp"
 
 namespace torsor::detail {
+namespace {
+
+/// A positive multiple of M⁻ᵀ.
+Matrix3 normal_matrix(const Affine& map) {
+  const auto& m = entries_of(map);
+  Matrix3 cofactors{};
+  double squared_box = 1;
+  bool is_moderate = true;
+  for (std::size_t i = 0; i < 3; ++i) {
+    const double *const row = &m[3 * i], *const a = &m[3 * ((i + 1) % 3)], *const b = &m[3 * ((i + 2) % 3)];
+    for (std::size_t j = 0; j < 3; ++j)
+      cofactors[3 * i + j] = a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3];
+    const double squared = row[0] * row[0] + row[1] * row[1] + row[2] * row[2];
+    is_moderate &= squared > 0x1p-200 && squared < 0x1p200;
+    squared_box *= squared;
+  }
+  // Cofactors keep their digits if the rows span at least half of the box that their lengths allow.
+  const double volume = m[0] * cofactors[0] + m[1] * cofactors[1] + m[2] * cofactors[2];
+  if (!is_moderate || 4 * volume * volume < squared_box)
+    return Affine(map.linear()).inverse().linear(Order::column_major);
+  for (double& entry : cofactors) entry = volume < 0 ? -entry : entry;
+  return cofactors;
+}
+
+}  // namespace
 
 /// A translation of −0 changes no sum, so this maps directions exactly.
 MapStage for_directions(const Affine& map) {
-  return {Op::transform_points, Affine(map.linear(), {-0.0, -0.0, -0.0}), "transform_directions(in, out)"};
+  MapStage stage{Op::transform_points, map, "transform_directions(in, out)"};
+  std::ranges::fill(std::span(entries_of(stage.map)).last<3>(), -0.0);
+  return stage;
 }
 
 MapStage for_normals(const Affine& map) {
-  constexpr const char* call = "transform_normals(in, out)";
-  if (orthogonality_error(map.linear()) <= 4 * DBL_EPSILON)
-    return {Op::transform_points, for_directions(map).map, call};
-  Matrix3 inverse_transpose = Affine(map.linear()).inverse().linear(Order::column_major);
+  MapStage stage = for_directions(map);
+  stage.call = "transform_normals(in, out)";
+  if (orthogonality_error(std::span(entries_of(map)).first<9>()) <= 4 * DBL_EPSILON) return stage;
+  const Matrix3 multiple = normal_matrix(map);
   // Only its direction matters, and at this size it suits float too.
-  const int exponent =
-      std::ilogb(std::ranges::max(inverse_transpose, {}, [](double entry) { return std::abs(entry); }));
-  for (double& entry : inverse_transpose) entry = std::ldexp(entry, -exponent);
-  return {Op::transform_normals, Affine(inverse_transpose), call};
+  double largest = DBL_MIN;
+  for (const double entry : multiple) largest = std::max(largest, std::abs(entry));
+  const double scale = std::ldexp(1.0, -std::ilogb(largest));
+  std::ranges::transform(multiple, entries_of(stage.map).begin(), [scale](double entry) { return scale * entry; });
+  stage.op = Op::transform_normals;
+  return stage;
 }
 
 }  // namespace torsor::detail

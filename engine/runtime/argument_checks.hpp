@@ -21,8 +21,6 @@ struct Arguments {
   [[nodiscard]] std::string_view name_of(const Operand& operand) const;
 };
 
-inline bool lie_apart(const detail::Layout& a, const detail::Layout& b) { return a.end <= b.begin || b.end <= a.begin; }
-
 bool overlap(Operand a, Operand b, bool same_column_is_fine);
 
 /// Returns the number of rows. Throws if sizes differ, or if an output overlaps anything but the same row of an input.

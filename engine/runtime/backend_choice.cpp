@@ -6,6 +6,8 @@
 
 namespace torsor {
 
+constinit std::atomic<const kernels::Backend*> detail::default_backend{nullptr};
+
 Backend Backend::named(std::string_view name) {
   std::vector<std::string_view> names;
   for (const kernels::Backend* backend : kernels::usable_backends()) {

@@ -5,20 +5,9 @@
 
 namespace torsor {
 
+using detail::is_native;
+using detail::shape_of;
 using kernels::most_operands;
-
-/// Of an operation's inputs and then its outputs.
-constexpr kernels::Shape shape_of(Op op, std::size_t operand) {
-  const kernels::Operation& operation = kernels::describe(op);
-  const std::size_t inputs = count_of(operation.inputs);
-  return operand < inputs ? operation.inputs[operand] : operation.outputs[operand - inputs];
-}
-
-/// Whether a kernel takes rotations of this form just as they are.
-constexpr bool is_native(kernels::Shape shape, Form form) {
-  return shape == kernels::Shape::quaternion ? form == Form::quat_xyzw
-                                             : shape != kernels::Shape::rotation || form == Form::matrix;
-}
 
 /// As Plan takes it. Each number of a wide row takes a product with every other.
 constexpr std::size_t effort_of(Op op, std::size_t width) { return op == Op::transform_columns ? 1 + width / 4 : 1; }

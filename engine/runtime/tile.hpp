@@ -10,11 +10,6 @@ namespace torsor {
 /// Dense columns: the caller's own where they are dense already, and otherwise scratch that stays in L1.
 using Block = std::span<std::byte*>;
 
-inline kernels::Table table_in(Scalar precision, const detail::LookupTable* table) {
-  if (table == nullptr) return {};
-  return {precision == Scalar::f32 ? static_cast<const void*>(table->narrow.data()) : table->wide.data(), table->rows};
-}
-
 inline std::byte* at_row(Operand operand, std::size_t column, std::size_t row) {
   return operand.columns[column] + static_cast<std::ptrdiff_t>(row) * operand.layout->stride;
 }

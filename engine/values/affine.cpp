@@ -5,7 +5,6 @@
 
 #include "engine/support/messages.hpp"
 #include "engine/values/eigen_types.hpp"
-#include "engine/values/orthogonality.hpp"
 
 namespace torsor {
 namespace {
@@ -93,11 +92,6 @@ Vector3 Affine::apply(const Vector3& point) const {
 
 Affine operator*(const Affine& a, const Affine& b) {
   return Affine(to_matrix(to_eigen(a.linear()) * to_eigen(b.linear())), a.apply(b.translation()));
-}
-
-double orthogonality_error(const Matrix3& matrix) {
-  const Eigen::Matrix3d m = to_eigen(matrix);
-  return (m * m.transpose() - Eigen::Matrix3d::Identity()).cwiseAbs().maxCoeff();
 }
 
 }  // namespace torsor

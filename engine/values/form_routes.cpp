@@ -6,17 +6,17 @@
 namespace torsor {
 namespace {
 
-struct FormKernels {
-  std::string_view name;
-  std::optional<Stage> to_hub{}, from_hub{};
-  std::optional<Stage> to_matrix{}, from_matrix{};  ///< Only hot pairs are fused.
-};
+/// By Form.
+constexpr std::array<std::string_view, detail::conversions.size()> form_names{
+    "matrix",        "axis-angle",    "rotvec",        "quat-xyzw",     "quat-wxyz",     "cayley",
+    "mrp",           "sine-vector",   "vector-pairs",  "intrinsic-xyz", "intrinsic-xzy", "intrinsic-yxz",
+    "intrinsic-yzx", "intrinsic-zxy", "intrinsic-zyx", "intrinsic-xyx", "intrinsic-xzx", "intrinsic-yxy",
+    "intrinsic-yzy", "intrinsic-zxz", "intrinsic-zyz", "extrinsic-xyz", "extrinsic-xzy", "extrinsic-yxz",
+    "extrinsic-yzx", "extrinsic-zxy", "extrinsic-zyx", "extrinsic-xyx", "extrinsic-xzx", "extrinsic-yxy",
+    "extrinsic-yzy", "extrinsic-zxz", "extrinsic-zyz", "6d-rows",       "6d-columns"};
 
-constexpr std::array<std::string_view, 24> euler_names{
-    "intrinsic-xyz", "intrinsic-xzy", "intrinsic-yxz", "intrinsic-yzx", "intrinsic-zxy", "intrinsic-zyx",
-    "intrinsic-xyx", "intrinsic-xzx", "intrinsic-yxy", "intrinsic-yzy", "intrinsic-zxz", "intrinsic-zyz",
-    "extrinsic-xyz", "extrinsic-xzy", "extrinsic-yxz", "extrinsic-yzx", "extrinsic-zxy", "extrinsic-zyx",
-    "extrinsic-xyx", "extrinsic-xzx", "extrinsic-yxy", "extrinsic-yzy", "extrinsic-zxz", "extrinsic-zyz"};
+constexpr auto first_euler = static_cast<std::size_t>(Form::intrinsic_xyz);
+constexpr auto euler_names = std::span(form_names).subspan<first_euler, 24>();
 
 constexpr auto euler_frames = [] {
   std::array<kernels::EulerFrame, euler_names.size()> frames{};
@@ -28,48 +28,16 @@ constexpr auto euler_frames = [] {
   return frames;
 }();
 
-constexpr double by_rows = 1, by_columns = -1;
-
-/// By Form. The stages stand ready, as making one would show in a small call.
-constexpr auto forms = [] {
-  using enum Op;
-  std::array<FormKernels, static_cast<std::size_t>(Form::columns_6d) + 1> all{{
-      {"matrix", Stage{quaternion_from_matrix}, Stage{matrix_from_quaternion}, Stage{matrix_from_matrix}},
-      {"axis-angle", Stage{quaternion_from_axis_angle}, Stage{axis_angle_from_quaternion},
-       Stage{matrix_from_axis_angle}, Stage{axis_angle_from_matrix}},
-      {"rotvec", Stage{quaternion_from_rotvec}, Stage{rotvec_from_quaternion}, Stage{matrix_from_rotvec},
-       Stage{rotvec_from_matrix}},
-      {"quat-xyzw", {}, Stage{quaternion_from_quaternion}},
-      {"quat-wxyz", {}, Stage{quaternion_from_quaternion}},
-      {"cayley", Stage{quaternion_from_cayley}, Stage{cayley_from_quaternion}},
-      {"mrp", Stage{quaternion_from_mrp}, Stage{mrp_from_quaternion}},
-      {"sine-vector", Stage{quaternion_from_sine_vector}, Stage{sine_vector_from_quaternion}},
-      {"vector-pairs", Stage{quaternion_from_vector_pairs}},
-  }};
-  auto next = static_cast<std::size_t>(Form::intrinsic_xyz);
-  const auto add = [&](std::string_view name, const double* parameters, auto... ops) {
-    all[next++] = {name, Stage{ops, parameters}...};
-  };
-  for (std::size_t i = 0; i < euler_names.size(); ++i)
-    add(euler_names[i], euler_frames[i].data(), quaternion_from_euler, euler_from_quaternion, matrix_from_euler,
-        euler_from_matrix);
-  for (const auto& [name, side] : {std::pair{"6d-rows", &by_rows}, std::pair{"6d-columns", &by_columns}})
-    add(name, side, quaternion_from_six_d, six_d_from_quaternion, matrix_from_six_d, six_d_from_matrix);
-  return all;
-}();
-
-const FormKernels& kernels_for(Form form) { return forms.at(static_cast<std::size_t>(form)); }
-
-[[noreturn, gnu::noinline]] void refuse_to_write(Form form) {
-  fail("Rotations can be read as ", to_string(form), ", but not written so.");
-}
-
 }  // namespace
 
-std::string_view to_string(Form form) { return kernels_for(form).name; }
+const double* detail::euler_frame_of(Form form) {
+  return euler_frames[static_cast<std::size_t>(form) - first_euler].data();
+}
+
+std::string_view to_string(Form form) { return form_names.at(static_cast<std::size_t>(form)); }
 
 std::vector<Form> all_forms() {
-  std::vector<Form> all(forms.size());
+  std::vector<Form> all(form_names.size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = static_cast<Form>(i);
   return all;
 }
@@ -86,18 +54,17 @@ Form form_named(std::string_view name) {
        "extrinsic-xyz.");
 }
 
-const Stage& last_stage(Form from, Form to) {
-  const FormKernels &source = kernels_for(from), &target = kernels_for(to);
-  if (to == Form::matrix && source.to_matrix) return *source.to_matrix;
-  if (from == Form::matrix && target.from_matrix) return *target.from_matrix;
-  if (!target.from_hub) refuse_to_write(to);
-  return is_hub(to) && source.to_hub ? *source.to_hub : *target.from_hub;
+Stage last_stage(Form from, Form to) {
+  const Stage last = detail::conversion(from, to);
+  if (last.op == detail::any_conversion && !is_hub(to))
+    fail("Rotations can be read as ", to_string(to), ", but not written so.");
+  return last;
 }
 
 Route route(Form from, Form to) {
-  const Stage& last = last_stage(from, to);
-  const std::optional<Stage>& from_hub = kernels_for(to).from_hub;
-  return {from_hub && from_hub->op == last.op ? kernels_for(from).to_hub : std::nullopt, last};
+  const Stage last = last_stage(from, to);
+  if (is_hub(from) || last.op != detail::conversions_of(to).from_hub) return {std::nullopt, last};
+  return {detail::conversion(from, Form::quat_xyzw), last};
 }
 
 }  // namespace torsor

@@ -1,4 +1,4 @@
-// Which kernels convert between which forms.
+// The kernels that lead from one form to another.
 #pragma once
 
 #include <optional>
@@ -7,6 +7,7 @@
 
 namespace torsor {
 
+using detail::is_hub;
 using detail::Op;
 using detail::Stage;
 
@@ -18,8 +19,6 @@ struct Route {
 
 Route route(Form from, Form to);
 /// Both throw for a form that can only be read.
-const Stage& last_stage(Form from, Form to);
-
-constexpr bool is_hub(Form form) { return form == Form::quat_xyzw || form == Form::quat_wxyz; }
+Stage last_stage(Form from, Form to);
 
 }  // namespace torsor

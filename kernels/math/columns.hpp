@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/math/vector.hpp"
-#include "kernels/shapes.hpp"
+#include "torsor/detail/shapes.hpp"
 
 namespace torsor::kernels::math {
 

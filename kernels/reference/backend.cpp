@@ -72,7 +72,7 @@ void run(Op op, const Job& job) {
 
 template <class T>
 constexpr KernelSet make_kernel_set() {
-#define TORSOR_KERNEL(name, ...) {{[](const Job& job) { run<T>(Op::name, job); }}, {}, {}},
+#define TORSOR_KERNEL(name, ...) {[](const Job& job) { run<T>(Op::name, job); }, nullptr, nullptr},
   return {{TORSOR_OPERATIONS(TORSOR_KERNEL)},
           [](const Move& move) { gather_rows<T>(move, 0, move.count); },
           [](const Move& move) { scatter_rows<T>(move, 0, move.count); },
@@ -93,8 +93,11 @@ Fault evaluate(Op op, const long double* in, long double* out, Scalar precision,
 
 }  // namespace reference
 
-constinit const Backend reference_backend{"reference", reference::make_kernel_set<float>(),
-                                          reference::make_kernel_set<double>(), reference::multiply_runs,
+constinit const Backend reference_backend{{},
+                                          "reference",
+                                          reference::make_kernel_set<float>(),
+                                          reference::make_kernel_set<double>(),
+                                          reference::multiply_runs,
                                           reference::finish_runs};
 
 }  // namespace torsor::kernels

@@ -60,8 +60,8 @@ struct Joined {
     take<0>(a), take<1>(b), take<2>(c), take<3>(d);
   }
 
-  Job for_rows_of(const Job& job) const {
-    return {in, out, 0, job.parameters, job.table, nullptr, job.traffic, false, job.stride};
+  Job job_in(const Setting& setting) const {
+    return {in, out, 0, setting.parameters, setting.table, nullptr, setting.traffic, false, setting.stride};
   }
 
  private:

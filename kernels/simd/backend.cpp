@@ -56,14 +56,36 @@ constexpr KernelEntry make_kernel(FormulaFor) {
   }
 }
 
+#define TORSOR_KERNEL(name, arrangement) \
+  make_kernel<T, Op::name, Arrangement::arrangement>([]<class L>(std::type_identity<L>) { return &math::name<L>; })
+#define TORSOR_KERNELS(name, ...) \
+  {TORSOR_KERNEL(name, columns), TORSOR_KERNEL(name, packed), TORSOR_KERNEL(name, records)},
+template <class T>
+constexpr auto make_entries() {
+  return std::array<KernelEntry[3], operation_count>{{TORSOR_OPERATIONS(TORSOR_KERNELS)}};
+}
+#undef TORSOR_KERNELS
+#undef TORSOR_KERNEL
+
+template <class T>
+constexpr auto entries = make_entries<T>();
+
+constexpr HopefulLoops make_hopeful_loops() {
+  HopefulLoops all{};
+  for (std::size_t op = 0; op < operation_count; ++op) {
+    for (unsigned variant = 0; variant < std::size(all.loops[op]); ++variant) {
+      const auto has = [variant](unsigned flag) { return (variant & flag) != 0; };
+      const auto& arranged = (has(HopefulLoops::doubles) ? entries<double> : entries<float>)[op];
+      all.loops[op][variant] = arranged[has(HopefulLoops::packed)].hopeful[has(HopefulLoops::trusting)];
+    }
+  }
+  return all;
+}
+
 template <class T>
 constexpr KernelSet make_kernel_set() {
   using enum Arrangement;
-#define TORSOR_KERNEL(name, arrangement) \
-  make_kernel<T, Op::name, arrangement>([]<class L>(std::type_identity<L>) { return &math::name<L>; })
-#define TORSOR_KERNELS(name, ...) \
-  {TORSOR_KERNEL(name, columns), TORSOR_KERNEL(name, packed), TORSOR_KERNEL(name, records)},
-  KernelSet set{{TORSOR_OPERATIONS(TORSOR_KERNELS)},
+  KernelSet set{{},
                 sizeof(T) == 4 ? gather<T> : gather_doubles,
                 sizeof(T) == 4 ? scatter<T> : scatter_doubles,
                 gather_times<T, sizeof(Lanes<T>)>,
@@ -72,8 +94,8 @@ constexpr KernelSet make_kernel_set() {
                 copy_listed<T>,
                 find_cells<T>,
                 nullptr};
-#undef TORSOR_KERNELS
-#undef TORSOR_KERNEL
+  for (std::size_t op = 0; op < operation_count; ++op)
+    std::ranges::transform(entries<T>[op], set.kernels[op], &KernelEntry::kernel);
   if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
   if constexpr (is_tuned<T>(Op::deskew_by_trajectory)) {
     set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
@@ -86,7 +108,7 @@ constexpr KernelSet make_kernel_set() {
 
 }  // namespace
 
-constinit const Backend TORSOR_BACKEND_SYMBOL{TORSOR_BACKEND_NAME, make_kernel_set<float>(), make_kernel_set<double>(),
-                                              multiply_runs, finish_runs};
+constinit const Backend TORSOR_BACKEND_SYMBOL{make_hopeful_loops(),      TORSOR_BACKEND_NAME, make_kernel_set<float>(),
+                                              make_kernel_set<double>(), multiply_runs,       finish_runs};
 
 }  // namespace torsor::kernels

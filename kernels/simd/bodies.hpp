@@ -10,10 +10,10 @@ namespace {
 
 /// A loop over the packed rows of a job, as a HopefulLoop.
 template <Op op, auto loop>
-[[gnu::flatten, gnu::noinline]] std::size_t with_operands(const Job& job, std::size_t begin, std::size_t end,
+[[gnu::flatten, gnu::noinline]] std::size_t with_operands(const Setting& setting, std::size_t begin, std::size_t end,
                                                           OperandArrays a, OperandArrays b, OperandArrays c,
                                                           OperandArrays d) {
-  return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).for_rows_of(job), begin, end);
+  return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).job_in(setting), begin, end);
 }
 
 /// Whether `assume_valid` spares an operation anything.
@@ -77,6 +77,11 @@ void map_kernel(const Job& job) {
   static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
   run_rows<L>(job, body);
 }
+
+struct KernelEntry {
+  Kernel kernel = nullptr;
+  HopefulLoop hopeful[2]{};  ///< For near data, by `assume_valid`; may be null.
+};
 
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr KernelEntry map_entry() {

@@ -17,7 +17,8 @@ enum class Order : std::uint8_t { row_major, column_major };
 class Affine;
 namespace detail {
 inline const std::array<double, 12>& entries_of(const Affine& map);
-}
+inline std::array<double, 12>& entries_of(Affine& map);
+}  // namespace detail
 
 /// p ↦ M p + t, for any finite M. It is applied as given, never repaired.
 class TORSOR_API Affine {
@@ -47,11 +48,13 @@ class TORSOR_API Affine {
 
  private:
   friend const std::array<double, 12>& detail::entries_of(const Affine& map);
+  friend std::array<double, 12>& detail::entries_of(Affine& map);
 
   std::array<double, 12> entries_{1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0};  ///< M row by row, then t.
 };
 
 const std::array<double, 12>& detail::entries_of(const Affine& map) { return map.entries_; }
+std::array<double, 12>& detail::entries_of(Affine& map) { return map.entries_; }
 
 /// Applies b first.
 TORSOR_API Affine operator*(const Affine& a, const Affine& b);

@@ -47,6 +47,7 @@ class Batch {
   [[nodiscard]] ConstView view() const { return view_; }
 
   friend detail::Operand operand(const Batch& batch) { return operand(batch.view_); }
+  friend detail::digest::Flags digest_of(const Batch& batch) { return digest_of(batch.view_); }
 
  private:
   T* start_of(std::size_t k) const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "torsor/deskew.hpp"
+#include "torsor/detail/call.hpp"
 #include "torsor/transform.hpp"
 
 namespace torsor {
@@ -53,7 +54,7 @@ TORSOR_API MapStage for_depths(const Affine& points_from_camera, double scale);
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void project(const Camera& camera, const Affine& camera_from_points, const In& points, Out&& out,
              const Options& options = {}) {
-  detail::run(detail::projection(camera, camera_from_points), {operand(points), operand(out)}, options);
+  detail::call(detail::projection(camera, camera_from_points), options, points, out);
 }
 
 template <Input<kind::Vector> In, Output<kind::Vector> Out>

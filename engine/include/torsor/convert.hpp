@@ -1,7 +1,6 @@
 #pragma once
 
-#include "torsor/concepts.hpp"
-#include "torsor/detail/run.hpp"
+#include "torsor/detail/call.hpp"
 
 namespace torsor {
 
@@ -9,7 +8,7 @@ namespace torsor {
 /// Rotation vector → matrix is within 4 eps per entry, and the way back within 3 eps of the vector's length.
 template <Input<AnyForm> In, Output<AnyForm> Out>
 Report convert(const In& in, Out&& out, const Options& options = {}) {
-  return detail::run({detail::Op::quaternion_from_quaternion}, {operand(in), operand(out)}, options);
+  return detail::call({detail::any_conversion}, options, in, out);
 }
 
 }  // namespace torsor

@@ -1,7 +1,7 @@
 // Davenport angles: three turns about axes of which only the second need be square to the others.
 #pragma once
 
-#include "torsor/each.hpp"
+#include "torsor/detail/call.hpp"
 
 namespace torsor {
 
@@ -23,15 +23,13 @@ class TORSOR_API DavenportAxes {
 
 template <Input<kind::Davenport> In, Output<AnyForm> Out>
 Report convert(const DavenportAxes& axes, const In& in, Out&& out, const Options& options = {}) {
-  return detail::run({detail::Op::quaternion_from_davenport, frame_of(axes).data()}, {operand(in), operand(out)},
-                     options);
+  return detail::call({detail::Op::quaternion_from_davenport, frame_of(axes).data()}, options, in, out);
 }
 
 /// a and c are in [−π, π], and b within the half turn between two gimbal locks that holds 0. In gimbal lock, c is 0.
 template <Input<AnyForm> In, Output<kind::Davenport> Out>
 Report convert(const DavenportAxes& axes, const In& in, Out&& out, const Options& options = {}) {
-  return detail::run({detail::Op::davenport_from_quaternion, frame_of(axes).data()}, {operand(in), operand(out)},
-                     options);
+  return detail::call({detail::Op::davenport_from_quaternion, frame_of(axes).data()}, options, in, out);
 }
 
 }  // namespace torsor

@@ -1,8 +1,7 @@
 // Rotations of integer coordinates that their inverses undo exactly.
 #pragma once
 
-#include "torsor/concepts.hpp"
-#include "torsor/detail/run.hpp"
+#include "torsor/detail/call.hpp"
 #include "torsor/rotation.hpp"
 
 namespace torsor {
@@ -58,7 +57,7 @@ Report rotate_grid(const GridRotation<dimension>& rotation, const In& in, Out&& 
   auto* next = parameters.data();
   for (const detail::GridTurn& turn : grid_turns_of(rotation)) next = std::ranges::copy(turn, next).out;
   constexpr auto op = dimension == 2 ? detail::Op::turn_grid_2d : detail::Op::turn_grid_3d;
-  return detail::run({op, parameters.data()}, {operand(in), operand(out)}, options);
+  return detail::call({op, parameters.data()}, options, in, out);
 }
 
 }  // namespace torsor

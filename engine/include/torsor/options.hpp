@@ -11,6 +11,11 @@ namespace kernels {
 struct Backend;
 }
 
+class Backend;
+namespace detail {
+inline const kernels::Backend* if_known(Backend backend);
+}
+
 /// A set of kernels that this CPU can run.
 class TORSOR_API Backend {
  public:
@@ -26,6 +31,7 @@ class TORSOR_API Backend {
 
  private:
   friend struct BackendAccess;
+  friend const kernels::Backend* detail::if_known(Backend backend);
   explicit Backend(const kernels::Backend* kernels) : kernels_(kernels) {}
 
   const kernels::Backend* kernels_ = nullptr;

@@ -1,20 +1,19 @@
 // Mirrors, and the parts of vectors. Normals and axes may have any non-zero length.
 #pragma once
 
-#include "torsor/each.hpp"
+#include "torsor/detail/call.hpp"
 
 namespace torsor {
 
 template <Each<kind::Plane> P, Each<kind::Vector> In, Output<kind::Vector> Out>
 Report reflect(const P& planes, const In& in, Out&& out, const Options& options = {}) {
-  return detail::run({detail::Op::reflect}, {detail::each(planes), detail::each(in), operand(out)}, options);
+  return detail::call({detail::Op::reflect}, options, planes, in, out);
 }
 
 /// The part of each vector along its axis, and the part across it.
 template <Each<kind::Vector> Axes, Each<kind::Vector> In, Output<kind::Vector> Along, Output<kind::Vector> Across>
 Report split_along(const Axes& axes, const In& in, Along&& along, Across&& across, const Options& options = {}) {
-  return detail::run({detail::Op::split_along}, {detail::each(axes), detail::each(in), operand(along), operand(across)},
-                     options);
+  return detail::call({detail::Op::split_along}, options, axes, in, along, across);
 }
 
 }  // namespace torsor

@@ -1,8 +1,7 @@
 // Checks on 3×3 matrices, and the way back to rotations.
 #pragma once
 
-#include "torsor/concepts.hpp"
-#include "torsor/detail/run.hpp"
+#include "torsor/detail/call.hpp"
 
 namespace torsor {
 
@@ -13,24 +12,24 @@ concept Matrices3Input = Input<X, kind::Matrix3> || Input<X, kind::Rotation<Form
 /// max |M Mᵀ − I|.
 template <Matrices3Input In, Output<kind::Scalar> Out>
 void orthogonality_error(const In& matrices, Out&& out, const Options& options = {}) {
-  detail::run({detail::Op::orthogonality_error}, {operand(matrices), operand(out)}, options);
+  detail::call({detail::Op::orthogonality_error}, options, matrices, out);
 }
 
 template <Matrices3Input In, Output<kind::Scalar> Out>
 void determinant(const In& matrices, Out&& out, const Options& options = {}) {
-  detail::run({detail::Op::determinant}, {operand(matrices), operand(out)}, options);
+  detail::call({detail::Op::determinant}, options, matrices, out);
 }
 
 /// The nearest rotation, in least squares, to each non-singular matrix, however far off.
 template <Matrices3Input In, Output<AnyForm> Out>
 Report nearest_rotation(const In& matrices, Out&& out, const Options& options = {}) {
-  return detail::run({detail::Op::nearest_rotation}, {operand(matrices), operand(out)}, options);
+  return detail::call({detail::Op::nearest_rotation}, options, matrices, out);
 }
 
 /// Each orthogonal matrix as a sign times a rotation. The sign is −1 for an improper one.
 template <Matrices3Input In, Output<kind::Scalar> Signs, Output<AnyForm> Out>
 Report split_improper(const In& matrices, Signs&& signs, Out&& rotations, const Options& options = {}) {
-  return detail::run({detail::Op::split_improper}, {operand(matrices), operand(signs), operand(rotations)}, options);
+  return detail::call({detail::Op::split_improper}, options, matrices, signs, rotations);
 }
 
 }  // namespace torsor

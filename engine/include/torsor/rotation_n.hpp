@@ -4,8 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "torsor/concepts.hpp"
-#include "torsor/detail/run.hpp"
+#include "torsor/detail/call.hpp"
 
 namespace torsor {
 
@@ -60,7 +59,7 @@ TORSOR_API LookupTable table_of(std::span<const double> matrix, std::size_t in_w
 template <Input<kind::VectorN> In, Output<kind::VectorN> Out>
 void rotate(const RotationN& rotation, const In& in, Out&& out, const Options& options = {}) {
   const detail::LookupTable table = detail::table_of(rotation.matrix(), in.width(), out.width());
-  detail::run({detail::Op::transform_columns, nullptr, &table}, {operand(in), operand(out)}, options);
+  detail::call({detail::Op::transform_columns, nullptr, &table}, options, in, out);
 }
 
 }  // namespace torsor

@@ -1,7 +1,7 @@
 // The finite groups of rotations, and the smallest rotation that is equivalent under them.
 #pragma once
 
-#include "torsor/each.hpp"
+#include "torsor/detail/call.hpp"
 
 namespace torsor {
 
@@ -23,8 +23,7 @@ class TORSOR_API Symmetry {
 /// The equivalent that turns least. Among several that turn as little, rounding decides.
 template <Input<AnyForm> In, Output<AnyForm> Out>
 Report reduce_by_symmetry(const Symmetry& symmetry, const In& in, Out&& out, const Options& options = {}) {
-  return detail::run({detail::Op::reduce_by_symmetry, nullptr, &table_of(symmetry)}, {operand(in), operand(out)},
-                     options);
+  return detail::call({detail::Op::reduce_by_symmetry, nullptr, &table_of(symmetry)}, options, in, out);
 }
 
 }  // namespace torsor

@@ -1,8 +1,7 @@
 // One Rotation, Rigid or Affine applied to many vectors.
 #pragma once
 
-#include "torsor/concepts.hpp"
-#include "torsor/detail/run.hpp"
+#include "torsor/detail/call.hpp"
 #include "torsor/rigid.hpp"
 
 namespace torsor {
@@ -27,32 +26,30 @@ TORSOR_API MapStage for_normals(const Affine& map);
 /// M p + t, within 2 eps of |M| |p| + |t|.
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void transform_points(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::run(detail::for_points(map), {operand(in), operand(out)}, options);
+  detail::call(detail::for_points(map), options, in, out);
 }
 
 /// M d, with no translation.
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void transform_directions(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::run(detail::for_directions(map), {operand(in), operand(out)}, options);
+  detail::call(detail::for_directions(map), options, in, out);
 }
 
 /// The direction of M⁻ᵀ n, at the length of n. Throws if M is singular.
 template <Input<kind::Vector> In, Output<kind::Vector> Out>
 void transform_normals(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::run(detail::for_normals(map), {operand(in), operand(out)}, options);
+  detail::call(detail::for_normals(map), options, in, out);
 }
 
 /// M C Mᵀ.
 template <Input<kind::Covariance> In, Output<kind::Covariance> Out>
 void transform_covariances(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::run({detail::Op::transform_covariances, detail::entries_of(map).data()}, {operand(in), operand(out)},
-              options);
+  detail::call({detail::Op::transform_covariances, detail::entries_of(map).data()}, options, in, out);
 }
 
 template <Input<kind::Matrix3> In, Output<kind::Matrix3> Out>
 void transform_covariances(const Affine& map, const In& in, Out&& out, const Options& options = {}) {
-  detail::run({detail::Op::transform_covariance_matrices, detail::entries_of(map).data()}, {operand(in), operand(out)},
-              options);
+  detail::call({detail::Op::transform_covariance_matrices, detail::entries_of(map).data()}, options, in, out);
 }
 
 }  // namespace torsor

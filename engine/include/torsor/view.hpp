@@ -5,7 +5,7 @@
 #include <span>
 #include <type_traits>
 
-#include "torsor/detail/operand.hpp"
+#include "torsor/detail/digest.hpp"
 #include "torsor/kinds.hpp"
 
 namespace torsor {
@@ -54,7 +54,8 @@ class View {
 
   template <class Other>
     requires std::is_same_v<const Other, T> && (!std::is_same_v<Other, T>)
-  View(const View<Kind, Other>& other) : kind_(other.kind_), layout_(other.layout_), columns_(other.columns_) {}
+  View(const View<Kind, Other>& other)
+      : kind_(other.kind_), digest_(other.digest_), layout_(other.layout_), columns_(other.columns_) {}
 
   /// Rows [first, first + count).
   [[nodiscard]] View subview(std::size_t first, std::size_t count) const {
@@ -67,6 +68,7 @@ class View {
   [[nodiscard]] Kind kind() const { return kind_; }
 
   friend detail::Operand operand(const View& view) { return {&view.layout_, view.columns_.data()}; }
+  friend detail::digest::Flags digest_of(const View& view) { return view.digest_; }
 
  private:
   template <class, class>
@@ -78,6 +80,7 @@ class View {
     if constexpr (kind::OfRotation<Kind>) layout_.form = kind.form;
     for (std::size_t k = 0; k < layout_.width; ++k) columns_[k] = column_at(k);
     detail::survey(layout_, columns_.data());
+    digest_ = detail::digest::of(operand(*this));
   }
 
   /// Null stays null, for `survey` to refuse.
@@ -91,6 +94,7 @@ class View {
   }
 
   Kind kind_;
+  detail::digest::Flags digest_ = 0;
   detail::Layout layout_;
   std::array<std::byte*, Kind::max_width> columns_{};
 };

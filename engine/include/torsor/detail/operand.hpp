@@ -29,6 +29,8 @@ struct Layout {
   std::uintptr_t end = 0;
 };
 
+inline bool lie_apart(const Layout& a, const Layout& b) { return a.end <= b.begin || b.end <= a.begin; }
+
 struct Operand {
   const Layout* layout;
   std::byte* const* columns;

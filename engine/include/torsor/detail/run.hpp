@@ -1,37 +1,96 @@
-// The one route from a public call to its kernel.
+// The one route from a public call to its kernel. It starts inline, as a jump into the library, with the arguments
+// passed through memory, takes as long as a hundred rows of a short kernel.
 #pragma once
 
+#include <atomic>
 #include <initializer_list>
 #include <span>
+#include <utility>
 
-#include "torsor/detail/lookup_table.hpp"
-#include "torsor/detail/operand.hpp"
-#include "torsor/detail/operation_list.hpp"
+#include "torsor/detail/digest.hpp"
+#include "torsor/detail/stage.hpp"
 #include "torsor/options.hpp"
 
 namespace torsor::detail {
-
-using kernels::Op;
-
-/// An operation, with the numbers that are the same for all its rows.
-struct Stage {
-  Op op;
-  const double* parameters = nullptr;
-  const LookupTable* table = nullptr;
-  const char* call = nullptr;  ///< For messages, where it is not the one in the list.
-};
 
 /// Takes the inputs, then the outputs. Rotations may come and go in any form. A reduction has one output, a `Single`,
 /// which gets the same bits on any number of threads; a bad row is then an Error.
 TORSOR_API Report run(const Stage& stage, std::span<const Operand> operands, const Options& options);
 
-/// The same for `Op::transform_points`. On a few rows, passing its arguments through memory would take a fifth longer.
-TORSOR_API void run_transform(const double* map, Operand in, Operand out, const Options& options);
-
 inline Report run(const Stage& stage, std::initializer_list<Operand> operands, const Options& options) {
-  if (stage.op != Op::transform_points || stage.call != nullptr) return run(stage, std::span(operands), options);
-  run_transform(stage.parameters, std::data(operands)[0], std::data(operands)[1], options);
-  return {};
+  return run(stage, std::span(operands), options);
+}
+
+/// What `start` leaves, from row `done` on. `shared` is the digest of a small and plain call, or else zero.
+TORSOR_API Report finish(const Stage& stage, std::span<const Operand> operands, digest::Flags shared, std::size_t done,
+                         const Options& options);
+
+/// Null until some call has looked at the environment.
+TORSOR_API extern std::atomic<const kernels::Backend*> default_backend;
+
+inline const kernels::Backend* if_known(Backend backend) {
+  return backend.kernels_ != nullptr ? backend.kernels_ : default_backend.load(std::memory_order_relaxed);
+}
+
+inline kernels::HopefulLoop hopeful_loop(const kernels::Backend* backend, Op op, digest::Flags shared, bool trusts) {
+  const auto& variants = reinterpret_cast<const kernels::HopefulLoops*>(backend)->loops[static_cast<std::size_t>(op)];
+  return variants[(shared & (digest::packed | digest::doubles)) + (trusts ? kernels::HopefulLoops::trusting : 0)];
+}
+
+inline kernels::Table table_in(Scalar precision, const LookupTable* table) {
+  if (table == nullptr) return {};
+  return {precision == Scalar::f32 ? static_cast<const void*>(table->narrow.data()) : table->wide.data(), table->rows};
+}
+
+/// An operand, with what the compiler may know of it.
+struct Argument {
+  Operand operand;
+  Form form;
+  digest::Flags digest;
+};
+
+/// Whether the i-th argument is in its kernel's own form and, if it is an output, lies apart from those before it.
+template <std::size_t i, std::size_t count>
+[[gnu::always_inline]] inline bool is_plain(Op op, const Argument (&all)[count]) {
+  if (!is_native(shape_of(op, i), all[i].form)) return false;
+  const std::size_t inputs = count == 2 ? 1 : signature_of(op).inputs;
+  const auto is_clear_of = [&](std::size_t earlier) {
+    const Layout *const one = all[earlier].operand.layout, *const other = all[i].operand.layout;
+    return lie_apart(*one, *other) || (earlier < inputs && one == other);
+  };
+  return i < inputs || ((i < 1 || is_clear_of(0)) && (i < 2 || is_clear_of(1)) && (i < 3 || is_clear_of(2)));
+}
+
+inline constexpr kernels::Setting no_setting;
+
+/// Runs just the kernel's innermost loop, if that is all that the call needs.
+template <std::size_t... i>
+[[gnu::always_inline]] inline Report start(Stage given, const Argument (&all)[sizeof...(i)], const Options& options,
+                                           std::index_sequence<i...>) {
+  const Stage stage = fitted_to_forms(given, std::array{all[i].form...});
+  const kernels::Backend* const backend = if_known(options.backend);
+  digest::Flags shared = (all[i].digest & ...);
+  constexpr digest::Flags must_agree = ~digest::Flags{0} << digest::rows_shift | digest::doubles;
+  std::size_t done = 0;
+  if ((((all[i].digest | ...) ^ shared) & must_agree) != 0 || backend == nullptr ||
+      !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
+    shared = 0;
+  } else if ((all[sizeof...(i) - 1].digest & digest::no_edges) != 0 && (shared & (digest::dense | digest::packed)) != 0)
+      [[likely]] {
+    if (const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid)) [[likely]] {
+      const auto arrays = [&](std::size_t k) { return k < sizeof...(i) ? all[k].operand.columns : nullptr; };
+      const Layout& first = *all[0].operand.layout;
+      const kernels::Setting setting{stage.parameters, table_in(first.scalar, stage.table)};
+      done = loop(stage.parameters != nullptr || stage.table != nullptr ? setting : no_setting, 0, first.size,
+                  arrays(0), arrays(1), arrays(2), arrays(3));
+      if (done == first.size) [[likely]]
+        return {};
+    }
+  }
+  // Copies, so that only this way needs them in memory.
+  return finish({stage.op, stage.parameters, stage.table, stage.call},
+                std::array<Operand, sizeof...(i)>{{{all[i].operand.layout, all[i].operand.columns}...}}, shared, done,
+                options);
 }
 
 }  // namespace torsor::detail

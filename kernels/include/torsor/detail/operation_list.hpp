@@ -1,7 +1,9 @@
 // The one list of operations. It drives the calls, the Python binding, the tests and the benchmarks.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 
 // X(name, loop, parameters, inputs, outputs, bound, call)
 //   name        of the formula in math/ and of the textbook version in reference/
@@ -132,5 +134,9 @@ enum class Op : std::uint8_t {
   TORSOR_OPERATIONS(TORSOR_NAME)
 #undef TORSOR_NAME
 };
+
+#define TORSOR_NAME(name, ...) Op::name,
+inline constexpr std::size_t operation_count = std::initializer_list<Op>{TORSOR_OPERATIONS(TORSOR_NAME)}.size();
+#undef TORSOR_NAME
 
 }  // namespace torsor::kernels

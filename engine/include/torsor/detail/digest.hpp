@@ -1,0 +1,34 @@
+// All that a small call asks about a layout, in one word.
+#pragma once
+
+#include "torsor/detail/hopeful_loop.hpp"
+#include "torsor/detail/operand.hpp"
+
+namespace torsor::detail::digest {
+
+/// Planning a call takes as long as a few hundred rows, so up to this many do without.
+inline constexpr std::size_t most_rows = 4096;
+/// So many rows fill whole registers on every backend.
+inline constexpr std::size_t whole_rows = kernels::cache_line / sizeof(float);
+
+using Flags = std::uint32_t;
+
+/// The first two choose a loop.
+inline constexpr Flags packed = kernels::HopefulLoops::packed, doubles = kernels::HopefulLoops::doubles, dense = 8,
+                       adjacent = 16;
+/// The rows fill whole registers, and start on a cache line.
+inline constexpr Flags no_edges = 32;
+/// The flags end here, and the number of rows begins.
+inline constexpr unsigned rows_shift = 8;
+
+/// Zero unless there are a few rows of float or double, and no two numbers share a byte.
+inline Flags of(Operand operand) {
+  const Layout& layout = *operand.layout;
+  if (layout.size - 1 >= most_rows || is_integer(layout.scalar) || !layout.distinct) return 0;
+  const auto start = reinterpret_cast<std::uintptr_t>(operand.columns[0]);
+  return static_cast<Flags>(layout.size << rows_shift) | (layout.packed ? packed : 0) |
+         (layout.scalar == Scalar::f64 ? doubles : 0) | (layout.dense ? dense : 0) | (layout.adjacent ? adjacent : 0) |
+         (layout.size % whole_rows == 0 && start % kernels::cache_line == 0 ? no_edges : 0);
+}
+
+}  // namespace torsor::detail::digest
