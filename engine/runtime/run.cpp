@@ -10,11 +10,10 @@ namespace torsor {
 namespace {
 
 namespace digest = detail::digest;
-using digest::whole_rows;
 using kernels::Arrangement;
 
 /// From so many rows on, it pays to align the output first.
-constexpr std::size_t worth_aligning = 32 * whole_rows;
+constexpr std::size_t worth_aligning = 512;
 
 bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.columns[0]) % kernels::cache_line == 0; }
 
@@ -25,45 +24,57 @@ bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.colum
   return loop(setting, begin, end, arrays(0), arrays(1), arrays(2), arrays(3));
 }
 
-/// The record kernel starts quickest, so of packed points it also takes those that fill no register.
-[[gnu::noinline]] Report transform_few_records(const Stage& stage, std::span<const Operand, 2> operands,
-                                               digest::Flags shared, const Options& options) {
-  const kernels::Backend* const backend = detail::if_known(options.backend);
-  const auto [in, out] = std::pair(operands[0], operands[1]);
-  const std::size_t rows = out.layout->size;
-  std::size_t done = 0;
-  if (rows >= whole_rows && (shared & digest::packed) != 0)
-    done = hope(detail::hopeful_loop(backend, Op::transform_points, shared, false), {stage.parameters}, operands, 0,
-                rows - rows % whole_rows);
-  if (done != rows) {
-    backend->in(out.layout->scalar)
-        .transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));
+/// The last rows fill a register with some that are done, and come out the same again unless they are in place.
+/// Returns the row before which all are done.
+template <std::size_t count>
+[[gnu::noinline]] std::size_t hope_to_the_edge(kernels::HopefulLoop loop, const Stage& stage,
+                                               const std::array<Operand, count>& operands) {
+  const detail::Layout& out = *operands.back().layout;
+  const std::size_t rows = out.size, step = digest::whole_rows(out.scalar), whole = rows & ~(step - 1);
+  const kernels::Setting setting{stage.parameters, table_in(out.scalar, stage.table)};
+  const std::size_t done = hope(loop, setting, operands, 0, whole);
+  if (done != whole || done == rows) return done;
+  for (std::size_t i = 1; i < count; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (operands[i].layout == operands[j].layout && i >= detail::signature_of(stage.op).inputs) return done;
+    }
   }
-  return {};
+  return hope(loop, setting, operands, rows - step, rows) == rows ? rows : done;
 }
 
-/// A small call that has edges or no hopeful loop, or the rest of one that met a rare row at `done`.
-template <bool one_to_one>
-[[gnu::noinline]] Report run_small(const Stage& stage, std::span<const Operand> given, digest::Flags shared,
-                                   std::size_t done, const Options& options) {
-  const auto operands = one_to_one ? given.first(2) : given;
-  const auto inputs = operands.first(one_to_one ? 1 : detail::signature_of(stage.op).inputs),
-             outputs = operands.subspan(inputs.size());
-  const detail::Layout& out = *outputs[0].layout;
-  const kernels::Backend* const backend = detail::if_known(options.backend);
-  const kernels::HopefulLoop loop = detail::hopeful_loop(backend, stage.op, shared, options.assume_valid);
-  const kernels::Table table = table_in(out.scalar, stage.table);
-  const std::size_t rows = out.size, whole = rows - rows % whole_rows;
-  const bool has_edges = whole != rows || !is_aligned(operands.back());
-  if (loop != nullptr && whole != 0 && has_edges && (rows < worth_aligning || is_aligned(outputs[0]))) {
-    const kernels::Setting setting{stage.parameters, table};
-    done = hope(loop, setting, operands, 0, whole);
-    // The last rows fill a register with some that are done, and come out the same again unless they are in place.
-    const auto is_apart = [&] {
-      return std::ranges::find_first_of(inputs, outputs, {}, &Operand::layout, &Operand::layout) == inputs.end();
-    };
-    if (done == rows || (done == whole && is_apart() && hope(loop, setting, operands, rows - whole_rows, rows) == rows))
-      return {};
+template <std::size_t... i>
+[[gnu::noinline]] Report start_any(const Stage& stage, const Operand* operands, const Options& options) {
+  return detail::start(stage, {{operands[i], operands[i].layout->form, digest::of(operands[i])}...}, options,
+                       std::index_sequence<i...>{});
+}
+
+}  // namespace
+
+Report detail::run(const Stage& stage, std::span<const Operand> operands, const Options& options) {
+  // A few hundred wide rows can be worth threads.
+  const Layout& out = *operands.back().layout;
+  if (kernels::describe(stage.op).reduces() ||
+      (stage.op == Op::transform_columns &&
+       (out.end - out.begin) * effort_of(stage.op, out.width) >= Plan::small_bytes))
+    return run_by_plan(stage, operands, options);
+  switch (operands.size()) {
+    case 2: return start_any<0, 1>(stage, operands.data(), options);
+    case 3: return start_any<0, 1, 2>(stage, operands.data(), options);
+    default: return start_any<0, 1, 2, 3>(stage, operands.data(), options);
+  }
+}
+
+template <std::size_t count>
+Report detail::finish(const Stage& stage, const std::array<Operand, count>& operands, digest::Flags shared,
+                      std::size_t done, const Options& options) {
+  if ((shared & digest::suits_kernels) == 0) return run_by_plan(stage, operands, options);
+  const Layout& out = *operands.back().layout;
+  const kernels::Backend* const backend = if_known(options.backend);
+  const std::size_t step = digest::whole_rows(out.scalar);
+  if (out.size >= step && (is_aligned(operands.back()) ? (out.size & (step - 1)) != 0 : out.size < worth_aligning)) {
+    if (const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid))
+      done = hope_to_the_edge(loop, stage, operands);
+    if (done == out.size) return {};
   }
   const bool is_packed = (shared & digest::packed) != 0;
   const kernels::Kernel kernel =
@@ -79,41 +90,35 @@ template <bool one_to_one>
     }
     return first;
   };
+  const std::size_t inputs = count == 2 ? 1 : signature_of(stage.op).inputs;
   kernels::FaultLog faults;
-  kernel({join(inputs), join(outputs), rows, stage.parameters, table, &faults, kernels::Traffic::cached,
-          options.assume_valid, 0, done});
+  kernel({join(std::span(operands).first(inputs)), join(std::span(operands).subspan(inputs)), out.size,
+          stage.parameters, table_in(out.scalar, stage.table), &faults, kernels::Traffic::cached, options.assume_valid,
+          0, done});
   return {faults.count, faults.first, faults.reason};
 }
 
-template <std::size_t... i>
-[[gnu::noinline]] Report start_any(const Stage& stage, const Operand* operands, const Options& options) {
-  return detail::start(stage, {{operands[i], operands[i].layout->form, digest::of(operands[i])}...}, options,
-                       std::index_sequence<i...>{});
-}
+template Report detail::finish(const Stage&, const std::array<Operand, 2>&, digest::Flags, std::size_t, const Options&);
+template Report detail::finish(const Stage&, const std::array<Operand, 3>&, digest::Flags, std::size_t, const Options&);
+template Report detail::finish(const Stage&, const std::array<Operand, 4>&, digest::Flags, std::size_t, const Options&);
 
-}  // namespace
-
-Report detail::run(const Stage& stage, std::span<const Operand> operands, const Options& options) {
-  switch (operands.size()) {
-    case 2: return start_any<0, 1>(stage, operands.data(), options);
-    case 3: return start_any<0, 1, 2>(stage, operands.data(), options);
-    default: return start_any<0, 1, 2, 3>(stage, operands.data(), options);
+/// The record kernel starts quickest, so of packed points it also takes those that fill no register.
+void detail::transform_few_records(const double* map, Operand in, Operand out, const Options& options) {
+  const Stage stage{Op::transform_points, map};
+  const kernels::Backend* const backend = if_known(options.backend);
+  const auto transform_records = backend->in(out.layout->scalar).transform_records;
+  const std::size_t rows = out.layout->size, whole = rows & ~(digest::whole_rows(out.layout->scalar) - 1);
+  const bool are_packed = in.layout->packed && out.layout->packed;
+  if (transform_records == nullptr || (rows >= 2 * worth_aligning && are_packed && !is_aligned(out))) [[unlikely]] {
+    finish<2>(stage, {in, out}, are_packed ? digest::of(out) : 0, 0, options);
+    return;
   }
-}
-
-Report detail::finish(const Stage& stage, std::span<const Operand> operands, digest::Flags shared, std::size_t done,
-                      const Options& options) {
-  const Layout& out = *operands.back().layout;
-  if (stage.op == Op::transform_points && (shared & digest::adjacent) != 0 &&
-      if_known(options.backend)->in(out.scalar).transform_records != nullptr &&
-      ((shared & digest::packed) == 0 || out.size < 2 * worth_aligning || is_aligned(operands.back())))
-    return transform_few_records(stage, operands.first<2>(), shared, options);
-  // A few hundred wide rows can be worth threads.
-  if ((shared & (digest::dense | digest::packed)) == 0 || kernels::describe(stage.op).reduces() ||
-      (stage.op == Op::transform_columns &&
-       (out.end - out.begin) * effort_of(stage.op, out.width) >= Plan::small_bytes))
-    return run_by_plan(stage, operands, options);
-  return (operands.size() == 2 ? run_small<true> : run_small<false>)(stage, operands, shared, done, options);
+  std::size_t done = 0;
+  if (whole != 0 && are_packed) {
+    const digest::Flags variant = digest::packed | (out.layout->scalar == Scalar::f64 ? digest::doubles : 0);
+    done = hope(hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, 0, whole);
+  }
+  if (done != rows) transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));
 }
 
 }  // namespace torsor

@@ -59,7 +59,7 @@ TORSOR_API LookupTable table_of(std::span<const double> matrix, std::size_t in_w
 template <Input<kind::VectorN> In, Output<kind::VectorN> Out>
 void rotate(const RotationN& rotation, const In& in, Out&& out, const Options& options = {}) {
   const detail::LookupTable table = detail::table_of(rotation.matrix(), in.width(), out.width());
-  detail::call({detail::Op::transform_columns, nullptr, &table}, options, in, out);
+  detail::run({detail::Op::transform_columns, nullptr, &table}, {operand(in), operand(out)}, options);
 }
 
 }  // namespace torsor

@@ -9,7 +9,7 @@ namespace torsor::detail::digest {
 /// Planning a call takes as long as a few hundred rows, so up to this many do without.
 inline constexpr std::size_t most_rows = 4096;
 /// So many rows fill whole registers on every backend.
-inline constexpr std::size_t whole_rows = kernels::cache_line / sizeof(float);
+constexpr std::size_t whole_rows(Scalar precision) { return kernels::cache_line / (precision == Scalar::f64 ? 8 : 4); }
 
 using Flags = std::uint32_t;
 
@@ -21,6 +21,8 @@ inline constexpr Flags no_edges = 32;
 /// The flags end here, and the number of rows begins.
 inline constexpr unsigned rows_shift = 8;
 
+inline constexpr Flags rows_and_precision = ~Flags{0} << rows_shift | doubles, suits_kernels = dense | packed;
+
 /// Zero unless there are a few rows of float or double, and no two numbers share a byte.
 inline Flags of(Operand operand) {
   const Layout& layout = *operand.layout;
@@ -28,7 +30,7 @@ inline Flags of(Operand operand) {
   const auto start = reinterpret_cast<std::uintptr_t>(operand.columns[0]);
   return static_cast<Flags>(layout.size << rows_shift) | (layout.packed ? packed : 0) |
          (layout.scalar == Scalar::f64 ? doubles : 0) | (layout.dense ? dense : 0) | (layout.adjacent ? adjacent : 0) |
-         (layout.size % whole_rows == 0 && start % kernels::cache_line == 0 ? no_edges : 0);
+         (layout.size % whole_rows(layout.scalar) == 0 && start % kernels::cache_line == 0 ? no_edges : 0);
 }
 
 }  // namespace torsor::detail::digest

@@ -22,8 +22,11 @@ inline Report run(const Stage& stage, std::initializer_list<Operand> operands, c
 }
 
 /// What `start` leaves, from row `done` on. `shared` is the digest of a small and plain call, or else zero.
-TORSOR_API Report finish(const Stage& stage, std::span<const Operand> operands, digest::Flags shared, std::size_t done,
-                         const Options& options);
+template <std::size_t count>
+TORSOR_API Report finish(const Stage& stage, const std::array<Operand, count>& operands, digest::Flags shared,
+                         std::size_t done, const Options& options);
+/// The same for a small and plain `Op::transform_points` on records. All its arguments fit in registers.
+TORSOR_API void transform_few_records(const double* map, Operand in, Operand out, const Options& options);
 
 /// Null until some call has looked at the environment.
 TORSOR_API extern std::atomic<const kernels::Backend*> default_backend;
@@ -67,30 +70,33 @@ inline constexpr kernels::Setting no_setting;
 template <std::size_t... i>
 [[gnu::always_inline]] inline Report start(Stage given, const Argument (&all)[sizeof...(i)], const Options& options,
                                            std::index_sequence<i...>) {
+  constexpr std::size_t count = sizeof...(i);
   const Stage stage = fitted_to_forms(given, std::array{all[i].form...});
+  const bool is_transform = count == 2 && stage.op == Op::transform_points;
   const kernels::Backend* const backend = if_known(options.backend);
   digest::Flags shared = (all[i].digest & ...);
-  constexpr digest::Flags must_agree = ~digest::Flags{0} << digest::rows_shift | digest::doubles;
+  const bool are_alike = (((all[i].digest | ...) ^ shared) & digest::rows_and_precision) == 0;
   std::size_t done = 0;
-  if ((((all[i].digest | ...) ^ shared) & must_agree) != 0 || backend == nullptr ||
-      !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
+  if (!are_alike || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
     shared = 0;
-  } else if ((all[sizeof...(i) - 1].digest & digest::no_edges) != 0 && (shared & (digest::dense | digest::packed)) != 0)
-      [[likely]] {
+  } else if ((all[count - 1].digest & digest::no_edges) != 0 && (shared & digest::suits_kernels) != 0) [[likely]] {
     if (const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid)) [[likely]] {
-      const auto arrays = [&](std::size_t k) { return k < sizeof...(i) ? all[k].operand.columns : nullptr; };
+      const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
       const Layout& first = *all[0].operand.layout;
       const kernels::Setting setting{stage.parameters, table_in(first.scalar, stage.table)};
       done = loop(stage.parameters != nullptr || stage.table != nullptr ? setting : no_setting, 0, first.size,
                   arrays(0), arrays(1), arrays(2), arrays(3));
-      if (done == first.size) [[likely]]
+      if (is_transform || done == first.size) [[likely]]  // The transform has no rare rows.
         return {};
     }
   }
+  if (is_transform && (shared & digest::adjacent) != 0) {
+    transform_few_records(stage.parameters, all[0].operand, all[1].operand, options);
+    return {};
+  }
   // Copies, so that only this way needs them in memory.
-  return finish({stage.op, stage.parameters, stage.table, stage.call},
-                std::array<Operand, sizeof...(i)>{{{all[i].operand.layout, all[i].operand.columns}...}}, shared, done,
-                options);
+  return finish<count>({stage.op, stage.parameters, stage.table, stage.call},
+                       {{{all[i].operand.layout, all[i].operand.columns}...}}, shared, done, options);
 }
 
 }  // namespace torsor::detail
