@@ -61,6 +61,8 @@ bool prefetches_well_alone() {
 #endif
 }
 
+bool needs_long_prefetches() { return prefetches_well_alone() && cache_sizes().level1 >= std::size_t{48} * 1024; }
+
 bool streams_cheaply() {
 #if defined(__x86_64__)
   return __builtin_cpu_is("amd") && __builtin_cpu_supports("avx512f");

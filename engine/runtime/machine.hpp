@@ -27,6 +27,9 @@ const CacheSizes& cache_sizes();
 /// Whether the processor's own prefetchers keep up with cached data and a few columns, so that hints only cost time.
 bool prefetches_well_alone();
 
+/// Whether memory is so quick and so distant that hints must come earlier, and L1 has room for that.
+bool needs_long_prefetches();
+
 /// Whether a streamed store costs no more than a plain one, so that it pays as soon as data may leave the cache.
 bool streams_cheaply();
 

@@ -93,6 +93,20 @@ void Plan::suit_long_rows(const Arguments& arguments) {
   traffic_ = std::min(traffic_, needs_no_hints ? kernels::Traffic::cached : kernels::Traffic::prefetched);
 }
 
+void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_tiles) {
+  if (traffic_ == kernels::Traffic::cached || !needs_long_prefetches()) return;
+  std::size_t numbers = 0;
+  for (const Operand one : arguments.inputs()) numbers += one.layout->stride != 0 ? one.layout->width : 0;
+  // About 16 KB should be on the way, however many columns share them.
+  if (passes_through_tiles) {
+    further_ = numbers <= 10 ? 512 : 0;
+    // Nothing is fetched while a tile is worked on, so it must not outlast what was asked for.
+    tile_rows_ = std::min(tile_rows_, 1024 / size_of(precision_));
+  } else {
+    further_ = numbers <= 8 ? 1536 : (numbers <= 12 || !arguments.all[0].layout->dense ? 512 : 0);
+  }
+}
+
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {
   if (rows_ == 0) return;
   // The lead goes first, so that every chunk and tile starts on a cache line of the output.
@@ -108,7 +122,7 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
                            FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut) const {
   BadRows bad;
   for_each_range([&](std::size_t first, std::size_t rows) {
-    Tile tile(backend_, precision_, traffic_, tile_rows_, assume_valid_);
+    Tile tile(backend_, precision_, traffic_, further_, tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
       done += shortcut(first + done, rows - done);
       if (done == rows) return;

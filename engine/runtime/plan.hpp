@@ -28,6 +28,8 @@ class Plan {
   void prefetch_only_from_memory();
   /// For rows that take so long that one thread hides the fetching of its output, unless that is far past the cache.
   void suit_long_rows(const Arguments& arguments);
+  /// For a program that runs once through its rows, on a machine that waits long for them.
+  void suit_distant_memory(const Arguments& arguments, bool passes_through_tiles);
 
   /// Calls `work(first, rows)` on chunks that cover all rows, in parallel where that pays.
   void for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const;
@@ -46,6 +48,7 @@ class Plan {
   std::size_t lead_rows_ = 0;
   std::size_t footprint_ = 0;
   unsigned threads_ = 1;
+  std::uint16_t further_ = 0;
   kernels::Traffic traffic_ = kernels::Traffic::cached;
 };
 

@@ -112,11 +112,11 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   const auto packed = kernels.find(stage.op, kernels::Arrangement::packed) != nullptr
                           ? adapters.scratch_if_packed(stage.op, precision)
                           : std::nullopt;
-  Plan plan(arguments, precision,
-            adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision)), options,
-            effort_of(stage.op, operands[0].layout->width));
+  const std::size_t scratch = adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision));
+  Plan plan(arguments, precision, scratch, options, effort_of(stage.op, operands[0].layout->width));
+  if (!packed && operation.is_long()) plan.suit_long_rows(arguments);
+  plan.suit_distant_memory(arguments, !packed && scratch != 0);
   if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
-  if (operation.is_long()) plan.suit_long_rows(arguments);
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
   plan.for_each_range([&](std::size_t first, std::size_t rows) {

@@ -29,12 +29,13 @@ bool Tile::is_direct(Operand operand, Scalar precision) {
   return operand.layout->scalar == precision && operand.layout->dense;
 }
 
-Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::size_t capacity,
-           bool assume_valid)
+Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::uint16_t further,
+           std::size_t capacity, bool assume_valid)
     : backend_(backend),
       kernels_(backend.in(precision)),
       precision_(precision),
       traffic_(traffic),
+      further_(further),
       assume_valid_(assume_valid),
       column_bytes_(capacity <= most_rows ? capacity * size_of(precision) : 0) {}
 
@@ -90,7 +91,7 @@ Block Tile::read(Operand input, std::uint64_t origin) {
     const bool filled_already = layout.stride == 0 && keeps_constants();
     if (!filled_already) {
       kernels_.gather(
-          {block.data(), layout.stride, layout.scalar, dense.data(), layout.width, rows_, traffic_, origin});
+          {block.data(), layout.stride, layout.scalar, dense.data(), layout.width, rows_, traffic_, origin, further_});
     }
     block = dense;
   }
@@ -138,8 +139,9 @@ void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block ou
   if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
-  kernels_.find(stage.op, arrangement)({in.data(), out.data(), rows, stage.parameters,
-                                        table_in(precision_, stage.table), &faults_, traffic, assume_valid_, stride});
+  kernels_.find(stage.op,
+                arrangement)({in.data(), out.data(), rows, stage.parameters, table_in(precision_, stage.table),
+                              &faults_, traffic, assume_valid_, stride, 0, further_});
 }
 
 Block Tile::run(const Stage& stage, Block in) {

@@ -61,7 +61,17 @@ struct Joined {
   }
 
   Job job_in(const Setting& setting) const {
-    return {in, out, 0, setting.parameters, setting.table, nullptr, setting.traffic, false, setting.stride};
+    return {in,
+            out,
+            0,
+            setting.parameters,
+            setting.table,
+            nullptr,
+            setting.traffic,
+            false,
+            setting.stride,
+            0,
+            setting.further};
   }
 
  private:

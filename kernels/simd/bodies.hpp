@@ -53,8 +53,10 @@ constexpr Body make_body() {
   body.places = places_of(describe(op), arrangement);
   constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
   constexpr bool has_hopeful = hopes || !can_be_rare;
-  constexpr bool streams_with_care = !has_hopeful && can_stream_at_once(op, Arrangement::columns);
-  body.streams = has_hopeful || streams_with_care;
+  constexpr bool hopes_for_far = has_hopeful && !leaves_far_data_to_care<L>(op, arrangement, can_be_rare);
+  constexpr bool streams_with_care = !hopes_for_far && can_stream_at_once(op, Arrangement::columns);
+  body.hopes_for_far = hopes_for_far;
+  body.streams = hopes_for_far || streams_with_care;
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
     body.careful = map_with_care<L, op, formula, streams_with_care>;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {

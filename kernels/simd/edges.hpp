@@ -17,12 +17,13 @@ struct Body {
   Widths in, out;
   bool is_columns = true;
   bool streams = false;
+  bool hopes_for_far = false;  ///< Otherwise far data takes the careful loop.
   OperandPlaces places{};
 
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
     const HopefulLoop loop = hopeful[job.assume_valid];
     const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
-    const Setting setting{job.parameters, job.table, job.stride, job.traffic};
+    const Setting setting{job.parameters, job.table, job.stride, job.traffic, job.further};
     return loop != nullptr ? loop(setting, begin, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
   }
 };
@@ -81,7 +82,9 @@ template <class L>
 [[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
                                      std::size_t shift = 0) {
   constexpr std::size_t shortest = 16 * L::size, longest = 64 * shortest;
-  for (std::size_t stretch = body.hopeful[0] != nullptr ? shortest : end; begin != end;) {
+  if (job.traffic == Traffic::cached ? body.hopeful[0] == nullptr : !body.hopes_for_far)
+    return run_with_care<L>(job, body, begin, end, shift);
+  for (std::size_t stretch = shortest; begin != end;) {
     const std::size_t stop = body.hope(job, begin, end);
     if (stop == end) return;
     stretch = stop - begin >= shortest ? shortest : (stretch < longest ? 2 * stretch : stretch);

@@ -39,7 +39,8 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays) {
 /// The way of the numbers into a formula and out of it.
 template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way>
 struct Flow {
-  [[gnu::flatten]] Flow(const Job& job) : in(job), out(job.out, job.stride), traffic(job.traffic) {}
+  [[gnu::flatten]] Flow(const Job& job)
+      : in(job), out(job.out, job.stride), traffic(job.traffic), further(job.further) {}
 
   /// Prefetches for a stretch of rows, and returns its end. Near data is all one stretch.
   template <bool loads, bool stores, std::size_t stretch_bytes>
@@ -47,7 +48,7 @@ struct Flow {
     if (traffic == Traffic::cached || !(loads || stores)) return last;
     const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
     math::unrolled<stretch_bytes / cache_line>([&](std::size_t line) {
-      if (loads) in.prefetch_ahead_of(hidden(offset) + line * cache_line);
+      if (loads) in.prefetch_ahead_of(hidden(offset) + line * cache_line + further);
       if (stores && prefetches_out()) out.prefetch_ahead_of(hidden(offset) + line * cache_line);
     });
     return stop;
@@ -73,6 +74,7 @@ struct Flow {
   Inputs<L, uniforms, in_widths, way, loads_for<L>(in_widths.arrays, out_widths.arrays)> in;
   Arrays<L, out_widths, way> out;
   Traffic traffic;
+  std::size_t further;
 };
 
 consteval Way way_for(const Operation& operation, Arrangement arrangement) {

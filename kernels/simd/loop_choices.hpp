@@ -44,10 +44,13 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
-/// A core has a buffer for each line that is being streamed, up to a few. Packed rows fill theirs in order, unless they
-/// are too wide for the registers. Wider results need an outbox.
+constexpr bool has_narrow_result(Op op) { return width_of(describe(op).outputs) <= 4; }
+
+/// A core has a buffer for each line that is being streamed, up to a few. A wide register fills one at a stroke, and
+/// packed rows fill theirs in order, unless they are too wide for the registers. Other results need an outbox.
 constexpr bool can_stream_at_once(Op op, Arrangement arrangement) {
-  return width_of(describe(op).outputs) <= (arrangement == Arrangement::packed ? 16 : 4) && !describe(op).filters();
+  const bool goes_in_order = arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16;
+  return (is_wide<Lanes<float>> || goes_in_order || has_narrow_result(op)) && !describe(op).filters();
 }
 
 /// A short formula spends much of its time loading and storing.
@@ -55,14 +58,15 @@ constexpr bool is_short(Op op) {
   const Operation& listed = describe(op);
   return (is_among(op, Op::compose_quaternions, Op::quaternion_from_matrix) ||
           (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
-         can_stream_at_once(op, Arrangement::columns) && !listed.has_table();
+         has_narrow_result(op) && !listed.filters() && !listed.has_table();
 }
 
 /// Streaming at once is quicker than an outbox, but asks at each store how to make it. That costs nothing in a loop for
-/// one kind of traffic, and little beside transposes, lookups or trigonometry.
+/// one kind of traffic, and little beside wide registers, transposes, lookups or trigonometry.
 constexpr bool streams_at_once(Op op, Arrangement arrangement) {
   return can_stream_at_once(op, arrangement) && arrangement != Arrangement::records &&
-         (arrangement == Arrangement::packed || is_short(op) || describe(op).is_long() || describe(op).has_table());
+         (is_wide<Lanes<float>> || arrangement == Arrangement::packed || is_short(op) || describe(op).is_long() ||
+          describe(op).has_table());
 }
 
 /// Columns leave an outbox sooner by two lines at a time, unless they are very many.
@@ -70,15 +74,28 @@ constexpr bool suits_long_stretches(Op op, Arrangement arrangement) {
   return arrangement == Arrangement::columns && width_of(describe(op).inputs) + width_of(describe(op).outputs) <= 13;
 }
 
+/// With wide registers, a formula that is not long waits for far data in any loop, and on near data it shows each
+/// question about the traffic.
+template <class L>
+constexpr bool keeps_far_data_apart(Op op, Arrangement arrangement) {
+  const Operation& listed = describe(op);
+  return is_wide<L> && arrangement == Arrangement::columns && !listed.is_long() && !listed.has_table() &&
+         !listed.filters();
+}
+
+/// Then the careful loop can take all far data, which saves a copy of the formula.
+template <class L>
+constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_be_rare) {
+  return keeps_far_data_apart<L>(op, arrangement) && can_be_rare && describe(op).parameters[0] != Shape::side;
+}
+
 /// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.
 template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
-  using enum Op;
-  if (arrangement != Arrangement::columns) return op == transform_points;
+  if (arrangement != Arrangement::columns) return op == Op::transform_points;
   const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
-  const bool needs_every_register = is_among(op, rotate_by_matrix, apply_affine, multiply_vector) ||
-                                    (op == compose_matrices && mode == Mode::trusting);
-  return is_short(op) || chooses_side || (is_wide<L> && needs_every_register);
+  return is_short(op) || chooses_side || keeps_far_data_apart<L>(op, arrangement) ||
+         (is_wide<L> && is_among(op, Op::matrix_from_rotvec, Op::matrix_from_axis_angle, Op::matrix_from_euler));
 }
 
 }  // namespace

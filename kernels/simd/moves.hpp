@@ -62,8 +62,8 @@ template <class T>
     });
   };
   if_packed<T>(move, [&](auto width) {
-    fill(width, [is_far = move.traffic != Traffic::cached](const std::byte* records) {
-      if (is_far) prefetch_packed<L, decltype(width)::value>(records, sizeof(L));
+    fill(width, [is_far = move.traffic != Traffic::cached, further = width * move.further](const std::byte* records) {
+      if (is_far) prefetch_packed<L, decltype(width)::value>(records + further, sizeof(L));
       return load_packed<L, decltype(width)::value>(records);
     });
   });

@@ -21,10 +21,11 @@ template <class L, std::size_t in_width, std::size_t out_width>
 std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, auto convert) {
   const std::byte* const in = job.in[0];
   std::byte* const out = job.out[0];
+  const std::size_t further = job.further;
   with_traffic(job, [&](Traffic traffic) {
     for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
       std::byte* const to = out + out_width * at;
-      if (traffic != Traffic::cached) prefetch_packed<L, in_width>(in + in_width * at, sizeof(L));
+      if (traffic != Traffic::cached) prefetch_packed<L, in_width>(in + in_width * (at + further), sizeof(L));
       if (traffic == Traffic::prefetched) prefetch_packed<L, out_width>(to, sizeof(L));
       const math::Vec<L, out_width> results = convert(in + in_width * at);
       math::unrolled<out_width>([&](std::size_t r) { put(to + r * sizeof(L), results[r], traffic); });

@@ -28,6 +28,7 @@ struct Setting {
   Table table{};
   std::ptrdiff_t stride = 0;  ///< Of records.
   Traffic traffic = Traffic::cached;
+  std::uint16_t further = 0;  ///< Inputs are prefetched this much further ahead than usual, in bytes of a column.
 };
 
 /// The arrays of one input or output.
