@@ -106,12 +106,17 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
     return {};
   }
   const Scalar precision = operation.has_float() ? precision_of(operands) : Scalar::f64;
-  const kernels::KernelSet& kernels = BackendAccess::kernels_of(options.backend).in(precision);
+  const kernels::Backend& backend = BackendAccess::kernels_of(options.backend);
+  const kernels::KernelSet& kernels = backend.in(precision);
   if (const auto report = run_on_few_rows(stage, arguments, precision, kernels, options.assume_valid)) return *report;
   const Adapters adapters(stage.op, arguments);
-  const auto packed = kernels.find(stage.op, kernels::Arrangement::packed) != nullptr
-                          ? adapters.scratch_if_packed(stage.op, precision)
-                          : std::nullopt;
+  auto packed = kernels.find(stage.op, kernels::Arrangement::packed) != nullptr
+                    ? adapters.scratch_if_packed(stage.op, precision)
+                    : std::nullopt;
+  // A kernel that only makes columns of packed rows would do so for single values too, which a tile does once.
+  const auto variant = detail::digest::packed | (precision == Scalar::f64 ? detail::digest::doubles : 0);
+  const bool makes_columns = detail::hopeful_loop(&backend, stage.op, variant, false) == nullptr;
+  if (makes_columns && packed != 0) packed.reset();
   const std::size_t scratch = adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision));
   Plan plan(arguments, precision, scratch, options, effort_of(stage.op, operands[0].layout->width));
   if (!packed && operation.is_long()) plan.suit_long_rows(arguments);

@@ -30,12 +30,13 @@ constexpr bool is_tuned(Op op, Arrangement arrangement = Arrangement::columns) {
 
 template <class T>
 constexpr bool has_kernel(Op op, Arrangement arrangement) {
+  const bool exists = sizeof(T) == 8 || describe(op).has_float();
+  const bool deskews = is_among(op, Op::deskew_by_twist, Op::deskew_by_trajectory);
   switch (arrangement) {
-    case Arrangement::columns: return sizeof(T) == 8 || describe(op).has_float();
+    case Arrangement::columns: return exists;
     case Arrangement::packed:
-      return (is_tuned<T>(op, arrangement) && !describe(op).filters()) || op == Op::transform_points ||
-             op == Op::transform_columns;
-    default: return is_tuned<T>(op) && (op == Op::deskew_by_twist || op == Op::deskew_by_trajectory);
+      return deskews ? is_tuned<T>(op) : exists && !describe(op).filters() && !describe(op).reduces();
+    default: return deskews && is_tuned<T>(op);
   }
 }
 
@@ -51,6 +52,10 @@ constexpr KernelEntry make_kernel(FormulaFor) {
     return {packed_wide_kernel<L>};
   } else if constexpr (describe(op).loop == Loop::wide) {
     return {wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>};
+  } else if constexpr (!is_tuned<T>(op, arrangement) && arrangement == Arrangement::packed &&
+                       op != Op::transform_points) {
+    constexpr auto formula = FormulaFor{}(std::type_identity<L>{});
+    return {kernel_of<L, through_columns<L, op, body_of<L, op, formula, Arrangement::columns, is_tuned<T>(op)>>>};
   } else {
     return map_entry<L, op, FormulaFor{}(std::type_identity<L>{}), arrangement, is_tuned<T>(op)>();
   }

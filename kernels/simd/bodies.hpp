@@ -42,15 +42,26 @@ constexpr HopefulLoop vouched_loop() {
   }
 }
 
-/// Without `hopes`, there is only the careful loop.
-template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
-constexpr Body make_body() {
+template <class L, Op op, Arrangement arrangement>
+constexpr Body without_loops() {
   Body body{{},
             nullptr,
             widths_of(describe(op).inputs, arrangement),
             widths_of(describe(op).outputs, arrangement),
             arrangement == Arrangement::columns};
   body.places = places_of(describe(op), arrangement);
+  if constexpr (arrangement != Arrangement::columns) {
+    [&]<std::size_t... i>(std::index_sequence<i...>) {
+      ((body.moves[i] = move_of_operand<L, op, arrangement, i>()), ...);
+    }(std::make_index_sequence<most_operands>{});
+  }
+  return body;
+}
+
+/// Without `hopes`, there is only the careful loop.
+template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
+constexpr Body make_body() {
+  Body body = without_loops<L, op, arrangement>();
   constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
   constexpr bool has_hopeful = hopes || !can_be_rare;
   constexpr bool hopes_for_far = has_hopeful && !leaves_far_data_to_care<L>(op, arrangement, can_be_rare);
@@ -75,10 +86,26 @@ constexpr Body make_body() {
 }
 
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
-void map_kernel(const Job& job) {
-  static constexpr Body body = make_body<L, op, formula, arrangement, hopes>();
+constexpr Body body_of = make_body<L, op, formula, arrangement, hopes>();
+
+template <class L, const Body& body>
+void kernel_of(const Job& job) {
   run_rows<L>(job, body);
 }
+
+/// For packed rows that have no loop of their own.
+template <class L, Op op, const Body& columns>
+constexpr Body through_columns = [] {
+  Body body = without_loops<L, op, Arrangement::packed>();
+  body.streams = true;
+  body.careful = columns.careful;
+  if constexpr (columns.hopeful[0] != nullptr) {
+    body.careful = [](const Job& job, std::size_t begin, std::size_t end, std::size_t shift) {
+      run_registers<L>(job, columns, begin, end, shift);
+    };
+  }
+  return body;
+}();
 
 struct KernelEntry {
   Kernel kernel = nullptr;
@@ -87,11 +114,11 @@ struct KernelEntry {
 
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr KernelEntry map_entry() {
-  Body body = make_body<L, op, formula, arrangement, hopes>();
+  Body body = body_of<L, op, formula, arrangement, hopes>;
   if constexpr ((op == Op::matrix_from_matrix || op == Op::invert_matrix) && arrangement == Arrangement::columns &&
                 hopes)
     body.hopeful[1] = move_matrix_columns<L, op>;
-  return {map_kernel<L, op, formula, arrangement, hopes>, {body.hopeful[0], body.hopeful[1]}};
+  return {kernel_of<L, body_of<L, op, formula, arrangement, hopes>>, {body.hopeful[0], body.hopeful[1]}};
 }
 
 }  // namespace

@@ -1,38 +1,11 @@
 // What is the same for every kernel: rare and bad rows, the rows that fill no register, and writing past the caches.
 #pragma once
 
-#include "kernels/backend.hpp"
-#include "kernels/simd/arrays.hpp"
-#include "kernels/simd/moves.hpp"
+#include "kernels/simd/as_columns.hpp"
 #include "kernels/simd/verdict.hpp"
 
 namespace torsor::kernels {
 namespace {
-
-/// A kernel's loops, and what its arrays hold. Each takes rows [begin, end), a whole number of registers.
-struct Body {
-  HopefulLoop hopeful[2];  ///< By `assume_valid`; may be null.
-  /// For columns. Faults are recorded as `shift` rows later.
-  void (*careful)(const Job& job, std::size_t begin, std::size_t end, std::size_t shift);
-  Widths in, out;
-  bool is_columns = true;
-  bool streams = false;
-  bool hopes_for_far = false;  ///< Otherwise far data takes the careful loop.
-  OperandPlaces places{};
-
-  std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
-    const HopefulLoop loop = hopeful[job.assume_valid];
-    const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
-    const Setting setting{job.parameters, job.table, job.stride, job.traffic, job.further};
-    return loop != nullptr ? loop(setting, begin, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
-  }
-};
-
-/// The bytes from one row of an array to the next.
-template <class T>
-std::size_t step_of(const Job& job, std::size_t width) {
-  return width != 1 && job.stride != 0 ? static_cast<std::size_t>(job.stride) : width * sizeof(T);
-}
 
 template <class T>
 [[gnu::cold, gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
@@ -42,32 +15,6 @@ template <class T>
     const std::size_t row = first + static_cast<std::size_t>(std::countr_zero(lanes));
     for (std::size_t k = 0; k < outputs; ++k) std::memcpy(job.out[k] + row * sizeof(T), &nan, sizeof(T));
     record_fault(*job.faults, row + shift, rejections.reason);
-  }
-}
-
-/// The careful loop, on rows of another arrangement.
-template <class T>
-[[gnu::noinline]] void run_as_columns(const Job& job, const Body& body, std::size_t begin, std::size_t end,
-                                      std::size_t shift) {
-  constexpr std::size_t block = 512 / sizeof(T), most_columns = width_of(Shape::matrix6);
-  alignas(cache_line) std::byte buffer[most_columns][block * sizeof(T)];
-  std::byte* columns[most_columns];
-  for (std::size_t k = 0; k < most_columns; ++k) columns[k] = buffer[k];
-  for (std::size_t first = begin; first < end; first += block) {
-    const std::size_t rows = end - first < block ? end - first : block;
-    const auto move_all = [&](std::byte* const* arrays, Widths widths, void (*move)(const Move&)) {
-      for (std::size_t i = 0; i < widths.arrays; ++i) {
-        const std::size_t step = step_of<T>(job, widths[i]);
-        std::byte* numbers[most_columns];
-        for (std::size_t k = 0; k < widths[i]; ++k) numbers[k] = arrays[i] + first * step + k * sizeof(T);
-        move({numbers, static_cast<std::ptrdiff_t>(step), scalar_of<T>, columns + widths.before(i), widths[i], rows,
-              job.traffic == Traffic::cached ? Traffic::cached : Traffic::prefetched});
-      }
-    };
-    move_all(job.in, body.in, gather<T>);
-    body.careful({columns, columns, rows, job.parameters, job.table, job.faults, Traffic::cached, job.assume_valid}, 0,
-                 rows, shift + first);
-    move_all(job.out, body.out, scatter<T>);
   }
 }
 
@@ -178,7 +125,7 @@ template <class L>
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
-  if (body.hopeful[0] == nullptr && end == job.count) return body.careful(job, 0, end, 0);
+  if (body.hopeful[0] == nullptr && end == job.count) return run_with_care<L>(job, body, 0, end, 0);
   if (job.done != end) run_registers<L>(job, body, job.done, end);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }

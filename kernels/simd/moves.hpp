@@ -51,32 +51,57 @@ std::size_t for_each_register(const Move& move, Step step) {
   return end;
 }
 
+template <class L, std::size_t width>
+std::size_t fill_columns(const Move& move, auto load) {
+  return for_each_register<L, width>(move, [=](std::byte* records, auto dense, std::size_t offset) {
+    const auto columns = load(records);
+    math::unrolled<width>([&](std::size_t k) { columns[k].store(dense[k] + offset); });
+  });
+}
+
+template <class L, std::size_t width>
+std::size_t empty_columns(const Move& move, auto store) {
+  return for_each_register<L, width>(move, [=](std::byte* records, auto dense, std::size_t offset) {
+    store(records, math::generate<width>([&](std::size_t k) { return L::load(dense[k] + offset); }));
+  });
+}
+
+/// These two take whole registers of packed rows, and look only at the first strided column.
+template <class L, std::size_t width>
+[[gnu::flatten, gnu::noinline]] void gather_packed(const Move& move) {
+  fill_columns<L, width>(
+      move, [is_far = move.traffic != Traffic::cached, further = width * move.further](const std::byte* records) {
+        if (is_far) prefetch_packed<L, width>(records + further, sizeof(L));
+        return load_packed<L, width>(records);
+      });
+}
+
+template <class L, std::size_t width>
+[[gnu::flatten, gnu::noinline]] void scatter_packed(const Move& move) {
+  const bool streams = move.traffic == Traffic::streamed && bytes_to_line(move.strided[0]) == 0;
+  empty_columns<L, width>(move,
+                          [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
+                            if (streams) return store_packed<true>(records, columns);
+                            if (is_far) prefetch_packed<L, width>(records, sizeof(L));
+                            store_packed(records, columns);
+                          });
+}
+
 template <class T>
 [[gnu::flatten, gnu::noinline]] void gather(const Move& move) {
   using L = Lanes<T>;
   std::size_t done = 0;
-  const auto fill = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto load) {
-    done = for_each_register<L, width>(move, [=](std::byte* records, auto dense, std::size_t offset) {
-      const auto columns = load(records);
-      math::unrolled<width>([&](std::size_t k) { columns[k].store(dense[k] + offset); });
-    });
-  };
-  if_packed<T>(move, [&](auto width) {
-    fill(width, [is_far = move.traffic != Traffic::cached, further = width * move.further](const std::byte* records) {
-      if (is_far) prefetch_packed<L, decltype(width)::value>(records + further, sizeof(L));
-      return load_packed<L, decltype(width)::value>(records);
-    });
-  });
+  if_packed<T>(move, [&](auto width) { gather_packed<L, width>(move), done = move.count - move.count % L::size; });
   if (are_vectors_in_records<T>(move))
-    fill(std::integral_constant<std::size_t, 3>{},
-         [stride = move.stride, is_far = move.traffic != Traffic::cached](std::byte* records) {
-           constexpr std::ptrdiff_t rows = L::size, line = cache_line;
-           for (std::ptrdiff_t at = 0; is_far && stride <= line && at < rows * stride; at += line)
-             prefetch(records + at, 4096);
-           return load_vectors<L>(records, stride);
-         });
+    done =
+        fill_columns<L, 3>(move, [stride = move.stride, is_far = move.traffic != Traffic::cached](std::byte* records) {
+          constexpr std::ptrdiff_t rows = L::size, line = cache_line;
+          for (std::ptrdiff_t at = 0; is_far && stride <= line && at < rows * stride; at += line)
+            prefetch(records + at, 4096);
+          return load_vectors<L>(records, stride);
+        });
   if_in_records<T>(move, [&](auto width) {
-    fill(width, [stride = move.stride](std::byte* records) {
+    done = fill_columns<L, width>(move, [stride = move.stride](std::byte* records) {
       return load_rows<L, decltype(width)::value>(StridedRows<L>(records, stride));
     });
   });
@@ -87,26 +112,15 @@ template <class T>
 [[gnu::flatten, gnu::noinline]] void scatter(const Move& move) {
   using L = Lanes<T>;
   std::size_t done = 0;
-  const auto empty = [&]<std::size_t width>(std::integral_constant<std::size_t, width>, auto store) {
-    done = for_each_register<L, width>(move, [=](std::byte* records, auto dense, std::size_t offset) {
-      store(records, math::generate<width>([&](std::size_t k) { return L::load(dense[k] + offset); }));
-    });
-  };
-  if_packed<T>(move, [&](auto width) {
-    const bool streams = move.traffic == Traffic::streamed && bytes_to_line(move.strided[0]) == 0;
-    empty(width, [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
-      constexpr std::size_t n = decltype(width)::value;
-      if (streams) return store_packed<true>(records, columns);
-      if (is_far) prefetch_packed<L, n>(records, sizeof(L));
-      store_packed(records, columns);
-    });
-  });
+  if_packed<T>(move, [&](auto width) { scatter_packed<L, width>(move), done = move.count - move.count % L::size; });
   if (are_vectors_in_records<T>(move))
-    empty(std::integral_constant<std::size_t, 3>{},
-          [stride = move.stride](std::byte* records, const auto& columns) { store_vectors(records, stride, columns); });
+    done = empty_columns<L, 3>(move, [stride = move.stride](std::byte* records, const auto& columns) {
+      store_vectors(records, stride, columns);
+    });
   if_in_records<T>(move, [&](auto width) {
-    empty(width,
-          [stride = move.stride](std::byte* records, const auto& columns) { store_rows(records, stride, columns); });
+    done = empty_columns<L, width>(move, [stride = move.stride](std::byte* records, const auto& columns) {
+      store_rows(records, stride, columns);
+    });
   });
   scatter_rows<T>(move, done, move.count);
 }

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "kernels/simd/arrays.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+using Mover = void (*)(const Move&);
+
+/// A kernel's loops, and what its arrays hold. Each takes rows [begin, end), a whole number of registers.
+struct Body {
+  HopefulLoop hopeful[2];  ///< By `assume_valid`; may be null.
+  /// For columns. Faults are recorded as `shift` rows later.
+  void (*careful)(const Job& job, std::size_t begin, std::size_t end, std::size_t shift);
+  Widths in, out;
+  bool is_columns = true;
+  bool streams = false;
+  bool hopes_for_far = false;  ///< Otherwise far data takes the careful loop.
+  OperandPlaces places{};
+  /// For another arrangement: each operand's way to columns, or from them. Single numbers need none.
+  Mover moves[most_operands]{};
+
+  std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
+    const HopefulLoop loop = hopeful[job.assume_valid];
+    const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
+    const Setting setting{job.parameters, job.table, job.stride, job.traffic, job.further};
+    return loop != nullptr ? loop(setting, begin, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
+  }
+};
+
+}  // namespace
+}  // namespace torsor::kernels
