@@ -44,7 +44,7 @@ class Lineup {
           std::array<kernels::OperandArrays, kernels::most_operands> at{};
           std::ranges::transform(call->operands, at.begin(), &detail::Operand::columns);
           return [loop, call, at, setting = kernels::Setting{work.sample.parameters.data()}] {
-            loop(setting, 0, bare_rows, at[0], at[1], at[2], at[3]);
+            loop(setting, bare_rows, at[0], at[1], at[2], at[3]);
           };
         };
         const std::string name = text("bare", valid ? "-valid" : "", suffix_of(backend));

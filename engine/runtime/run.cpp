@@ -19,9 +19,9 @@ bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.colum
 
 /// Runs just a kernel's innermost loop. Returns the row before which all are done.
 [[gnu::always_inline]] inline std::size_t hope(kernels::HopefulLoop loop, const kernels::Setting& setting,
-                                               std::span<const Operand> operands, std::size_t begin, std::size_t end) {
+                                               std::span<const Operand> operands, std::size_t end) {
   const auto arrays = [&](std::size_t i) { return i < operands.size() ? operands[i].columns : nullptr; };
-  return loop(setting, begin, end, arrays(0), arrays(1), arrays(2), arrays(3));
+  return loop(setting, end, arrays(0), arrays(1), arrays(2), arrays(3));
 }
 
 /// The last rows fill a register with some that are done, and come out the same again unless they are in place.
@@ -31,15 +31,16 @@ template <std::size_t count>
                                                const std::array<Operand, count>& operands) {
   const detail::Layout& out = *operands.back().layout;
   const std::size_t rows = out.size, step = digest::whole_rows(out.scalar), whole = rows & ~(step - 1);
-  const kernels::Setting setting{stage.parameters, table_in(out.scalar, stage.table)};
-  const std::size_t done = hope(loop, setting, operands, 0, whole);
+  kernels::Setting setting{stage.parameters, table_in(out.scalar, stage.table)};
+  const std::size_t done = hope(loop, setting, operands, whole);
   if (done != whole || done == rows) return done;
   for (std::size_t i = 1; i < count; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (operands[i].layout == operands[j].layout && i >= detail::signature_of(stage.op).inputs) return done;
     }
   }
-  return hope(loop, setting, operands, rows - step, rows) == rows ? rows : done;
+  setting.begin = rows - step;
+  return hope(loop, setting, operands, rows) == rows ? rows : done;
 }
 
 template <std::size_t... i>
@@ -116,7 +117,7 @@ void detail::transform_few_records(const double* map, Operand in, Operand out, c
   std::size_t done = 0;
   if (whole != 0 && are_packed) {
     const digest::Flags variant = digest::packed | (out.layout->scalar == Scalar::f64 ? digest::doubles : 0);
-    done = hope(hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, 0, whole);
+    done = hope(hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, whole);
   }
   if (done != rows) transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));
 }

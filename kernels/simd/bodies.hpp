@@ -10,10 +10,9 @@ namespace {
 
 /// A loop over the packed rows of a job, as a HopefulLoop.
 template <Op op, auto loop>
-[[gnu::flatten, gnu::noinline]] std::size_t with_operands(const Setting& setting, std::size_t begin, std::size_t end,
-                                                          OperandArrays a, OperandArrays b, OperandArrays c,
-                                                          OperandArrays d) {
-  return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).job_in(setting), begin, end);
+[[gnu::flatten, gnu::noinline]] std::size_t with_operands(const Setting& setting, std::size_t end, OperandArrays a,
+                                                          OperandArrays b, OperandArrays c, OperandArrays d) {
+  return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).job_in(setting), setting.begin, end);
 }
 
 /// Whether `assume_valid` spares an operation anything.

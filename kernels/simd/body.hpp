@@ -23,8 +23,8 @@ struct Body {
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
     const HopefulLoop loop = hopeful[job.assume_valid];
     const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
-    const Setting setting{job.parameters, job.table, job.stride, job.traffic, job.further};
-    return loop != nullptr ? loop(setting, begin, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
+    const Setting setting{job.parameters, job.table, begin, job.stride, job.traffic, job.further};
+    return loop != nullptr ? loop(setting, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
   }
 };
 

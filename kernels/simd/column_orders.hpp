@@ -9,34 +9,33 @@ namespace {
 
 /// Columns are put in a frame's order once.
 template <class L, Op op, Mode mode>
-[[gnu::flatten]] std::size_t euler_from_columns(const Setting& setting, std::size_t begin, std::size_t end,
-                                                OperandArrays given, OperandArrays angles, OperandArrays,
-                                                OperandArrays) {
+[[gnu::flatten]] std::size_t euler_from_columns(const Setting& setting, std::size_t end, OperandArrays given,
+                                                OperandArrays angles, OperandArrays, OperandArrays) {
   using Frame = math::EulerFrame<L>;
   const auto frame = from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(setting.parameters).elements);
   if constexpr (op == Op::euler_from_matrix) {
     const auto ordered = math::generate<9>([&, order = entry_order(frame)](std::size_t k) { return given[order[k]]; });
     return map_rows<L, op, &math::euler_from_ordered_matrix<L>, Arrangement::columns, mode>(
-        setting, begin, end, ordered.elements, angles, nullptr, nullptr);
+        setting, end, ordered.elements, angles, nullptr, nullptr);
   } else {
     const auto order = frame.order();
     std::byte* const ordered[]{given[order[0]], given[order[1]], given[order[2]], given[3]};
     return map_rows<L, op, &math::euler_from_ordered_quaternion<L>, Arrangement::columns, mode>(
-        setting, begin, end, ordered, angles, nullptr, nullptr);
+        setting, end, ordered, angles, nullptr, nullptr);
   }
 }
 
 /// Valid matrices are only copied or transposed, and a few columns at a time pass through L1 sooner than all nine. The
 /// output must be the input itself, or apart from it.
 template <class L, Op op>
-[[gnu::flatten]] std::size_t move_matrix_columns(const Setting&, std::size_t begin, std::size_t end, OperandArrays in,
+[[gnu::flatten]] std::size_t move_matrix_columns(const Setting& setting, std::size_t end, OperandArrays in,
                                                  OperandArrays out, OperandArrays, OperandArrays) {
   constexpr bool transposes = op == Op::invert_matrix;
   const auto move = [&](auto... entry) {
     const std::byte* const from[]{in[transposes ? entry % 3 * 3 + entry / 3 : entry]...};
     std::byte* const to[]{out[entry]...};
 #pragma GCC unroll 2
-    for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
+    for (std::size_t at = setting.begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
       const auto numbers = math::generate<sizeof...(entry)>([&](std::size_t k) { return L::load(from[k] + at); });
       math::unrolled<sizeof...(entry)>([&](std::size_t k) { numbers[k].store(to[k] + at); });
     }

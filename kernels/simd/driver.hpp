@@ -122,38 +122,36 @@ struct MapLoop {
 };
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traffic... known>
-[[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Setting& setting, std::size_t begin, std::size_t end,
-                                                     OperandArrays a, OperandArrays b, OperandArrays c,
-                                                     OperandArrays d) {
+[[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Setting& setting, std::size_t end, OperandArrays a,
+                                                     OperandArrays b, OperandArrays c, OperandArrays d) {
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job job = arrays.job_in(setting);
   ((job.traffic = known), ...);
-  return MapLoop<L, op, formula, arrangement, mode>::run(job, begin, end);
+  return MapLoop<L, op, formula, arrangement, mode>::run(job, setting.begin, end);
 }
 
 /// A copy of the loop for near data, which asks nothing and saves fewer registers. On a short formula the questions
 /// would show on far data too, so there each kind of traffic has its own, unless a register is a whole line. Of two
 /// sides, the copy is for the usual one.
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
-[[gnu::flatten, gnu::noinline]] std::size_t map_near_rows(const Setting& setting, std::size_t begin, std::size_t end,
-                                                          OperandArrays a, OperandArrays b, OperandArrays c,
-                                                          OperandArrays d) {
+[[gnu::flatten, gnu::noinline]] std::size_t map_near_rows(const Setting& setting, std::size_t end, OperandArrays a,
+                                                          OperandArrays b, OperandArrays c, OperandArrays d) {
   constexpr bool has_side = describe(op).parameters[0] == Shape::side;
   static constexpr double usual_side = 1;
   if (setting.traffic != Traffic::cached || (has_side && *setting.parameters < 0)) [[unlikely]] {
     if constexpr (has_side || (is_wide<L> && op != Op::transform_points)) {
-      return map_rows<L, op, formula, arrangement, mode>(setting, begin, end, a, b, c, d);
+      return map_rows<L, op, formula, arrangement, mode>(setting, end, a, b, c, d);
     } else {
       return (setting.traffic == Traffic::prefetched
                   ? map_rows<L, op, formula, arrangement, mode, Traffic::prefetched>
-                  : map_rows<L, op, formula, arrangement, mode, Traffic::streamed>)(setting, begin, end, a, b, c, d);
+                  : map_rows<L, op, formula, arrangement, mode, Traffic::streamed>)(setting, end, a, b, c, d);
     }
   }
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job job = arrays.job_in(setting);
   job.traffic = Traffic::cached;
   if (has_side) job.parameters = &usual_side;
-  return MapLoop<L, op, formula, arrangement, mode>::run(job, begin, end);
+  return MapLoop<L, op, formula, arrangement, mode>::run(job, setting.begin, end);
 }
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>

@@ -40,7 +40,7 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays) {
 template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way>
 struct Flow {
   [[gnu::flatten]] Flow(const Job& job)
-      : in(job), out(job.out, job.stride), traffic(job.traffic), further(job.further) {}
+      : out(job.out, job.stride), in(job), traffic(job.traffic), further(job.further) {}
 
   /// Prefetches for a stretch of rows, and returns its end. Near data is all one stretch.
   template <bool loads, bool stores, std::size_t stretch_bytes>
@@ -71,8 +71,9 @@ struct Flow {
     out.store(offset, numbers_of<L>(result));
   }
 
-  Inputs<L, uniforms, in_widths, way, loads_for<L>(in_widths.arrays, out_widths.arrays)> in;
+  // In this order, or the addresses would wait in memory while the parameters are narrowed.
   Arrays<L, out_widths, way> out;
+  Inputs<L, uniforms, in_widths, way, loads_for<L>(in_widths.arrays, out_widths.arrays)> in;
   Traffic traffic;
   std::size_t further;
 };

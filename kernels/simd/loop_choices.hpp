@@ -86,7 +86,7 @@ constexpr bool keeps_far_data_apart(Op op, Arrangement arrangement) {
 /// Then the careful loop can take all far data, which saves a copy of the formula.
 template <class L>
 constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_be_rare) {
-  return keeps_far_data_apart<L>(op, arrangement) && can_be_rare && describe(op).parameters[0] != Shape::side;
+  return keeps_far_data_apart<L>(op, arrangement) && can_be_rare && !is_short(op) && describe(op).parameters[0] != Shape::side;
 }
 
 /// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.

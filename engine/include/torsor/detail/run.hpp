@@ -84,8 +84,8 @@ template <std::size_t... i>
       const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
       const Layout& first = *all[0].operand.layout;
       const kernels::Setting setting{stage.parameters, table_in(first.scalar, stage.table)};
-      done = loop(stage.parameters != nullptr || stage.table != nullptr ? setting : no_setting, 0, first.size,
-                  arrays(0), arrays(1), arrays(2), arrays(3));
+      done = loop(stage.parameters != nullptr || stage.table != nullptr ? setting : no_setting, first.size, arrays(0),
+                  arrays(1), arrays(2), arrays(3));
       if (is_transform || done == first.size) [[likely]]  // The transform has no rare rows.
         return {};
     }

@@ -22,10 +22,11 @@ struct Table {
   std::size_t rows = 0;
 };
 
-/// What is the same for all the rows of a loop.
+/// What a loop takes beside its arrays. For most small calls it is all zeros.
 struct Setting {
   const double* parameters = nullptr;
   Table table{};
+  std::size_t begin = 0;
   std::ptrdiff_t stride = 0;  ///< Of records.
   Traffic traffic = Traffic::cached;
   std::uint16_t further = 0;  ///< Inputs are prefetched this much further ahead than usual, in bytes of a column.
@@ -35,9 +36,10 @@ struct Setting {
 using OperandArrays = std::byte* const*;
 
 /// Takes rows [begin, end), a whole number of registers. Stops at or before the first register with a rare row, and
-/// returns that row. The inputs and then the outputs come one by one, so that a small call need not join them.
-using HopefulLoop = std::size_t (*)(const Setting&, std::size_t begin, std::size_t end, OperandArrays, OperandArrays,
-                                    OperandArrays, OperandArrays);
+/// returns that row. The inputs and then the outputs come one by one, so that a small call need not join them, and
+/// all arguments fit in registers.
+using HopefulLoop = std::size_t (*)(const Setting&, std::size_t end, OperandArrays, OperandArrays, OperandArrays,
+                                    OperandArrays);
 
 /// The first member of a backend.
 struct HopefulLoops {
