@@ -41,7 +41,7 @@ Quaternion<L> three_turns(const auto& frame, const Vec3<L>& angles, Verdict<L>& 
 template <class L>
 Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
   return three_turns(frame, angles, verdict,
-                     [&](const auto& by_x, const auto& by_z) { return frame.repeats() ? by_x : by_z; });
+                     [&](const auto& by_x, const auto& by_z) { return select(frame.options[1] > 0, by_x, by_z); });
 }
 
 /// Of points x, y.
