@@ -39,7 +39,8 @@ template <class T>
   const std::size_t inputs = body.in.arrays, operands = inputs + body.out.arrays;
   // Nothing is fetched while the formula runs, so far rows take short turns, unless they are narrow.
   const std::size_t width = std::max(body.in.before(inputs), body.out.before(body.out.arrays));
-  const std::size_t pitch = width <= (job.traffic == Traffic::cached ? most_columns / 2 : 4) ? 2 * short_block : short_block;
+  const std::size_t pitch =
+      width <= (job.traffic == Traffic::cached ? most_columns / 2 : 4) ? 2 * short_block : short_block;
   alignas(cache_line) std::byte buffer[most_columns * short_block];
   std::byte *in[most_columns], *out[most_columns], *rows[most_operands], **cursors[most_operands];
   Move moves[most_operands];
@@ -47,8 +48,10 @@ template <class T>
     std::byte* spare = buffer;
     for (std::size_t i = 0, k = first; i < widths.arrays; ++i, ++k) {
       const std::size_t numbers = widths.of_first[i];
-      const std::size_t step = numbers != 1 && job.stride != 0 ? static_cast<std::size_t>(job.stride) : numbers * sizeof(T);
-      moves[k] = {&rows[k], static_cast<std::ptrdiff_t>(step), scalar_of<T>, columns, numbers, 0, job.traffic, 0, job.further};
+      const std::size_t step =
+          numbers != 1 && job.stride != 0 ? static_cast<std::size_t>(job.stride) : numbers * sizeof(T);
+      moves[k] = {&rows[k],   static_cast<std::ptrdiff_t>(step), scalar_of<T>, columns, numbers, 0, job.traffic, 0,
+                  job.further};
       cursors[k] = numbers == 1 ? columns : &rows[k];
       for (std::size_t j = 0; j < numbers; ++j, spare += pitch) *columns++ = spare;
       *cursors[k] = arrays[i] + begin * step;
@@ -58,7 +61,8 @@ template <class T>
   lay_out(inputs, job.out, body.out, out);
   const Job on_columns{in, out, 0, job.parameters, job.table, job.faults, Traffic::cached, job.assume_valid};
   for (std::size_t first = begin, count = 0; first != end; first += count) {
-    for (std::size_t i = 0; count != 0 && i < operands; ++i) *cursors[i] += moves[i].stride * static_cast<std::ptrdiff_t>(count);
+    for (std::size_t i = 0; count != 0 && i < operands; ++i)
+      *cursors[i] += moves[i].stride * static_cast<std::ptrdiff_t>(count);
     count = std::min(end - first, pitch / sizeof(T));
     const auto move = [&](std::size_t i) {
       moves[i].count = count;

@@ -27,7 +27,8 @@ constexpr bool has_checks(Op op) {
 template <class L, Op op, auto formula, Arrangement arrangement>
 constexpr HopefulLoop vouched_loop() {
   constexpr bool is_packed = arrangement == Arrangement::packed;
-  if constexpr (is_packed && (op == Op::sine_vector_from_quaternion || (is_wide<L> && op == Op::cayley_from_quaternion))) {
+  if constexpr (is_packed &&
+                (op == Op::sine_vector_from_quaternion || (is_wide<L> && op == Op::cayley_from_quaternion))) {
     return with_operands<op, scale_packed<L, formula>>;
   } else if constexpr (is_packed && op == Op::invert_quaternion) {
     return with_operands<op, map_packed_numbers<L, formula>>;

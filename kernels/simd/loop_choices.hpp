@@ -34,7 +34,8 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
                                                      angle_from_plane_matrix, plane_angle_between));
   }
   if (is_wide<L>)
-    return is_among(op, matrix_from_rotvec, matrix_from_axis_angle, quaternion_from_matrix, rotate_by_matrix);
+    return is_among(op, matrix_from_rotvec, matrix_from_axis_angle, quaternion_from_matrix, rotate_by_matrix,
+                    split_improper);
   if (is_among(op, axis_angle_from_quaternion, three_shears, angle_from_plane_matrix, plane_angle_between))
     return is_float;
   if (is_among(op, quaternion_from_cayley, quaternion_from_mrp)) return true;
@@ -86,10 +87,12 @@ constexpr bool keeps_far_data_apart(Op op, Arrangement arrangement) {
 /// Then the careful loop can take all far data, which saves a copy of the formula.
 template <class L>
 constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_be_rare) {
-  return keeps_far_data_apart<L>(op, arrangement) && can_be_rare && !is_short(op) && describe(op).parameters[0] != Shape::side;
+  return keeps_far_data_apart<L>(op, arrangement) && can_be_rare && !is_short(op) &&
+         describe(op).parameters[0] != Shape::side;
 }
 
-/// So few instructions go between these loads that the core itself asks far enough ahead, and a hint only gets in the way.
+/// So few instructions go between these loads that the core itself asks far enough ahead, and a hint only gets in the
+/// way.
 template <class L>
 constexpr bool takes_all_data_as_near(Op op, Arrangement arrangement) {
   return keeps_far_data_apart<L>(op, arrangement) && op == Op::determinant;
