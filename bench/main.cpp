@@ -9,6 +9,8 @@
 
 #include <future>
 #include <iostream>
+#include <numeric>
+#include <random>
 #include <regex>
 #include <span>
 
@@ -120,8 +122,12 @@ void register_case(const Case& work, const Settings& settings, Arena& arena) {
     if (std::regex_match(work.name, cases)) wanted.push_back(&contenders);
   }
   const std::vector<Contender> contenders = wanted.empty() ? std::vector<Contender>() : work.contenders();
-  for (int round = 0; round < settings.rounds; ++round) {
-    for (std::size_t i = 0; i < contenders.size(); ++i) {
+  // Each finds the last-level cache as the one before left it, so the order changes.
+  std::vector<std::size_t> order(contenders.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::minstd_rand random(static_cast<unsigned>(work.name.size()));
+  for (int round = 0; round < settings.rounds; ++round, std::ranges::shuffle(order, random)) {
+    for (const std::size_t i : order) {
       const std::string name = name_of(contenders[i]);
       if (std::ranges::none_of(wanted, [&](const std::regex* pattern) { return std::regex_match(name, *pattern); }))
         continue;
