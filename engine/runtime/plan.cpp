@@ -97,13 +97,16 @@ void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_t
   if (traffic_ == kernels::Traffic::cached || !needs_long_prefetches()) return;
   std::size_t numbers = 0;
   for (const Operand one : arguments.inputs()) numbers += one.layout->stride != 0 ? one.layout->width : 0;
-  // About 16 KB should be on the way, however many columns share them.
+  // The more numbers share the lines that are on their way, the fewer each gets. Main memory takes fewer than a cache.
+  const bool is_beyond = footprint_ > cache_sizes().far_beyond;
   if (passes_through_tiles) {
     further_ = numbers <= 10 ? 512 : 0;
-    // Nothing is fetched while a tile is worked on, so it must not outlast what was asked for.
-    tile_rows_ = std::min(tile_rows_, 1024 / size_of(precision_));
-  } else {
-    further_ = numbers <= 8 ? 1536 : (numbers <= 12 || !arguments.all[0].layout->dense ? 512 : 0);
+  } else if (numbers <= (is_beyond ? 4 : 8)) {
+    further_ = 1536;
+  } else if (!arguments.all[0].layout->dense) {
+    further_ = numbers <= 20 ? 512 : 0;
+  } else if (numbers <= 12) {
+    further_ = is_beyond && numbers > 8 ? 256 : 512;
   }
 }
 

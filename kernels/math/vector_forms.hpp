@@ -33,9 +33,7 @@ Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
   const Rescaled<L, 4> safe = homogeneous(p, verdict);
   const auto half = Quaternion<L>::from(safe.vector);
   const Quaternion<L> unscaled{half.v, fnma(0.5, safe.squared_length, half.w * half.w)};
-  L to_unit = 2 / safe.squared_length;
-  // Of the two vectors for a rotation, the longer is seldom used.
-  if (verdict.is_rare(unscaled.w <= 0)) to_unit = times_sign(to_unit, leading_sign(unscaled, verdict));
+  const L to_unit = times_sign(2 / safe.squared_length, leading_sign(unscaled, verdict));
   return {(half.w * to_unit) * half.v, fma(to_unit, unscaled.w, 0)};
 }
 

@@ -362,9 +362,7 @@ class Broadcast {
     const detail::MapStage& map = maps_.empty() ? map_ : maps_[static_cast<std::size_t>(offsets[most_arrays])];
     const detail::Stage stage =
         call_.map != Map::none ? detail::Stage(map) : detail::Stage{call_.op, call_.parameters.data(), &call_.table};
-    if (stage.op != detail::Op::transform_points)
-      return detail::run(stage, std::span(operands).first(arrays_ + (totals ? 1 : 0)), options);
-    return detail::run(stage, {operands[0], operands[1]}, options);
+    return detail::run(stage, std::span(operands).first(arrays_ + (totals ? 1 : 0)), options);
   }
 
   /// They are read once, as the output may hold them.

@@ -4,7 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "torsor/detail/call.hpp"
+#include "torsor/concepts.hpp"
+#include "torsor/detail/run.hpp"
 
 namespace torsor {
 

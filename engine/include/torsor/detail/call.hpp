@@ -7,7 +7,7 @@ namespace torsor::detail {
 
 template <class X>
 [[gnu::always_inline]] inline Argument argument(const X& x, Operand operand) {
-  Argument known{operand, Form::matrix, 0};
+  Argument known{operand, operand.layout->form, 0};
   if constexpr (requires { x.kind().form; }) known.form = x.kind().form;
   if constexpr (requires { digest_of(x); }) known.digest = digest_of(x);
   return known;
