@@ -33,8 +33,7 @@ class Lineup {
   /// The kernel's innermost loop with no call around it, which tells whether a miss is the call's or the machine's.
   void add_bare_loops(Layout layout) {
     if (work_->rows != bare_rows || work_->operation.has_table()) return;
-    const auto variant =
-        (layout == Layout::packed ? detail::digest::packed : 0) | (sizeof(T) == 8 ? detail::digest::doubles : 0);
+    const auto variant = (layout == Layout::packed ? detail::digest::packed : 0) | detail::digest::of(scalar_of<T>);
     for (const Backend backend : Backend::usable()) {
       for (const bool valid : {false, true}) {
         const auto loop = detail::hopeful_loop(detail::if_known(backend), work_->operation.op, variant, valid);

@@ -114,7 +114,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
                     ? adapters.scratch_if_packed(stage.op, precision)
                     : std::nullopt;
   // A kernel that only makes columns of packed rows would do so for single values too, which a tile does once.
-  const auto variant = detail::digest::packed | (precision == Scalar::f64 ? detail::digest::doubles : 0);
+  const auto variant = detail::digest::packed | detail::digest::of(precision);
   const bool makes_columns = detail::hopeful_loop(&backend, stage.op, variant, false) == nullptr;
   if (makes_columns && packed != 0) packed.reset();
   const std::size_t scratch = adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision));

@@ -116,7 +116,7 @@ void detail::transform_few_records(const double* map, Operand in, Operand out, c
   }
   std::size_t done = 0;
   if (whole != 0 && are_packed) {
-    const digest::Flags variant = digest::packed | (out.layout->scalar == Scalar::f64 ? digest::doubles : 0);
+    const digest::Flags variant = digest::packed | digest::of(out.layout->scalar);
     done = hope(hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, whole);
   }
   if (done != rows) transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));

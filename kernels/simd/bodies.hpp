@@ -66,7 +66,7 @@ constexpr Body make_body() {
   constexpr bool has_hopeful = hopes || !can_be_rare;
   constexpr bool hopes_for_far = has_hopeful && !leaves_far_data_to_care<L>(op, arrangement, can_be_rare);
   constexpr bool streams_with_care = !hopes_for_far && can_stream_at_once(op, Arrangement::columns);
-  body.hopes_for_far = hopes_for_far;
+  body.hopes_for_near = has_hopeful, body.hopes_for_far = hopes_for_far;
   body.streams = hopes_for_far || streams_with_care;
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
     body.careful = map_with_care<L, op, formula, streams_with_care>;
@@ -99,7 +99,7 @@ constexpr Body through_columns = [] {
   Body body = without_loops<L, op, Arrangement::packed>();
   body.streams = true;
   body.careful = columns.careful;
-  if constexpr (columns.hopeful[0] != nullptr) {
+  if constexpr (columns.hopes_for_near) {
     body.careful = [](const Job& job, std::size_t begin, std::size_t end, std::size_t shift) {
       run_registers<L>(job, columns, begin, end, shift);
     };

@@ -15,7 +15,7 @@ struct Body {
   Widths in, out;
   bool is_columns = true;
   bool streams = false;
-  bool hopes_for_far = false;  ///< Otherwise far data takes the careful loop.
+  bool hopes_for_near = false, hopes_for_far = false;  ///< Otherwise such data takes the careful loop.
   OperandPlaces places{};
   /// For another arrangement: each operand's way to columns, or from them. Single numbers need none.
   Mover moves[most_operands]{};

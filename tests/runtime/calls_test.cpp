@@ -134,6 +134,43 @@ TEST(SameBits, ForSmallCallsOfEverySizeApartAndInPlace) {
   }
 }
 
+/// A call on typed views starts inline, and one on an erased form chooses its kernel at run time.
+template <class T, Form from, Form to>
+void expect_same_bits_typed_and_erased() {
+  using In = Batch<kind::Rotation<from>, T>;
+  using Out = Batch<kind::Rotation<to>, T>;
+  constexpr std::size_t many = 5000;
+  In given(many);
+  convert(large_batch<QuaternionsXyzw<T>>(Shape::quaternion, many), given);
+  for (const Backend backend : Backend::usable()) {
+    if (backend.name() == "reference") continue;
+    const Options options{.backend = backend};
+    Out expected(many);
+    convert(given, expected, options);
+    for (const std::size_t rows : {7U, 8U, 24U, 27U, 64U, 300U}) {
+      const auto in = given.view().subview(0, rows);
+      const Interleaved packed(given, 0, 0);
+      Out typed(rows);
+      AnyRotations<T> erased(rows, to);
+      const Interleaved out(typed, 0, 0);
+      convert(in, typed, options), convert(in, erased, options);
+      convert(packed.view.subview(0, rows), out.view, options);
+      EXPECT_TRUE(all_near(expected, typed, 0)) << to_string(from) << " to " << to_string(to) << ", " << rows;
+      EXPECT_TRUE(identical(typed, erased)) << backend.name() << ", " << rows;
+      EXPECT_TRUE(out.bytes == Interleaved(typed, 0, 0).bytes) << backend.name() << ", " << rows;
+    }
+  }
+}
+
+TEST(SameBits, ForSmallConversionsTypedAndErased) {
+  using enum Form;
+  expect_same_bits_typed_and_erased<float, matrix, extrinsic_zxz>();
+  expect_same_bits_typed_and_erased<float, columns_6d, quat_wxyz>();
+  expect_same_bits_typed_and_erased<double, rotvec, quat_xyzw>();
+  expect_same_bits_typed_and_erased<double, quat_xyzw, intrinsic_zyx>();
+  expect_same_bits_typed_and_erased<double, axis_angle, mrp>();
+}
+
 TEST(SameBits, ForFewRowsOfMixedLayoutsAndPrecisions) {
   constexpr std::size_t most = 3000;
   const auto turns = random_batch<QuaternionsXyzw<float>>(Shape::quaternion, most);
@@ -175,6 +212,39 @@ TEST(Transform, DirectionsIgnoreTheTranslationAndNormalsStayPerpendicular) {
   EXPECT_NEAR(std::hypot(n[0], n[1], n[2]), std::sqrt(18.0), 1e-14);
   EXPECT_EQ(row_of(normals, 1), (Row{0, 0, 0}));
   EXPECT_REFUSED(transform_normals(Affine::scaling({1, 1, 0}), normals, normals), "singular");
+}
+
+TEST(Transform, NormalsStayPerpendicularAndOutwardUnderAnyStretch) {
+  const Affine turn = Rotation::from_axis_angle({3, 1, -2}, 1.1);
+  // Either side of where cofactors serve, with and without a mirror, and at sizes whose squares leave the range.
+  for (const Vector3 stretch : {Vector3{1, 2, 3}, {1, -1.5, 1}, {1, 1, 100}, {-1e-3, 1, 1}}) {
+    for (const double size : {1.0, 1e-25, 1e25, 1e-200, 1e200}) {
+      const Affine map = scan_pose * Affine::scaling({size * stretch[0], size * stretch[1], size * stretch[2]}) * turn;
+      const Vector3 normal{2, -3, 6}, turned = turn.apply(normal);
+      Vector3 expected =
+          scan_pose.rotation().apply({turned[0] / stretch[0], turned[1] / stretch[1], turned[2] / stretch[2]});
+      const double length = std::hypot(expected[0], expected[1], expected[2]);
+      for (double& part : expected) part *= 7 / length;
+      auto normals = batch_of<Vectors<double>>({{normal[0], normal[1], normal[2]}});
+      transform_normals(map, normals, normals);
+      const auto [weakest, strongest] = std::ranges::minmax(stretch, {}, [](double x) { return std::abs(x); });
+      EXPECT_TRUE(near(row_of(normals, 0), expected, 7e-15 * std::abs(strongest / weakest))) << size;
+    }
+  }
+}
+
+TEST(BadArguments, AreRefusedAlsoWhereTheRowsFillWholeRegisters) {
+  auto batch = random_batch<Vectors<float>>(Shape::vector3, 64);
+  const Vectors<float> before = batch;
+  Vectors<float> other(32);
+  const auto early = batch.view().subview(0, 32), late = batch.view().subview(16, 32);
+  EXPECT_REFUSED(transform_points(scan_pose, other, batch), "`in` has 32 rows, but `out` has 64");
+  EXPECT_REFUSED(transform_points(scan_pose, early, late), "partly overlaps");
+  EXPECT_REFUSED(split_along(before, before, batch, batch), "`across` overlaps `along`");
+  EXPECT_REFUSED(split_along(early, other, other, late), "`across` partly overlaps `axes`");
+  EXPECT_REFUSED(split_along(other, early, late, other), "`along` partly overlaps `in`");
+  EXPECT_REFUSED(convert(RotationVectors<float>(16), VectorPairs<float>(16).view()), "not written");
+  EXPECT_TRUE(identical(batch, before));
 }
 
 TEST(BadArguments, AreRefusedBeforeAnythingIsWritten) {

@@ -23,13 +23,15 @@ inline constexpr unsigned rows_shift = 8;
 
 inline constexpr Flags rows_and_precision = ~Flags{0} << rows_shift | doubles, suits_kernels = dense | packed;
 
+constexpr Flags of(Scalar precision) { return precision == Scalar::f64 ? doubles : 0; }
+
 /// Zero unless there are a few rows of float or double, and no two numbers share a byte.
 inline Flags of(Operand operand) {
   const Layout& layout = *operand.layout;
   if (layout.size - 1 >= most_rows || is_integer(layout.scalar) || !layout.distinct) return 0;
   const auto start = reinterpret_cast<std::uintptr_t>(operand.columns[0]);
-  return static_cast<Flags>(layout.size << rows_shift) | (layout.packed ? packed : 0) |
-         (layout.scalar == Scalar::f64 ? doubles : 0) | (layout.dense ? dense : 0) | (layout.adjacent ? adjacent : 0) |
+  return static_cast<Flags>(layout.size << rows_shift) | (layout.packed ? packed : 0) | of(layout.scalar) |
+         (layout.dense ? dense : 0) | (layout.adjacent ? adjacent : 0) |
          (layout.size % whole_rows(layout.scalar) == 0 && start % kernels::cache_line == 0 ? no_edges : 0);
 }
 
