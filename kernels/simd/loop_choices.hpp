@@ -70,6 +70,9 @@ constexpr bool streams_at_once(Op op, Arrangement arrangement) {
           describe(op).has_table());
 }
 
+/// Copying results once more, to stream them, pays only where the formula waits for memory.
+constexpr bool repays_a_second_copy(Op op) { return isa_has_fma && !describe(op).is_long() && !describe(op).filters(); }
+
 /// Columns leave an outbox sooner by two lines at a time, unless they are very many.
 constexpr bool suits_long_stretches(Op op, Arrangement arrangement) {
   return arrangement == Arrangement::columns && width_of(describe(op).inputs) + width_of(describe(op).outputs) <= 13;
