@@ -29,8 +29,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND tuning --param=sccvn-max-alias-queries-per-access=60 -fno-tree-vrp -fno-tree-bit-ccp -fno-tree-reassoc
     -fno-tree-tail-merge -fno-thread-jumps -fno-crossjumping -fno-store-merging -fno-optimize-strlen -fno-ipa-icf
     -fno-ipa-cp -fno-tree-slp-vectorize -fno-tree-pta)
-  # SSE2 is only a fallback, and these would gain it little.
-  set(flags_sse2 -fno-tree-pre -fno-code-hoisting -fno-gcse -fno-expensive-optimizations)
   if(NOT instruction_sets STREQUAL neon)
     list(APPEND tuning -fno-schedule-insns2)  # x86 cores reorder for themselves.
   endif()

@@ -40,8 +40,9 @@ Quaternion<L> three_turns(const auto& frame, const Vec3<L>& angles, Verdict<L>& 
 
 template <class L>
 Quaternion<L> to_quaternion(const EulerFrame<L>& frame, const Vec3<L>& angles, Verdict<L>& verdict) {
+  // Copies, or GCC would store both and choose an address.
   return three_turns(frame, angles, verdict,
-                     [&](const auto& by_x, const auto& by_z) { return select(frame.options[1] > 0, by_x, by_z); });
+                     [&](const auto& by_x, const auto& by_z) { return frame.repeats() ? L(1) * by_x : L(1) * by_z; });
 }
 
 /// Of points x, y.

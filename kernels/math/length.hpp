@@ -122,12 +122,12 @@ NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict, double mos
 template <class L>
 inline constexpr double small_excess = sizeof(typename L::Scalar) == 4 ? 0x1p-8 : 0x1p-18;
 
-/// v / |v|. In double it takes that term, for the sake of vectors that were once rounded to float.
+/// v / |v|. In double it takes that term where FMA makes it cheap, for the sake of vectors once rounded to float.
 template <class L, std::size_t n>
 Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
-  constexpr bool is_double = sizeof(typename L::Scalar) == 8;
-  const auto [near, excess] = nearly_unit(v, verdict, is_double ? small_excess<L> : slight_excess<L>);
-  return verdict.trusts ? v : fma((is_double ? fma(0.375, excess, -0.5) : L(-0.5)) * excess, near, near);
+  constexpr bool takes_next = sizeof(typename L::Scalar) == 8 && L::has_fma;
+  const auto [near, excess] = nearly_unit(v, verdict, takes_next ? small_excess<L> : slight_excess<L>);
+  return verdict.trusts ? v : fma((takes_next ? fma(0.375, excess, -0.5) : L(-0.5)) * excess, near, near);
 }
 
 /// a b − product, exactly, where product is the rounded a b.
