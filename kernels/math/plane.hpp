@@ -13,7 +13,7 @@ Mat<L, 2> plane_matrix(L cos, L sin) {
 
 template <class L>
 Mat<L, 2> plane_matrix_from_angle(L angle, Verdict<L>& verdict) {
-  const SinCos<L> turn = sincos(angle, verdict);
+  const SinCos<L> turn = sincos_of_any(angle, verdict);
   return plane_matrix(turn.cos, turn.sin);
 }
 
@@ -57,8 +57,9 @@ auto plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict
 /// Quarter turns from −1 to 2, then tan(θ/2) and sin θ of the rest, which is within 45°.
 template <class L>
 Vec3<L> three_shears(L angle, Verdict<L>& verdict) {
-  const L count = rounded(angle * (2 / pi)), rest = less_half_turns(angle, 0.5 * count);
-  L quarters = fnma(4, rounded(fma(0.25, count, -0.125)), count);
+  constexpr double only_halves = 0.75 / L::epsilon;
+  const L half_turns = fma(angle, 1 / pi, only_halves) - only_halves, rest = less_half_turns(angle, half_turns);
+  L quarters = fnma(4, rounded(fma(0.5, half_turns, -0.125)), half_turns + half_turns);
   SinCos<L> turn = sincos_within_reach(rest);
   // Beside 45° the count may be one off, and for a huge angle the rest is inexact.
   const L size = abs(angle) * (pi / 2 / CoefficientsFor<L>::reducible);
@@ -75,7 +76,7 @@ Vec3<L> three_shears(L angle, Verdict<L>& verdict) {
 /// tan θ, sin θ cos θ and cos θ.
 template <class L>
 Vec3<L> shears_and_squeeze(L angle, Verdict<L>& verdict) {
-  const SinCos<L> turn = sincos(angle, verdict);
+  const SinCos<L> turn = sincos_of_any(angle, verdict);
   verdict.reject(abs(turn.cos) <= 4 * L::epsilon, Fault::quarter_turn);
   return {turn.sin / turn.cos, turn.sin * turn.cos, turn.cos};
 }

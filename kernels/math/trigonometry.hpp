@@ -117,6 +117,13 @@ SinCos<L> sincos_of_small(L angle, Verdict<L>& verdict) {
   return verdict.is_rare(beyond) ? sincos(angle, verdict, beyond) : sincos_within_reach(angle);
 }
 
+/// For angles that are in some batches all within π/2, and in others seldom. Both ways give the same bits.
+template <class L>
+SinCos<L> sincos_of_any(L angle, Verdict<L>& verdict) {
+  constexpr double never_reduced = pi / 2 * 0.9999;
+  return any(!(abs(angle) <= never_reduced)) ? sincos(angle, verdict) : sincos_within_reach(angle);
+}
+
 /// π/2 − angle, with the part of π/2 that one number cannot hold.
 template <class L>
 L complement(L angle) {
