@@ -126,8 +126,9 @@ inline constexpr double small_excess = sizeof(typename L::Scalar) == 4 ? 0x1p-8 
 template <class L, std::size_t n>
 Vec<L, n> normalised(const Vec<L, n>& v, Verdict<L>& verdict) {
   constexpr bool takes_next = sizeof(typename L::Scalar) == 8 && L::has_fma;
+  if (__builtin_expect(verdict.trusts, false)) return v;
   const auto [near, excess] = nearly_unit(v, verdict, takes_next ? small_excess<L> : slight_excess<L>);
-  return verdict.trusts ? v : fma((takes_next ? fma(0.375, excess, -0.5) : L(-0.5)) * excess, near, near);
+  return fma((takes_next ? fma(0.375, excess, -0.5) : L(-0.5)) * excess, near, near);
 }
 
 /// a b − product, exactly, where product is the rounded a b.
