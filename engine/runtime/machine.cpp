@@ -28,6 +28,13 @@ std::size_t configured(int name, std::size_t fallback) {
   return value > 0 ? static_cast<std::size_t>(value) : fallback;
 }
 
+#if defined(__x86_64__)
+/// These hold the buffer of a streamed line for long.
+bool is_skylake_server() {
+  return __builtin_cpu_is("skylake-avx512") || __builtin_cpu_is("cascadelake") || __builtin_cpu_is("cooperlake");
+}
+#endif
+
 }  // namespace
 
 std::optional<unsigned> quota_processors(const std::filesystem::path& membership, const std::filesystem::path& mount) {
@@ -65,7 +72,7 @@ bool needs_long_prefetches() { return prefetches_well_alone() && cache_sizes().l
 
 bool streams_cheaply() {
 #if defined(__x86_64__)
-  return __builtin_cpu_is("amd") && __builtin_cpu_supports("avx512f");
+  return __builtin_cpu_supports("avx512f") && !is_skylake_server();
 #else
   return false;
 #endif
@@ -73,10 +80,8 @@ bool streams_cheaply() {
 
 bool streaming_pays([[maybe_unused]] std::size_t width) {
 #if defined(__x86_64__)
-  // An Intel core has few buffers for lines on their way out, and on Skylake's servers each is held for long.
-  if (__builtin_cpu_is("skylake-avx512") || __builtin_cpu_is("cascadelake") || __builtin_cpu_is("cooperlake"))
-    return false;
-  return width <= 4 || !__builtin_cpu_is("intel");
+  // An Intel core has few buffers for lines on their way out, so it needs few lines, or to fill each at a stroke.
+  return !is_skylake_server() && (width <= 4 || !__builtin_cpu_is("intel") || streams_cheaply());
 #else
   return false;  // AArch64 cores detect streams by themselves.
 #endif

@@ -1,6 +1,7 @@
 #include "engine/runtime/plan.hpp"
 
 #include <algorithm>
+#include <string_view>
 
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/machine.hpp"
@@ -77,6 +78,10 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
 
 void Plan::prefetch_only_from_memory() {
   if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
+}
+
+void Plan::suit_bare_loads() {
+  if (needs_long_prefetches() && std::string_view(backend_.name) == "avx512") traffic_ = kernels::Traffic::cached;
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {

@@ -26,6 +26,8 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
+  /// For columns with so few instructions between their loads that a large core, loading whole lines, needs no hints.
+  void suit_bare_loads();
   /// For rows that take so long that one thread hides the fetching of its output, unless that is far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// For a program that runs once through its rows, on a machine that waits long for them.

@@ -156,8 +156,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
 constexpr HopefulLoop hopeful_loop() {
-  if constexpr (leaves_far_data_to_care<L>(op, arrangement, Bound<L, formula>::has_rare_cases) ||
-                takes_all_data_as_near<L>(op, arrangement)) {
+  if constexpr (leaves_far_data_to_care<L>(op, arrangement, Bound<L, formula>::has_rare_cases)) {
     return map_rows<L, op, formula, arrangement, mode, Traffic::cached>;
   } else if constexpr (gains_from_near_copy<L>(op, arrangement, mode)) {
     return map_near_rows<L, op, formula, arrangement, mode>;

@@ -94,13 +94,6 @@ constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_
          describe(op).parameters[0] != Shape::side;
 }
 
-/// So few instructions go between these loads that the core itself asks far enough ahead, and a hint only gets in the
-/// way.
-template <class L>
-constexpr bool takes_all_data_as_near(Op op, Arrangement arrangement) {
-  return keeps_far_data_apart<L>(op, arrangement) && op == Op::determinant;
-}
-
 /// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.
 template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
