@@ -57,7 +57,7 @@ constexpr bool can_stream_at_once(Op op, Arrangement arrangement) {
 /// A short formula spends much of its time loading and storing.
 constexpr bool is_short(Op op) {
   const Operation& listed = describe(op);
-  return (is_among(op, Op::compose_quaternions, Op::quaternion_from_matrix) ||
+  return (is_among(op, Op::compose_quaternions, Op::quaternion_from_matrix, Op::rotate_in_plane) ||
           (width_of(listed.inputs) <= 4 && !listed.is_long())) &&
          has_narrow_result(op) && !listed.filters() && !listed.has_table();
 }
