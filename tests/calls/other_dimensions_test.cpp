@@ -21,6 +21,35 @@ TEST(Plane, AnglesComeBackFromMatricesAndFromVectors) {
   EXPECT_TRUE(near(row_of(one, 0), Row{std::cos(1e6 + 0.01), std::sin(1e6 + 0.01)}, 3e-7));
 }
 
+template <class T>
+void expect_small_angles_unchanged_by_large_ones(const Options& options) {
+  constexpr std::size_t rows = 4096;
+  Scalars<T> alone(rows), mixed(rows);
+  for (std::size_t i = 0; i < rows; ++i) {
+    // In order, so that whole registers lie within π/2; and closest together beside it.
+    const double place = (static_cast<double>(i) - rows / 2.0) / (rows / 2.0);
+    alone.column(0)[i] = static_cast<T>(-1.571 * std::sin(place * pi / 2));
+    mixed.column(0)[i] = i % 2 == 0 ? alone.column(0)[i] : 3;
+  }
+  RotationMatrices2<T> one(rows), other(rows);
+  convert(alone, one, options);
+  convert(mixed, other, options);
+  for (std::size_t k = 0; k < one.width(); ++k) {
+    for (std::size_t i = 0; i < rows; i += 2) {
+      const T a = one.column(k)[i], b = other.column(k)[i];
+      ASSERT_EQ(std::pair(a, std::signbit(a)), std::pair(b, std::signbit(b))) << "row " << i;
+    }
+  }
+}
+
+TEST(Plane, SmallAnglesGiveTheSameBitsBesideLargeOnes) {
+  for (const Backend backend : Backend::usable()) {
+    SCOPED_TRACE(backend.name());
+    expect_small_angles_unchanged_by_large_ones<float>({.backend = backend});
+    expect_small_angles_unchanged_by_large_ones<double>({.backend = backend});
+  }
+}
+
 TEST(Plane, BothFactorisationsMultiplyBackToTheRotation) {
   const auto angles = batch_of<Scalars<double>>({{0}, {0.3}, {-1.2}, {2}, {3}, {-3}, {pi}, {100}, {pi / 2}});
   ThreeShears<double> three(angles.size());
