@@ -47,8 +47,11 @@ struct Flow {
   [[gnu::flatten]] std::size_t prefetch(std::size_t offset, std::size_t last) const {
     if (traffic == Traffic::cached || !(loads || stores)) return last;
     const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
+    // Wide registers get through a step so soon that a burst of hints stalls, so the first and last steps share them.
+    constexpr bool shares = is_wide<L> && loads != stores && stretch_bytes > cache_line;
+    if (shares) in.prefetch_ahead_of(hidden(offset) + (loads ? 0 : stretch_bytes / 2) + further, stretch_bytes / 2);
     math::unrolled<stretch_bytes / cache_line>([&](std::size_t line) {
-      if (loads) in.prefetch_ahead_of(hidden(offset) + line * cache_line + further);
+      if (loads && !shares) in.prefetch_ahead_of(hidden(offset) + line * cache_line + further);
       if (stores && prefetches_out()) out.prefetch_ahead_of(hidden(offset) + line * cache_line);
     });
     return stop;
