@@ -37,9 +37,8 @@ struct MapLoop {
   static constexpr bool takes_odd = in_pairs && is_wide<L>;
   static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams;
   /// Far data is taken a stretch at a time.
-  static constexpr std::size_t stretch_bytes = has_steps || (has_outbox && suits_long_stretches(op, arrangement))
-                                                   ? longest_stretch
-                                                   : std::max(cache_line, step_bytes);
+  static constexpr std::size_t stretch_bytes =
+      suits_long_stretches(op, arrangement, has_steps, has_outbox) ? longest_stretch : std::max(cache_line, step_bytes);
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 
   /// Returns the row before which all are done.

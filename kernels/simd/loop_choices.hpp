@@ -73,9 +73,12 @@ constexpr bool streams_at_once(Op op, Arrangement arrangement) {
 /// Copying results once more, to stream them, pays only where the formula waits for memory.
 constexpr bool repays_a_second_copy(Op op) { return isa_has_fma && !describe(op).is_long() && !describe(op).filters(); }
 
-/// Columns leave an outbox sooner by two lines at a time, unless they are very many.
-constexpr bool suits_long_stretches(Op op, Arrangement arrangement) {
-  return arrangement == Arrangement::columns && width_of(describe(op).inputs) + width_of(describe(op).outputs) <= 13;
+/// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Columns also leave
+/// an outbox sooner that way, unless they are very many.
+constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps, bool has_outbox) {
+  const Operation& listed = describe(op);
+  const bool are_few = arrangement == Arrangement::columns && width_of(listed.inputs) + width_of(listed.outputs) <= 13;
+  return has_steps || listed.is_long() || (has_outbox && are_few);
 }
 
 /// With wide registers, a formula that is not long waits for far data in any loop, and on near data it shows each
