@@ -43,7 +43,7 @@ struct Operation {
     if (op == Op::quaternion_from_rotvec || op == Op::quaternion_from_axis_angle) return false;  // One short series.
     const bool has_frames = inputs[0] == six_d || op == Op::quaternion_from_vector_pairs;
     const bool interpolates = inputs[count_of(inputs) - 1] == fraction && op != Op::unproject;
-    return is_angular(inputs[0]) || is_angular(outputs[0]) || has_frames || interpolates;
+    return is_angular(inputs[0]) || is_angular(outputs[0]) || has_frames || interpolates || op == Op::nearest_rotation;
   }
   constexpr bool filters() const { return std::string_view(call) == "Pipeline"; }
   constexpr bool reduces() const { return loop == Loop::sum || loop == Loop::least; }
