@@ -78,10 +78,10 @@ bool streams_cheaply() {
 #endif
 }
 
-bool streaming_pays([[maybe_unused]] std::size_t width) {
+bool streaming_pays([[maybe_unused]] std::size_t width, [[maybe_unused]] bool in_columns) {
 #if defined(__x86_64__)
-  // An Intel core has few buffers for lines on their way out, so it needs few lines, or to fill each at a stroke.
-  return !is_skylake_server() && (width <= 4 || !__builtin_cpu_is("intel") || streams_cheaply());
+  // An Intel core has few buffers for lines on their way out, so wide rows must fill them quickly and in order.
+  return !is_skylake_server() && (width <= 4 || !__builtin_cpu_is("intel") || (!in_columns && streams_cheaply()));
 #else
   return false;  // AArch64 cores detect streams by themselves.
 #endif

@@ -34,6 +34,6 @@ bool needs_long_prefetches();
 bool streams_cheaply();
 
 /// Whether rows of this many numbers are written sooner past the caches than through them.
-bool streaming_pays(std::size_t width);
+bool streaming_pays(std::size_t width, bool in_columns);
 
 }  // namespace torsor
