@@ -74,10 +74,11 @@ constexpr bool streams_at_once(Op op, Arrangement arrangement) {
 constexpr bool repays_a_second_copy(Op op) { return isa_has_fma && !describe(op).is_long() && !describe(op).filters(); }
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Columns also leave
-/// an outbox sooner that way, unless they are very many.
+/// an outbox sooner that way, unless they are very many, or the hints for their inputs are.
 constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps, bool has_outbox) {
   const Operation& listed = describe(op);
-  const bool are_few = arrangement == Arrangement::columns && width_of(listed.inputs) + width_of(listed.outputs) <= 13;
+  const std::size_t inputs = width_of(listed.inputs);
+  const bool are_few = arrangement == Arrangement::columns && inputs <= 8 && inputs + width_of(listed.outputs) <= 13;
   return has_steps || listed.is_long() || (has_outbox && are_few);
 }
 
