@@ -123,8 +123,8 @@ struct Array {
     }
   }
 
-  template <std::size_t total>
-  static void prefetch_ahead_of(std::byte* start, std::ptrdiff_t stride, std::size_t offset, std::size_t column_bytes) {
+  template <std::size_t column_bytes, std::size_t total>
+  static void prefetch_ahead_of(std::byte* start, std::ptrdiff_t stride, std::size_t offset) {
     if constexpr (is_strided) {
       // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
       constexpr std::ptrdiff_t rows_ahead = records_in_tile;
@@ -134,7 +134,7 @@ struct Array {
       for (const std::byte* const end = line + count * stride; line < end; line += group * std::ptrdiff_t{cache_line})
         math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
     } else {
-      prefetch_packed<L, width, total>(at(start, stride, offset), column_bytes);
+      prefetch_packed<L, width, column_bytes, total>(at(start, stride, offset));
     }
   }
 
@@ -181,8 +181,9 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   }
 
   /// For as many rows as take `column_bytes` in a column.
-  [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset, std::size_t column_bytes = cache_line) const {
-    (Each<i>::template prefetch_ahead_of<total>(start_of<i>(), stride_, offset, column_bytes), ...);
+  template <std::size_t column_bytes = cache_line>
+  [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset) const {
+    (Each<i>::template prefetch_ahead_of<column_bytes, total>(start_of<i>(), stride_, offset), ...);
   }
 
   /// Takes the stores for a stretch of rows that is to be streamed. A core has few buffers for lines on their way out,

@@ -49,7 +49,8 @@ struct Flow {
     const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
     // Wide registers get through a step so soon that a burst of hints stalls, so the first and last steps share them.
     constexpr bool shares = is_wide<L> && loads != stores && stretch_bytes > cache_line;
-    if (shares) in.prefetch_ahead_of(hidden(offset) + (loads ? 0 : stretch_bytes / 2) + further, stretch_bytes / 2);
+    if constexpr (shares)
+      in.template prefetch_ahead_of<stretch_bytes / 2>(hidden(offset) + (loads ? 0 : stretch_bytes / 2) + further);
     math::unrolled<stretch_bytes / cache_line>([&](std::size_t line) {
       if (loads && !shares) in.prefetch_ahead_of(hidden(offset) + line * cache_line + further);
       if (stores && prefetches_out()) out.prefetch_ahead_of(hidden(offset) + line * cache_line);

@@ -71,7 +71,7 @@ template <class L, std::size_t width>
 [[gnu::flatten, gnu::noinline]] void gather_packed(const Move& move) {
   fill_columns<L, width>(
       move, [is_far = move.traffic != Traffic::cached, further = width * move.further](const std::byte* records) {
-        if (is_far) prefetch_packed<L, width>(records + further, sizeof(L));
+        if (is_far) prefetch_packed<L, width>(records + further);
         return load_packed<L, width>(records);
       });
 }
@@ -82,7 +82,7 @@ template <class L, std::size_t width>
   empty_columns<L, width>(move,
                           [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
                             if (streams) return store_packed<true>(records, columns);
-                            if (is_far) prefetch_packed<L, width>(records, sizeof(L));
+                            if (is_far) prefetch_packed<L, width>(records);
                             store_packed(records, columns);
                           });
 }

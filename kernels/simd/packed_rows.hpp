@@ -25,8 +25,8 @@ std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, a
   with_traffic(job, [&](Traffic traffic) {
     for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
       std::byte* const to = out + out_width * at;
-      if (traffic != Traffic::cached) prefetch_packed<L, in_width>(in + in_width * (at + further), sizeof(L));
-      if (traffic == Traffic::prefetched) prefetch_packed<L, out_width>(to, sizeof(L));
+      if (traffic != Traffic::cached) prefetch_packed<L, in_width>(in + in_width * (at + further));
+      if (traffic == Traffic::prefetched) prefetch_packed<L, out_width>(to);
       const math::Vec<L, out_width> results = convert(in + in_width * at);
       math::unrolled<out_width>([&](std::size_t r) { put(to + r * sizeof(L), results[r], traffic); });
     }

@@ -123,8 +123,8 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
   const std::size_t further = job.further;
   const auto loop = [&](Traffic traffic) {
     for (std::size_t at = 3 * begin * sizeof(T); at != 3 * end * sizeof(T); at += 3 * sizeof(L)) {
-      if (traffic != Traffic::cached) prefetch_packed<L, 3>(in + at + 3 * further);
-      if (traffic == Traffic::prefetched && in != out) prefetch_packed<L, 3>(out + at);
+      if (traffic != Traffic::cached) prefetch_packed<L, 3, cache_line>(in + at + 3 * further);
+      if (traffic == Traffic::prefetched && in != out) prefetch_packed<L, 3, cache_line>(out + at);
       const auto numbers = math::generate<3>([&](std::size_t r) { return L::load(in + at + r * sizeof(L)); });
       const auto moved = math::generate<3>([&](auto r) {
         return math::apply(rows[r], math::generate<3>([&](auto k) {

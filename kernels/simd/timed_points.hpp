@@ -33,8 +33,8 @@ template <class L, Arrangement arrangement>
   for (std::size_t offset = 0; offset != end; offset += sizeof(L)) {
     const L time = next;
     next = load_seconds<L>(times + 2 * (offset + sizeof(L)), base);
-    prefetch_packed<L, 2, 8>(times + 2 * offset, sizeof(L));
-    in.prefetch_ahead_of(offset, sizeof(L));
+    prefetch_packed<L, 2, sizeof(L), 8>(times + 2 * offset);
+    in.template prefetch_ahead_of<sizeof(L)>(offset);
     Verdict<L> verdict;
     const auto moved = math::along_segments(segments, in.load(offset), verdict, time);
     if (verdict.has_doubt()) return offset / sizeof(float);
@@ -56,7 +56,7 @@ template <class L>
   Lookup<L> no_table(job.table);
   const std::size_t end = (job.count - 1) / L::size * sizeof(L);
   for (std::size_t offset = 0; offset != end; offset += sizeof(L), times += std::ptrdiff_t{L::size} * stride) {
-    if (is_far) points.prefetch_ahead_of(offset, sizeof(L));
+    if (is_far) points.template prefetch_ahead_of<sizeof(L)>(offset);
     const L time =
         typename L::Register(rounded_clock.seconds(load_rows<L, 4>(StridedRows<L>(times, stride))[0].value.data));
     const auto point = points.load(offset);

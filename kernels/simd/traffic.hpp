@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "kernels/job.hpp"
+#include "kernels/math/vector.hpp"
 #include "kernels/simd/lanes.hpp"
 
 namespace torsor::kernels {
@@ -18,12 +19,12 @@ void prefetch(const std::byte* near, std::ptrdiff_t ahead) {
 
 /// For as many packed rows as take `column_bytes` in a column. They are among `total` numbers of a row that move
 /// together, and the more those are, the fewer rows ahead L1 has room for. AVX-512 gets through them sooner.
-template <class L, std::size_t width, std::size_t total = width>
-void prefetch_packed(const std::byte* rows, std::size_t column_bytes = cache_line) {
+template <class L, std::size_t width, std::size_t column_bytes = sizeof(L), std::size_t total = width>
+[[gnu::flatten]] void prefetch_packed(const std::byte* rows) {
   constexpr std::size_t few = is_wide<L> ? (width == 1 ? 9 : 16) : 4;
   constexpr std::ptrdiff_t distance = (width < 6 ? width : 6) * (total > few ? 512 : 1024);
-#pragma GCC unroll 16
-  for (std::size_t at = 0; at < width * column_bytes; at += cache_line) prefetch(rows + at, distance);
+  math::unrolled<(width * column_bytes + cache_line - 1) / cache_line>(
+      [rows](std::size_t line) { prefetch(rows + line * cache_line, distance); });
 }
 
 /// To stream, the address must be aligned.
