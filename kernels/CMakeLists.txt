@@ -21,8 +21,9 @@ set(flags_avx512 ${flags_avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx5
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Keep structs of many registers out of memory, and vectorise the plain loops that convert types.
   set(tuning --param=sra-max-scalarization-size-Ospeed=4096 --param=dse-max-object-size=4096 -fvect-cost-model=cheap)
-  # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill.
-  list(APPEND tuning -fno-tree-sink -fschedule-insns -fsched-pressure)
+  # Order instructions by the registers that they take. Sinking them below a test for rare rows would only spill, and so
+  # would hoisting addresses above the choice of store.
+  list(APPEND tuning -fno-tree-sink -fno-code-hoisting -fschedule-insns -fsched-pressure)
   # Formulas are many small functions. Joined early, each is simplified once, and not again in every loop.
   list(APPEND tuning --param=early-inlining-insns=15)
   # Slow searches that find nothing here.

@@ -121,7 +121,7 @@ SinCos<L> sincos_of_small(L angle, Verdict<L>& verdict) {
 template <class L>
 SinCos<L> sincos_of_any(L angle, Verdict<L>& verdict) {
   constexpr double never_reduced = pi / 2 * 0.9999;
-  return any(!(abs(angle) <= never_reduced)) ? sincos(angle, verdict) : sincos_within_reach(angle);
+  return all(abs(angle) <= never_reduced) ? sincos_within_reach(angle) : sincos(angle, verdict);
 }
 
 /// π/2 − angle, with the part of π/2 that one number cannot hold.

@@ -18,6 +18,7 @@ struct Mask {
   friend Mask operator!(Mask a) { return {~a.lanes}; }
   friend unsigned bits(Mask a) { return isa::bits(a.lanes); }
   friend bool any(Mask a) { return bits(a) != 0; }
+  friend bool all(Mask a) { return bits(a) == (1U << a.lanes.size) - 1; }
 };
 
 template <class L>
