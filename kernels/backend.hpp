@@ -7,11 +7,18 @@
 
 namespace torsor::kernels {
 
-using Kernel = void (*)(const Job&);
+/// Most operations share their function, and differ in what it is told.
+struct Kernel {
+  void (*function)(const Job&, const void* details) = nullptr;
+  const void* details = nullptr;
+
+  bool exists() const { return function != nullptr; }
+  void operator()(const Job& job) const { function(job, details); }
+};
 
 /// Everything that a backend does in one precision.
 struct KernelSet {
-  /// By Arrangement. All but those for columns are null where rows are better sent through a tile.
+  /// By Arrangement. All but those for columns are missing where rows are better sent through a tile.
   Kernel kernels[operation_count][3];
   void (*gather)(const Move&);
   void (*scatter)(const Move&);

@@ -22,7 +22,7 @@ std::optional<kernels::Arrangement> arrangement_for(Op op, const Moved& moved, c
   using enum kernels::Arrangement;
   const Layout &in = *moved.in.layout, &out = *moved.out.layout;
   if (in.scalar != precision || out.scalar != precision) return std::nullopt;
-  const auto exists = [&](auto arrangement) { return backend.in(precision).find(op, arrangement) != nullptr; };
+  const auto exists = [&](auto arrangement) { return backend.in(precision).find(op, arrangement).exists(); };
   if (in.dense && out.dense) return columns;
   if (in.packed && out.packed && exists(packed)) return packed;
   const bool in_place = in.adjacent && out.adjacent && moved.in.columns[0] == moved.out.columns[0];

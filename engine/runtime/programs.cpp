@@ -110,7 +110,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   const kernels::KernelSet& kernels = backend.in(precision);
   if (const auto report = run_on_few_rows(stage, arguments, precision, kernels, options.assume_valid)) return *report;
   const Adapters adapters(stage.op, arguments);
-  auto packed = kernels.find(stage.op, kernels::Arrangement::packed) != nullptr
+  auto packed = kernels.find(stage.op, kernels::Arrangement::packed).exists()
                     ? adapters.scratch_if_packed(stage.op, precision)
                     : std::nullopt;
   // A kernel that only makes columns of packed rows would do so for single values too, which a tile does once.

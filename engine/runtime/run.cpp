@@ -80,7 +80,7 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   const bool is_packed = (shared & digest::packed) != 0;
   const kernels::Kernel kernel =
       backend->in(out.scalar).find(stage.op, is_packed ? Arrangement::packed : Arrangement::columns);
-  if (kernel == nullptr) return run_by_plan(stage, operands, options);
+  if (!kernel.exists()) return run_by_plan(stage, operands, options);
   std::array<std::byte*, kernels::max_columns> joined;
   std::byte** next = joined.data();
   const auto join = [&](std::span<const Operand> side) -> kernels::OperandArrays {

@@ -38,9 +38,10 @@ Fault evaluate_row(Op op, Row<Real> row) {
 }
 
 template <class T>
-void run(Op op, const Job& job) {
+void run(const Job& job, const void* details) {
   using Real = std::conditional_t<sizeof(T) == 4, double, long double>;
-  const Operation& operation = describe(op);
+  const Operation& operation = *static_cast<const Operation*>(details);
+  const auto op = static_cast<Op>(&operation - std::data(operations));
   const std::size_t parameters = width_of(operation.parameters);
   const std::size_t inputs = columns_of(operation, operation.inputs, job.table);
   const std::size_t outputs = columns_of(operation, operation.outputs, job.table);
@@ -72,7 +73,7 @@ void run(Op op, const Job& job) {
 
 template <class T>
 constexpr KernelSet make_kernel_set() {
-#define TORSOR_KERNEL(name, ...) {[](const Job& job) { run<T>(Op::name, job); }, nullptr, nullptr},
+#define TORSOR_KERNEL(name, ...) {{run<T>, &describe(Op::name)}},
   return {{TORSOR_OPERATIONS(TORSOR_KERNEL)},
           [](const Move& move) { gather_rows<T>(move, 0, move.count); },
           [](const Move& move) { scatter_rows<T>(move, 0, move.count); },

@@ -50,6 +50,11 @@ consteval OperandPlaces places_of(const Operation& operation, Arrangement arrang
   return places;
 }
 
+template <std::size_t... k>
+void copy_addresses([[maybe_unused]] std::byte** to, [[maybe_unused]] OperandArrays from, std::index_sequence<k...>) {
+  ((to[k] = from[k]), ...);
+}
+
 /// The arrays of operands side by side, as a job has them. Once inlined, they never leave the registers.
 template <OperandPlaces places>
 struct Joined {
@@ -57,7 +62,12 @@ struct Joined {
   std::byte* out[places.output_arrays];
 
   [[gnu::flatten]] Joined(OperandArrays a, OperandArrays b, OperandArrays c, OperandArrays d) {
-    take<0>(a), take<1>(b), take<2>(c), take<3>(d);
+    const OperandArrays given[]{a, b, c, d};
+    [&]<std::size_t... i>(std::index_sequence<i...>) {
+      (copy_addresses((i < places.inputs ? in : out) + places.first[i], given[i],
+                      std::make_index_sequence<places.arrays[i]>{}),
+       ...);
+    }(std::make_index_sequence<most_operands>{});
   }
 
   Job job_in(const Setting& setting) const {
@@ -72,17 +82,6 @@ struct Joined {
             setting.stride,
             0,
             setting.further};
-  }
-
- private:
-  template <std::size_t i>
-  void take([[maybe_unused]] OperandArrays arrays) {
-    if constexpr (places.arrays[i] != 0) {
-      math::unrolled<places.arrays[i]>([&](std::size_t k) {
-        if constexpr (i < places.inputs) in[places.first[i] + k] = arrays[k];
-        if constexpr (i >= places.inputs) out[places.first[i] + k] = arrays[k];
-      });
-    }
   }
 };
 
@@ -112,14 +111,14 @@ struct Array {
     }
   }
 
-  template <bool streams>
+  template <bool may_stream>
   [[gnu::flatten]] static void store(std::byte* start, std::ptrdiff_t stride, std::size_t offset, const L* numbers,
-                                     const L& fourth) {
+                                     const L& fourth, bool streams) {
     if constexpr (is_strided) {
       store_pieces<L>(StridedRows<L>(at(start, stride, offset), stride), {numbers[0], numbers[1], numbers[2], fourth});
     } else {
-      store_packed<streams, in_any_order>(at(start, stride, offset),
-                                          math::generate<width>([&](std::size_t k) { return numbers[k]; }));
+      store_packed<may_stream, in_any_order>(at(start, stride, offset),
+                                             math::generate<width>([&](std::size_t k) { return numbers[k]; }), streams);
     }
   }
 
@@ -128,11 +127,11 @@ struct Array {
     if constexpr (is_strided) {
       // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
       constexpr std::ptrdiff_t rows_ahead = records_in_tile;
-      constexpr std::ptrdiff_t group = 4;
+      constexpr std::ptrdiff_t step = cache_line;
       const auto count = static_cast<std::ptrdiff_t>(column_bytes / sizeof(T));
       const std::byte* line = at(start, stride, offset) + rows_ahead * stride;
-      for (const std::byte* const end = line + count * stride; line < end; line += group * std::ptrdiff_t{cache_line})
-        math::unrolled<group>([&](std::size_t i) { prefetch<2>(line + i * cache_line, 0); });
+      for (const std::byte* const end = line + count * stride; line < end; line += 4 * step)
+        prefetch<2>(line, line + step, line + 2 * step, line + 3 * step);
     } else {
       prefetch_packed<L, width, column_bytes, total>(at(start, stride, offset));
     }
@@ -159,31 +158,43 @@ template <class L, Widths widths, Way way, Loads loads, std::size_t... i>
 class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
  public:
   static constexpr std::size_t total = widths.before(widths.arrays);
+  static constexpr bool are_columns = total == widths.arrays;
 
   Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : given_(arrays), arrays_{arrays[i]...}, stride_(stride) {}
 
-  template <std::size_t array>
-  std::byte* start_of() const {
+  std::byte* start_of(std::size_t array) const {
     if constexpr (loads == Loads::by_new_address) return given_[array];
     return arrays_[array];
   }
 
   [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
-    if constexpr (loads == Loads::lazily) return {L::load_lazily(start_of<i>() + offset)...};
+    if constexpr (loads == Loads::lazily) return {L::load_lazily(start_of(i) + offset)...};
     math::Vec<L, total> numbers;
-    (Each<i>::load(start_of<i>(), stride_, offset, numbers.elements + first<i>, fourth), ...);
+    (Each<i>::load(start_of(i), stride_, offset, numbers.elements + first<i>, fourth), ...);
     return numbers;
   }
 
-  template <bool streams = false>
-  [[gnu::flatten]] void store(std::size_t offset, const math::Vec<L, total>& numbers) const {
-    (Each<i>::template store<streams>(arrays_[i], stride_, offset, numbers.elements + first<i>, fourth), ...);
+  template <bool may_stream = false>
+  [[gnu::flatten]] void store(std::size_t offset, const math::Vec<L, total>& numbers, bool streams = false) const {
+    if constexpr (may_stream && are_columns) {
+      if (streams) [[unlikely]]
+        return (numbers[i].stream(arrays_[i] + offset), ...);
+    }
+    (Each<i>::template store<(may_stream && !are_columns)>(arrays_[i], stride_, offset, numbers.elements + first<i>,
+                                                           fourth, streams),
+     ...);
   }
 
   /// For as many rows as take `column_bytes` in a column.
   template <std::size_t column_bytes = cache_line>
   [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset) const {
-    (Each<i>::template prefetch_ahead_of<column_bytes, total>(start_of<i>(), stride_, offset), ...);
+    if constexpr (are_columns) {
+      static_assert(column_bytes <= cache_line);
+      constexpr std::size_t distance = prefetch_distance<L>(1, total);
+      prefetch(start_of(i) + (offset + distance)...);
+    } else {
+      (Each<i>::template prefetch_ahead_of<column_bytes, total>(start_of(i), stride_, offset), ...);
+    }
   }
 
   /// Takes the stores for a stretch of rows that is to be streamed. A core has few buffers for lines on their way out,
@@ -205,7 +216,7 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   /// Streams the rows in the box, which begin at `offset`, and makes room for the next.
   template <std::size_t column_bytes>
   [[gnu::flatten]] void send(const Outbox<column_bytes>& box, std::size_t offset) {
-    if constexpr (total == widths.arrays) {
+    if constexpr (are_columns) {
 #pragma GCC unroll 3
       for (std::size_t k = 0; k < total; ++k)
         stream_bytes<L, column_bytes>(box.arrays[k] + offset, box.bytes + k * column_bytes);

@@ -47,15 +47,15 @@ constexpr KernelEntry make_kernel(FormulaFor) {
   if constexpr (!has_kernel<T>(op, arrangement)) {
     return {};
   } else if constexpr (describe(op).reduces()) {
-    return {fold_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>};
+    return {{fold_kernel<L, op, FormulaFor{}(std::type_identity<L>{})>}};
   } else if constexpr (describe(op).loop == Loop::wide && arrangement == Arrangement::packed) {
-    return {packed_wide_kernel<L>};
+    return {{packed_wide_kernel<L>}};
   } else if constexpr (describe(op).loop == Loop::wide) {
-    return {wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>};
+    return {{wide_kernel<L, FormulaFor{}(std::type_identity<L>{})>}};
   } else if constexpr (!is_tuned<T>(op, arrangement) && arrangement == Arrangement::packed &&
                        op != Op::transform_points) {
     constexpr auto formula = FormulaFor{}(std::type_identity<L>{});
-    return {kernel_of<L, through_columns<L, op, body_of<L, op, formula, Arrangement::columns, is_tuned<T>(op)>>>};
+    return {{run_rows<L>, &through_columns<L, op, body_of<L, op, formula, Arrangement::columns, is_tuned<T>(op)>>}};
   } else {
     return map_entry<L, op, FormulaFor{}(std::type_identity<L>{}), arrangement, is_tuned<T>(op)>();
   }

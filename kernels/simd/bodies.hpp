@@ -89,11 +89,6 @@ constexpr Body make_body() {
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr Body body_of = make_body<L, op, formula, arrangement, hopes>();
 
-template <class L, const Body& body>
-void kernel_of(const Job& job) {
-  run_rows<L>(job, body);
-}
-
 /// For packed rows that have no loop of their own.
 template <class L, Op op, const Body& columns>
 constexpr Body through_columns = [] {
@@ -109,7 +104,7 @@ constexpr Body through_columns = [] {
 }();
 
 struct KernelEntry {
-  Kernel kernel = nullptr;
+  Kernel kernel;
   HopefulLoop hopeful[2]{};  ///< For near data, by `assume_valid`; may be null.
 };
 
@@ -119,7 +114,7 @@ constexpr KernelEntry map_entry() {
   if constexpr ((op == Op::matrix_from_matrix || op == Op::invert_matrix) && arrangement == Arrangement::columns &&
                 hopes)
     body.hopeful[1] = move_matrix_columns<L, op>;
-  return {kernel_of<L, body_of<L, op, formula, arrangement, hopes>>, {body.hopeful[0], body.hopeful[1]}};
+  return {{run_rows<L>, &body_of<L, op, formula, arrangement, hopes>}, {body.hopeful[0], body.hopeful[1]}};
 }
 
 }  // namespace

@@ -76,7 +76,7 @@ template <class L, std::ptrdiff_t size>
   const std::byte* const end = job.in + static_cast<std::ptrdiff_t>(job.count) * stride;
   for (const std::byte* from = job.in; from != end; from += rows * stride) {
 #pragma GCC unroll 8
-    for (std::ptrdiff_t at = 0; at < rows * stride; at += line) prefetch(from + at, ahead);
+    for (std::ptrdiff_t at = 0; at < rows * stride; at += line) prefetch(from + at + ahead);
     const Cropped<L> group(job, from, stride);
     if (group.kept == 0) continue;
     // With no branch: every record is stored, and a dropped one is written over. The one after the last is put back.
@@ -85,7 +85,7 @@ template <class L, std::ptrdiff_t size>
     copy_rest(saved, after), std::memcpy(saved, after, piece);
     math::unrolled<rows / 4>([&](auto four) {
       const std::uint8_t* const counts = set_before < size != 0 ? size / 8 : 1 >.counts[group.kept >> 4 * four & 15];
-      for (std::ptrdiff_t at = 0; at < 4 * stride; at += line) prefetch(to + at, ahead);
+      for (std::ptrdiff_t at = 0; at < 4 * stride; at += line) prefetch(to + at + ahead);
       const auto place = [&](std::size_t i) { return to + counts[i] * (size != 0 ? 8 : stride); };
       math::unrolled<4>([&](auto i) {
         constexpr std::size_t row = 4 * decltype(four)::value + i;

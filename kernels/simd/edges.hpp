@@ -143,9 +143,10 @@ template <class L>
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }
 
-/// The same, and at once where there is no head.
+/// The same as a kernel, and at once where there is no head.
 template <class L>
-[[gnu::noinline]] void run_rows(const Job& job, const Body& body) {
+void run_rows(const Job& job, const void* details) {
+  const Body& body = *static_cast<const Body*>(details);
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;

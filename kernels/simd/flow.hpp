@@ -19,9 +19,13 @@ class Inputs : public Arrays<L, widths, way, loads> {
   }
 
   [[gnu::flatten]] auto numbers_at(std::size_t offset) {
-    const auto numbers = this->load(offset);
-    return math::generate<uniforms + Inputs::total>(
-        [&](std::size_t k) { return k < uniforms ? parameters_[k] : numbers[k - uniforms]; });
+    if constexpr (uniforms == 0) {
+      return this->load(offset);
+    } else {
+      const auto numbers = this->load(offset);
+      return math::generate<uniforms + Inputs::total>(
+          [&](std::size_t k) { return k < uniforms ? parameters_[k] : numbers[k - uniforms]; });
+    }
   }
 
  private:
@@ -51,28 +55,28 @@ struct Flow {
     constexpr bool shares = is_wide<L> && loads != stores && stretch_bytes > cache_line;
     if constexpr (shares)
       in.template prefetch_ahead_of<stretch_bytes / 2>(hidden(offset) + (loads ? 0 : stretch_bytes / 2) + further);
-    math::unrolled<stretch_bytes / cache_line>([&](std::size_t line) {
-      if (loads && !shares) in.prefetch_ahead_of(hidden(offset) + line * cache_line + further);
-      if (stores && prefetches_out()) out.prefetch_ahead_of(hidden(offset) + line * cache_line);
-    });
+    static_assert(stretch_bytes <= 2 * cache_line);
+    prefetch_line<loads && !shares, stores>(offset, 0);
+    if constexpr (stretch_bytes > cache_line) prefetch_line<loads && !shares, stores>(offset, cache_line);
     return stop;
   }
 
   /// In place, the outputs are mostly the last inputs, and are fetched with those.
-  bool prefetches_out() const {
+  template <bool loads, bool stores>
+  [[gnu::flatten]] void prefetch_line(std::size_t offset, std::size_t within) const {
     constexpr std::size_t last_inputs = in_widths.arrays - std::min(in_widths.arrays, out_widths.arrays);
-    return traffic == Traffic::prefetched && out.template start_of<0>() != in.template start_of<last_inputs>();
+    if constexpr (loads) in.prefetch_ahead_of(hidden(offset) + within + further);
+    if constexpr (stores) {
+      if (traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs))
+        out.prefetch_ahead_of(hidden(offset) + within);
+    }
   }
 
   template <bool may_stream, class Result>
   [[gnu::flatten]] void store(std::size_t offset, const Result& result) {
     static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
     if constexpr (way == Way::from_records) out.fourth = in.fourth;
-    if constexpr (may_stream) {
-      if (traffic == Traffic::streamed) [[unlikely]]
-        return out.template store<true>(offset, numbers_of<L>(result));
-    }
-    out.store(offset, numbers_of<L>(result));
+    out.template store<may_stream>(offset, numbers_of<L>(result), traffic == Traffic::streamed);
   }
 
   // In this order, or the addresses would wait in memory while the parameters are narrowed.

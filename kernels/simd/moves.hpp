@@ -81,9 +81,8 @@ template <class L, std::size_t width>
   const bool streams = move.traffic == Traffic::streamed && bytes_to_line(move.strided[0]) == 0;
   empty_columns<L, width>(move,
                           [streams, is_far = move.traffic != Traffic::cached](std::byte* records, const auto& columns) {
-                            if (streams) return store_packed<true>(records, columns);
-                            if (is_far) prefetch_packed<L, width>(records);
-                            store_packed(records, columns);
+                            if (is_far && !streams) prefetch_packed<L, width>(records);
+                            store_packed<true>(records, columns, streams);
                           });
 }
 
@@ -97,7 +96,7 @@ template <class T>
         fill_columns<L, 3>(move, [stride = move.stride, is_far = move.traffic != Traffic::cached](std::byte* records) {
           constexpr std::ptrdiff_t rows = L::size, line = cache_line;
           for (std::ptrdiff_t at = 0; is_far && stride <= line && at < rows * stride; at += line)
-            prefetch(records + at, 4096);
+            prefetch(records + at + 4096);
           return load_vectors<L>(records, stride);
         });
   if_in_records<T>(move, [&](auto width) {

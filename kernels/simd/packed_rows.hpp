@@ -42,8 +42,8 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
   std::byte* const out = job.out[0];
   with_traffic(job, [&](Traffic traffic) {
     for (std::size_t at = begin * size; at != end * size; at += size) {
-      if (traffic != Traffic::cached) prefetch(left + at, 32 * size), prefetch(right + at, 32 * size);
-      if (traffic == Traffic::prefetched) prefetch(out + at, 32 * size);
+      if (traffic != Traffic::cached) prefetch(left + at + 32 * size, right + at + 32 * size);
+      if (traffic == Traffic::prefetched) prefetch(out + at + 32 * size);
       const auto rows = math::generate<4>(
           [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
       math::unrolled<registers>([&](std::size_t r) {

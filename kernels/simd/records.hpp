@@ -84,7 +84,7 @@ template <class L, Store store>
   };
   const auto prefetch_group = [](const std::byte* first, std::ptrdiff_t stride) {
     math::unrolled<group_lines>([&](std::size_t i) {
-      prefetch(first, ahead * stride + static_cast<std::ptrdiff_t>(i) * group * stride / group_lines);
+      prefetch(first + (ahead * stride + static_cast<std::ptrdiff_t>(i) * group * stride / group_lines));
     });
   };
   auto left = static_cast<std::ptrdiff_t>(end - begin);

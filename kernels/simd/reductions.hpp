@@ -45,7 +45,7 @@ template <class L, Op op, auto formula>
 
 /// There is no head, so the order of the sums does not depend on alignment. Formulas skip NaN, and so the padding.
 template <class L, Op op, auto formula>
-void fold_kernel(const Job& job) {
+void fold_kernel(const Job& job, const void*) {
   using T = typename L::Scalar;
   constexpr std::size_t outputs = width_of(describe(op).outputs);
   constexpr Loop loop = describe(op).loop;

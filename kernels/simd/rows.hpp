@@ -38,12 +38,26 @@ void store_pieces(const Address& address, const math::Vec<L, piece_lanes<L>>& co
   });
 }
 
+/// The registers that hold packed rows, in the order of their addresses.
+template <bool in_any_order, class L, std::size_t width>
+[[gnu::flatten]] math::Vec<L, width> to_packed(const math::Vec<L, width>& columns) {
+  if constexpr (goes_by_halves<L, width, in_any_order>) {
+    const auto halves = interleave<piece_lanes<L>>(columns);
+    return math::generate<width>([&](auto r) {
+      constexpr std::size_t low = 2 * r, high = low + 1, half = piece_lanes<L>;
+      const auto source = [](std::size_t i) {
+        return i < half ? low / width * half + i : (high / width + 1) * half + i;
+      };
+      return shuffle<L::size>(halves[low % width], halves[high % width], source);
+    });
+  } else {
+    return interleave<shuffled_lanes<L, width, in_any_order>, in_any_order>(columns);
+  }
+}
+
 /// To stream, `rows` must be aligned.
-template <bool streams = false, bool in_any_order = false, class L, std::size_t width>
-[[gnu::flatten]] void store_packed(std::byte* rows, const math::Vec<L, width>& columns) {
-  const auto put = [rows](std::size_t r, L lanes) {
-    streams ? lanes.stream(rows + r * sizeof(L)) : lanes.store(rows + r * sizeof(L));
-  };
+template <bool may_stream, bool in_any_order = false, class L, std::size_t width>
+[[gnu::flatten]] void store_packed(std::byte* rows, const math::Vec<L, width>& columns, [[maybe_unused]] bool streams) {
   if constexpr (goes_by_halves<L, width, in_any_order> &&
                 width > 16) {  // Too many to hold in registers until their turn.
     constexpr std::size_t group = piece_lanes<L>;
@@ -52,18 +66,13 @@ template <bool streams = false, bool in_any_order = false, class L, std::size_t 
                       math::generate<group>([&](std::size_t c) { return columns[i * group + c]; }));
     });
     static_assert(width % group == 0);
-  } else if constexpr (goes_by_halves<L, width, in_any_order>) {
-    const auto packed = interleave<piece_lanes<L>>(columns);
-    math::unrolled<width>([&](auto r) {
-      constexpr std::size_t low = 2 * r, high = low + 1, half = piece_lanes<L>;
-      const auto source = [](std::size_t i) {
-        return i < half ? low / width * half + i : (high / width + 1) * half + i;
-      };
-      put(r, shuffle<L::size>(packed[low % width], packed[high % width], source));
-    });
   } else {
-    const auto packed = interleave<shuffled_lanes<L, width, in_any_order>, in_any_order>(columns);
-    math::unrolled<width>([&](std::size_t r) { put(r, packed[r]); });
+    const auto packed = to_packed<in_any_order>(columns);
+    if constexpr (may_stream) {
+      if (streams) [[unlikely]]
+        return math::unrolled<width>([&](std::size_t r) { packed[r].stream(rows + r * sizeof(L)); });
+    }
+    math::unrolled<width>([&](std::size_t r) { packed[r].store(rows + r * sizeof(L)); });
   }
 }
 

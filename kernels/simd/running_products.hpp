@@ -32,7 +32,7 @@ class RowsOfLanes<L, width, std::index_sequence<lane...>> {
     const std::ptrdiff_t ahead =
         offsets_[0] + static_cast<std::ptrdiff_t>(L::size * (run_rows + step) - step) * series_.stride;
     math::unrolled<width>([&](std::size_t k) {
-      prefetch(series_.columns[k] + static_cast<std::ptrdiff_t>(k * L::size / width) * series_.stride, ahead);
+      prefetch(series_.columns[k] + static_cast<std::ptrdiff_t>(k * L::size / width) * series_.stride + ahead);
     });
   }
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 #include "kernels/job.hpp"
-#include "kernels/math/vector.hpp"
 #include "kernels/simd/lanes.hpp"
 
 namespace torsor::kernels {
@@ -12,19 +12,26 @@ namespace {
 
 /// A hint only: it reads nothing, so it may point past the caller's data.
 template <int locality = 3>
-void prefetch(const std::byte* near, std::ptrdiff_t ahead) {
-  __builtin_prefetch(near + ahead, 0, locality);
+void prefetch(const auto*... addresses) {
+  (__builtin_prefetch(addresses, 0, locality), ...);
   asm volatile("");  // GCC takes a function that only prefetches to have no effect, and drops its calls.
 }
 
-/// For as many packed rows as take `column_bytes` in a column. They are among `total` numbers of a row that move
-/// together, and the more those are, the fewer rows ahead L1 has room for. AVX-512 gets through them sooner.
+/// In bytes, for rows of `width` numbers. They are among `total` that move together, and the more those are, the fewer
+/// rows ahead L1 has room for. AVX-512 gets through them sooner.
+template <class L>
+constexpr std::size_t prefetch_distance(std::size_t width, std::size_t total) {
+  const std::size_t few = is_wide<L> ? (width == 1 ? 9 : 16) : 4;
+  return (width < 6 ? width : 6) * (total > few ? 512 : 1024);
+}
+
+/// For as many packed rows as take `column_bytes` in a column.
 template <class L, std::size_t width, std::size_t column_bytes = sizeof(L), std::size_t total = width>
 [[gnu::flatten]] void prefetch_packed(const std::byte* rows) {
-  constexpr std::size_t few = is_wide<L> ? (width == 1 ? 9 : 16) : 4;
-  constexpr std::ptrdiff_t distance = (width < 6 ? width : 6) * (total > few ? 512 : 1024);
-  math::unrolled<(width * column_bytes + cache_line - 1) / cache_line>(
-      [rows](std::size_t line) { prefetch(rows + line * cache_line, distance); });
+  constexpr std::size_t distance = prefetch_distance<L>(width, total);
+  [rows]<std::size_t... line>(std::index_sequence<line...>) {
+    prefetch(rows + (distance + line * cache_line)...);
+  }(std::make_index_sequence<(width * column_bytes + cache_line - 1) / cache_line>{});
 }
 
 /// To stream, the address must be aligned.

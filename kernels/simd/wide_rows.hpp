@@ -18,8 +18,8 @@ template <class L, auto formula>
     for (std::size_t k = 1; k < table.rows(); ++k) in[k] = L::load(job.in[k] + offset);
     // So many streams are more than the processor's own prefetcher follows.
     for (std::size_t k = 0; job.traffic != Traffic::cached && k < table.rows(); ++k) {
-      prefetch(job.in[k] + offset, 2 * cache_line);
-      prefetch(job.out[k] + offset, 2 * cache_line);
+      prefetch(job.in[k] + offset + 2 * cache_line);
+      prefetch(job.out[k] + offset + 2 * cache_line);
     }
     formula(table, in, out);
     for (std::size_t k = 0; k < table.rows(); ++k) out[k].store(job.out[k] + offset);
@@ -27,7 +27,7 @@ template <class L, auto formula>
 }
 
 template <class L, auto formula>
-void wide_kernel(const Job& job) {
+void wide_kernel(const Job& job, const void*) {
   run_with_edges<L>(job, {{}, wide_rows<L, formula>, {job.table.rows}, {job.table.rows}});
 }
 
@@ -57,7 +57,7 @@ template <class L, std::size_t registers, std::size_t group>
     const std::byte* in = job.in[0] + first * row_bytes;
     std::byte* const out = job.out[0] + first * row_bytes;
     for (std::size_t at = 0; job.traffic != Traffic::cached && at < bytes; at += cache_line)
-      prefetch(in + at, staged_bytes), prefetch(out + at, 0);
+      prefetch(in + at + staged_bytes, out + at);
     if (rows % group != 0) {
       std::memset(padded + bytes, 0, (group - rows % group) * row_bytes);
       in = static_cast<std::byte*>(std::memcpy(padded, in, bytes));
@@ -96,7 +96,7 @@ template <class L>
 
 /// Twelve sums leave just enough of AVX2's registers for a strip and a number.
 template <class L>
-void packed_wide_kernel(const Job& job) {
+void packed_wide_kernel(const Job& job, const void*) {
   const std::size_t registers = (job.table.rows + L::size - 1) / L::size;
   if (registers == 1) return multiply_by_strips<L, 1, math::sums_at_once>(job);
   if (job.count >= 6) return registers % 3 == 0 ? multiply_by_strips<L, 3, 4>(job) : multiply_by_strips<L, 2, 6>(job);

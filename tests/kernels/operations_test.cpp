@@ -215,7 +215,7 @@ Sample<T> with_rare_rows(Sample<T> sample) {
 TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     const kernels::Kernel kernel = backend.in(scalar_of<T>).find(GetParam(), kernels::Arrangement::packed);
-    if (kernel == nullptr) return;
+    if (!kernel.exists()) return;
     const Sample<T> sample = with_rare_rows(plain_rows<T>(operation()));
     for (const bool assume_valid : {false, true}) {
       FaultLog expected;
