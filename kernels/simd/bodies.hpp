@@ -58,7 +58,7 @@ constexpr Body without_loops() {
   return body;
 }
 
-/// Without `hopes`, there is only the careful loop.
+/// Without `hopes`, there is the careful loop, and at most one more.
 template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr Body make_body() {
   Body body = without_loops<L, op, arrangement>();
@@ -66,7 +66,7 @@ constexpr Body make_body() {
   constexpr bool has_hopeful = hopes || !can_be_rare;
   constexpr bool hopes_for_far = has_hopeful && !leaves_far_data_to_care<L>(op, arrangement, can_be_rare);
   constexpr bool streams_with_care = !hopes_for_far && can_stream_at_once(op, Arrangement::columns);
-  body.hopes_for_near = has_hopeful, body.hopes_for_far = hopes_for_far;
+  body.hopes_for_far = hopes_for_far;
   body.streams = hopes_for_far || streams_with_care;
   body.streams_by_blocks = !body.streams && repays_a_second_copy(op);
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
@@ -82,6 +82,8 @@ constexpr Body make_body() {
   } else if constexpr (has_hopeful) {
     body.hopeful[0] = hopeful_loop<L, op, formula, arrangement, Mode::hopeful>();
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
+  } else if constexpr (is_slowed_by_care(op)) {
+    body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful, Traffic::cached>;
   }
   return body;
 }
@@ -95,7 +97,7 @@ constexpr Body through_columns = [] {
   Body body = without_loops<L, op, Arrangement::packed>();
   body.streams = true;
   body.careful = columns.careful;
-  if constexpr (columns.hopes_for_near) {
+  if constexpr (columns.hopeful[0] != nullptr) {
     body.careful = [](const Job& job, std::size_t begin, std::size_t end, std::size_t shift) {
       run_registers<L>(job, columns, begin, end, shift);
     };

@@ -15,10 +15,14 @@ struct Body {
   Widths in, out;
   bool is_columns = true;
   bool streams = false, streams_by_blocks = false;
-  bool hopes_for_near = false, hopes_for_far = false;  ///< Otherwise such data takes the careful loop.
+  bool hopes_for_far = false;  ///< Otherwise such data takes the careful loop.
   OperandPlaces places{};
   /// For another arrangement: each operand's way to columns, or from them. Single numbers need none.
   Mover moves[most_operands]{};
+
+  bool hopes_for(const Job& job) const {
+    return hopeful[job.assume_valid] != nullptr && (hopes_for_far || job.traffic == Traffic::cached);
+  }
 
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
     const HopefulLoop loop = hopeful[job.assume_valid];

@@ -29,8 +29,7 @@ template <class L>
 [[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
                                      std::size_t shift = 0) {
   constexpr std::size_t shortest = 16 * L::size, longest = 64 * shortest;
-  if (!(job.traffic == Traffic::cached ? body.hopes_for_near : body.hopes_for_far))
-    return run_with_care<L>(job, body, begin, end, shift);
+  if (!body.hopes_for(job)) return run_with_care<L>(job, body, begin, end, shift);
   for (std::size_t stretch = shortest; begin != end;) {
     const std::size_t stop = body.hope(job, begin, end);
     if (stop == end) return;
@@ -150,7 +149,7 @@ void run_rows(const Job& job, const void* details) {
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
-  if (!body.hopes_for_near && end == job.count) return run_with_care<L>(job, body, 0, end, 0);
+  if (!body.hopes_for(job) && end == job.count) return run_with_care<L>(job, body, 0, end, 0);
   if (job.done != end) run_registers<L>(job, body, job.done, end);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }

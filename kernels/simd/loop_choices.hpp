@@ -98,6 +98,14 @@ constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_
          describe(op).parameters[0] != Shape::side;
 }
 
+/// The careful loop's questions show on these, so even where they have no other loop, they get one for near data.
+constexpr bool is_slowed_by_care(Op op) {
+  using enum Op;
+  return is_among(op, matrix_from_axis_angle, matrix_from_quaternion, matrix_from_euler, quaternion_from_matrix,
+                  quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_quaternion, invert_quaternion,
+                  compose_poses, invert_pose, matrix_from_pose, plane_matrix_from_angle, shears_and_squeeze);
+}
+
 /// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.
 template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
