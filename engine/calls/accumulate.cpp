@@ -115,7 +115,7 @@ Report detail::accumulate(bool are_poses, Operand in, Operand out, const Options
   const std::size_t rows = check_arguments({"accumulate(in, out)", std::array{in, out}, 1});
   // These throw here, and not on a thread.
   (void)options.backend.name();
-  if (!are_poses) (void)last_stage(Form::quat_xyzw, out.layout->form);
+  if (!are_poses) require_writable(out.layout->form);
   Accumulation all(are_poses, in, out, options.backend);
   const auto threads =
       rows < 4 * rows_in_block

@@ -69,6 +69,7 @@ class Fitting {
   }
 
   Matrix3 rotation{};
+  std::optional<std::array<double, 4>> quaternion;  ///< The same, if it is known.
   double scale = 1, rms = 0;
 
  private:
@@ -78,6 +79,7 @@ class Fitting {
     if (!axis) return;
     const auto [x, y] = groups.sums<2>(i, {Op::pair_twists, with_centres(axis->from, axis->to).data()});
     rotation = axis->rotation(x, y);
+    quaternion.reset();
   }
 
   [[nodiscard]] std::array<double, 24> with_centres(const auto&... matrices) const {
@@ -98,13 +100,16 @@ void fit_groups(Groups& groups, Model model, Operand source, Operand target, std
     return points.layout->scalar == Scalar::f32 ? FLT_EPSILON : DBL_EPSILON;
   };
   Groups::Columns<16> matrices;
+  Groups::Columns<4> quaternions;
   Groups::Columns<9> rotations;
   Groups::Columns<2> values;
   for (std::size_t i = 0; i < groups.size(); ++i)
     fits[i].take_moments(groups, i, model), fits[i].write_matrix(matrices, i);
-  groups.solve(matrices[0].data(), rotations[0].data(), Form::matrix, values);
+  groups.solve(matrices[0].data(), quaternions[0].data(), values);
+  groups.make_matrices(quaternions, rotations);
   for (std::size_t i = 0; i < groups.size(); ++i) {
     for (std::size_t k = 0; k < 9; ++k) fits[i].rotation[k] = rotations[k][i];
+    fits[i].quaternion = {quaternions[0][i], quaternions[1][i], quaternions[2][i], quaternions[3][i]};
     fits[i].finish(groups, i, model, {values[0][i], values[1][i]}, {epsilon_of(source), epsilon_of(target)});
   }
 }
@@ -123,7 +128,9 @@ Fit detail::fit(Operand source, Operand target, Operand weights, Model model, co
     fail("fit: the points are collinear", model == Model::rotation ? " with the origin" : "",
          ", or a mirror image with a symmetry, so no one rotation is best.");
   }
-  const Rotation rotation = Rotation::from_matrix(best.rotation);
+  // Straightening a matrix takes as long as fitting a few hundred points.
+  const Rotation rotation =
+      best.quaternion ? Rotation::from_quat_xyzw(*best.quaternion) : Rotation::from_matrix(best.rotation);
   best.rotation = rotation.matrix();
   return {rotation, best.translation(), best.scale, best.rms};
 }

@@ -72,12 +72,19 @@ void Groups::sum_all(const Stage& stage, double* columns) {
   for (std::size_t i = 0; i < count_; ++i) sum(i, stage, Part(columns + i, width, capacity, 1));
 }
 
-void Groups::solve(double* matrices, double* rotations, Form form, Columns<2>& values) const {
+void Groups::solve(double* matrices, double* quaternions, Columns<2>& values) const {
   for (std::size_t i = 0; i < count_; ++i) matrices[i] = faults_[i] == Fault::none ? matrices[i] : NAN;
   detail::run({Op::dominant_quaternion},
-              {Part(matrices, 16, capacity, count_), Part(rotations, width_of(form), capacity, count_, form),
+              {Part(matrices, 16, capacity, count_), Part(quaternions, 4, capacity, count_),
                Part(values[0].data(), 2, capacity, count_)},
               {1, options_.backend});
+}
+
+void Groups::make_matrices(Columns<4>& quaternions, Columns<9>& matrices) const {
+  detail::run(
+      {Op::matrix_from_quaternion},
+      {Part(quaternions[0].data(), 4, capacity, count_), Part(matrices[0].data(), 9, capacity, count_, Form::matrix)},
+      {1, options_.backend});
 }
 
 void Groups::write(std::size_t output, double* columns, bool are_rotations) {

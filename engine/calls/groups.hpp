@@ -35,8 +35,9 @@ class Groups {
   /// The same stage for every group, into as many Columns as it has outputs.
   void sum_all(const Stage& stage, double* columns);
 
-  /// The eigenvector of each 4×4 matrix's largest eigenvalue, as a rotation, and its two largest eigenvalues.
-  void solve(double* matrices, double* rotations, Form form, Columns<2>& values) const;
+  /// The eigenvector of each 4×4 matrix's largest eigenvalue, as a quaternion, and its two largest eigenvalues.
+  void solve(double* matrices, double* quaternions, Columns<2>& values) const;
+  void make_matrices(Columns<4>& quaternions, Columns<9>& matrices) const;
 
   /// To one of the outputs, with NaN for a rejected group. Rotations come as quaternions.
   void write(std::size_t output, double* columns, bool are_rotations = false);

@@ -176,7 +176,7 @@ Report KeyFrames::evaluate(detail::BetweenKeys wanted, Operand times, Operand ou
   if (stage.table->rows == 0) fail("interpolate: these key frames are rotations, so they give no poses.");
   // These throw here, and not on a thread.
   (void)options.backend.name();
-  if (op == Op::turn_between_keys) (void)last_stage(Form::quat_xyzw, out.layout->form);
+  if (op == Op::turn_between_keys) require_writable(out.layout->form);
   const std::size_t chunks = (rows + Data::chunk_rows - 1) / Data::chunk_rows;
   const auto evaluate_chunk = out.layout->scalar == Scalar::f32 ? &Data::evaluate<float> : &Data::evaluate<double>;
   BadRows bad;

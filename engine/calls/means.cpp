@@ -19,7 +19,7 @@ Groups::Columns<7> means_of(bool are_poses, Groups& groups) {
     for (std::size_t k = 0; k < 16; ++k) sums[k][i] = sums[k][i] / weight + (k % 5 == 0 ? 0.125 : 0);
     for (std::size_t k = 0; are_poses && k < 3; ++k) means[4 + k][i] = sums[16 + k][i] / weight;
   }
-  groups.solve(sums[0].data(), means[0].data(), Form::quat_xyzw, values);
+  groups.solve(sums[0].data(), means[0].data(), values);
   return means;
 }
 
@@ -39,7 +39,7 @@ Rigid detail::mean(bool are_poses, Operand in, Operand weights, const Options& o
 }
 
 Report detail::means(bool are_poses, Operand in, Operand weights, Operand out, const Options& options) {
-  if (!are_poses) (void)last_stage(Form::quat_xyzw, out.layout->form);  // Throws for a form that can only be read.
+  if (!are_poses) require_writable(out.layout->form);
   return Groups::for_each({"means(in, weights, out)", std::array{in, weights, out}, 2}, options,
                           [&](Groups& groups) { groups.write(0, means_of(are_poses, groups)[0].data(), !are_poses); });
 }

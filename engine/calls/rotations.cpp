@@ -6,7 +6,7 @@ namespace torsor {
 
 Report detail::random_rotations(std::uint64_t seed, Operand out, const Options& options) {
   const Form form = out.layout->form;
-  const Stage to_hub{Op::quaternion_from_fractions}, last = is_hub(form) ? to_hub : last_stage(Form::quat_xyzw, form);
+  const Stage to_hub{Op::quaternion_from_fractions}, last = is_hub(form) ? to_hub : Route(Form::quat_xyzw, form).last;
   constexpr std::size_t fractions_and_hub = 3 + 4;
   return Plan({"random_rotations(out)", {&out, 1}, 0}, out.layout->scalar, fractions_and_hub + out.layout->width,
               options)

@@ -12,14 +12,14 @@ std::optional<Report> run_on_few_rows(const Stage& stage, const Arguments& argum
   const std::size_t pitch = (rows * size_of(precision) + line - 1) / line * line;
   std::size_t width = 0;
   for (std::size_t i = 0; i < arguments.all.size(); ++i) {
-    if (!is_native(shape_of(stage.op, i), arguments.all[i].layout->form)) return std::nullopt;
+    if (needs_route(shape_of(stage.op, i), arguments.all[i].layout->form)) return std::nullopt;
     width += arguments.all[i].layout->width;
   }
   if (width * pitch > room || width > kernels::max_columns) return std::nullopt;
   check_arguments(arguments);
 
   alignas(line) std::array<std::byte, room> scratch;
-  std::array<std::byte*, kernels::max_columns> columns;
+  std::array<std::byte*, kernels::max_columns> columns, ordered;
   const auto move_all = [&](std::span<const Operand> side, std::byte** first, void (*move)(const kernels::Move&)) {
     for (const auto& [layout, given] : side) {
       if (first[0] != given[0]) move({given, layout->stride, layout->scalar, first, layout->width, rows});
@@ -30,13 +30,16 @@ std::optional<Report> run_on_few_rows(const Stage& stage, const Arguments& argum
   std::size_t next = 0;
   for (const Operand one : arguments.all) {
     const bool is_direct = Tile::is_direct(one, precision);
-    for (std::size_t k = 0; k < one.layout->width; ++k, ++next)
+    const bool has_w_first = one.layout->form == Form::quat_wxyz;
+    for (std::size_t k = 0, first = next; k < one.layout->width; ++k, ++next) {
       columns[next] = is_direct ? one.columns[k] : &scratch[next * pitch];
+      ordered[has_w_first ? first + (k + 3) % 4 : next] = columns[next];
+    }
   }
   std::byte** const out = move_all(arguments.inputs(), columns.data(), kernels.gather);
   kernels::FaultLog faults;
-  kernels[stage.op]({columns.data(), out, rows, stage.parameters, table_in(precision, stage.table), &faults,
-                     kernels::Traffic::cached, assume_valid});
+  kernels[stage.op]({ordered.data(), &ordered[static_cast<std::size_t>(out - columns.data())], rows, stage.parameters,
+                     table_in(precision, stage.table), &faults, kernels::Traffic::cached, assume_valid});
   move_all(arguments.outputs(), out, kernels.scatter);
   return Report{faults.count, faults.first, faults.reason};
 }

@@ -86,7 +86,7 @@ void Plan::suit_bare_loads() {
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {
-  if (threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
+  if (traffic_ == kernels::Traffic::cached || threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
   if (traffic_ == kernels::Traffic::streamed && streams_cheaply()) return;
   constexpr std::size_t most_inputs = 9, most_outputs = 4;
   const auto are_few_columns = [](std::span<const Operand> side, std::size_t most) {

@@ -20,8 +20,9 @@ class Adapters {
     for (std::size_t i = 0; i < arguments.all.size(); ++i) {
       const Shape shape = shape_of(op, i);
       const Form given = arguments.all[i].layout->form, own = shape == Shape::rotation ? Form::matrix : Form::quat_xyzw;
-      if (is_native(shape, given) || (is_hub(own) && is_hub(given))) continue;
-      routes_[i] = i < arguments.input_count ? route(given, own) : route(own, given);
+      if (!needs_route(shape, given)) continue;
+      const bool is_input = i < arguments.input_count;
+      routes_[i].emplace(is_input ? given : own, is_input ? own : given);
       columns_ += width_of(own) + (routes_[i]->first ? width_of(Form::quat_xyzw) : 0);
     }
   }

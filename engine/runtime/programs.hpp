@@ -9,6 +9,11 @@ using detail::is_native;
 using detail::shape_of;
 using kernels::most_operands;
 
+/// Whether an operand takes a kernel of its own to reach its shape. The place of w is only an order of columns.
+constexpr bool needs_route(kernels::Shape shape, Form form) {
+  return !is_native(shape, form) && !(shape == kernels::Shape::quaternion && is_hub(form));
+}
+
 /// As Plan takes it. Each number of a wide row takes a product with every other.
 constexpr std::size_t effort_of(Op op, std::size_t width) { return op == Op::transform_columns ? 1 + width / 4 : 1; }
 

@@ -54,17 +54,9 @@ Form form_named(std::string_view name) {
        "extrinsic-xyz.");
 }
 
-Stage last_stage(Form from, Form to) {
-  const Stage last = detail::conversion(from, to);
-  if (last.op == detail::any_conversion && !is_hub(to))
-    fail("Rotations can be read as ", to_string(to), ", but not written so.");
-  return last;
-}
-
-Route route(Form from, Form to) {
-  const Stage last = last_stage(from, to);
-  if (is_hub(from) || last.op != detail::conversions_of(to).from_hub) return {std::nullopt, last};
-  return {detail::conversion(from, Form::quat_xyzw), last};
+void require_writable(Form form) {
+  if (!is_hub(form) && detail::conversions_of(form).from_hub == detail::any_conversion)
+    fail("Rotations can be read as ", to_string(form), ", but not written so.");
 }
 
 }  // namespace torsor

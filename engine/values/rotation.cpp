@@ -13,7 +13,7 @@ Rotation Rotation::from(Form form, std::span<const double> numbers) {
   std::array<double, width_of(Form::vector_pairs)> widest{};
   const std::span ordered(widest.begin(), std::ranges::copy(numbers, widest.begin()).out);
   if (form == Form::quat_wxyz) std::rotate(ordered.begin(), ordered.begin() + 1, ordered.end());
-  const Route stages = route(form, Form::matrix);
+  const Route stages(form, Form::matrix);
   Matrix3 matrix{};
   evaluate_single(to_string(form), {stages.first, stages.last}, ordered, matrix);
   return Rotation(Affine(matrix));
@@ -52,7 +52,7 @@ Form Rotation::require_euler(Form convention) {
 }
 
 void Rotation::write(Form form, std::span<double> numbers) const {
-  const Route stages = route(Form::matrix, form);
+  const Route stages(Form::matrix, form);
   evaluate_single(to_string(form), {stages.first, stages.last}, matrix(), numbers);
   if (form == Form::quat_wxyz) std::rotate(numbers.begin(), numbers.end() - 1, numbers.end());
 }

@@ -19,8 +19,8 @@ Vec2<L> number_range(L x) {
 
 template <class L>
 Vec<Vec3<L>, 2> point_bounds(const Vec3<L>& p) {
-  const Vec3<L> nothing{__builtin_inf(), __builtin_inf(), __builtin_inf()};
-  return {select(is_whole(p), p, nothing), select(is_whole(p), -p, nothing)};
+  const Vec3<L> whole = generate<3>([&](std::size_t i) { return missing_unless(is_whole(p), p[i]); });
+  return {whole, -whole};
 }
 
 template <class L>

@@ -27,7 +27,9 @@ struct Body {
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
     const HopefulLoop loop = hopeful[job.assume_valid];
     const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
-    const Setting setting{job.parameters, job.table, begin, job.stride, job.traffic, job.further};
+    // A load of the whole table would wait for the two stores that have just written it.
+    const Setting setting{job.parameters, {job.table.data, job.table.rows}, begin, job.stride, job.traffic,
+                          job.further};
     return loop != nullptr ? loop(setting, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
   }
 };

@@ -8,10 +8,10 @@ namespace torsor::kernels {
 namespace {
 
 template <class T>
-[[gnu::cold, gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
-                                             Rejections& rejections) {
+[[gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
+                                  Rejections& rejections) {
   constexpr T nan = std::numeric_limits<T>::quiet_NaN();
-  for (unsigned& lanes = rejections.lanes; lanes != 0; lanes &= lanes - 1) {
+  for (unsigned lanes = std::exchange(rejections.lanes, 0); lanes != 0; lanes &= lanes - 1) {
     const std::size_t row = first + static_cast<std::size_t>(std::countr_zero(lanes));
     for (std::size_t k = 0; k < outputs; ++k) std::memcpy(job.out[k] + row * sizeof(T), &nan, sizeof(T));
     record_fault(*job.faults, row + shift, rejections.reason);
