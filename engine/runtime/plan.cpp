@@ -130,16 +130,18 @@ void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) cons
 Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
                            FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut) const {
   BadRows bad;
-  for_each_range([&](std::size_t first, std::size_t rows) {
+  const auto in_tiles = [&](std::size_t first, std::size_t rows) {
     Tile tile(backend_, precision_, traffic_, further_, tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
       done += shortcut(first + done, rows - done);
       if (done == rows) return;
       tile.move_to(first + done, std::min(tile_rows_, rows - done));
       program(tile);
-      bad.add({tile.faults().count, tile.faults().first, tile.faults().reason}, tile.first());
+      bad.add(tile.report(), tile.first());
     }
-  });
+  };
+  const bool is_small = footprint_ == 0 && rows_ <= chunk_rows_;
+  is_small ? in_tiles(0, rows_) : for_each_range(in_tiles);
   return bad.report();
 }
 

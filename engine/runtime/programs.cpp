@@ -76,6 +76,15 @@ class Adapters {
     }
   }
 
+  /// For rows so few that a plan would take as long as they do.
+  [[nodiscard]] Report run_in_one_tile(const Stage& stage, const kernels::Backend& backend, Scalar precision,
+                                       bool assume_valid) const {
+    Tile tile(backend, precision, kernels::Traffic::cached, 0, Tile::least_rows, assume_valid);
+    tile.move_to(0, check_arguments(arguments_));
+    run(stage, tile);
+    return tile.report();
+  }
+
  private:
   [[nodiscard]] bool is_single(std::size_t i) const {
     return i < arguments_.input_count && arguments_.all[i].layout->stride == 0;
@@ -111,6 +120,9 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   const kernels::KernelSet& kernels = backend.in(precision);
   if (const auto report = run_on_few_rows(stage, arguments, precision, kernels, options.assume_valid)) return *report;
   const Adapters adapters(stage.op, arguments);
+  const std::size_t count = operands.back().layout->size;
+  if (adapters.scratch_columns() != 0 && count != 0 && count <= Tile::least_rows)
+    return adapters.run_in_one_tile(stage, backend, precision, options.assume_valid);
   auto packed = kernels.find(stage.op, kernels::Arrangement::packed).exists()
                     ? adapters.scratch_if_packed(stage.op, precision)
                     : std::nullopt;

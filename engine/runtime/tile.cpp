@@ -16,7 +16,7 @@ std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
   // Half of L1, so that the caller's rows can pass through the rest; very wide rows take all that there is.
   constexpr std::size_t step = 16;
   const std::size_t fitting = scratch_bytes / 2 / scratch_columns / size_of(precision) / step * step;
-  return std::clamp(fitting, 2 * step, most_rows);
+  return std::clamp(fitting, least_rows, most_rows);
 }
 
 std::size_t Tile::scratch_for(std::span<const Operand> operands, Scalar precision) {

@@ -16,6 +16,9 @@ inline std::byte* at_row(Operand operand, std::size_t column, std::size_t row) {
 
 class Tile {
  public:
+  /// So many fit for any program.
+  static constexpr std::size_t least_rows = 32;
+
   /// How many rows fit when a program takes this many columns of scratch.
   static std::size_t capacity(std::size_t scratch_columns, Scalar precision);
   /// The columns of scratch that reading or writing these takes.
@@ -36,7 +39,7 @@ class Tile {
   /// Whether scratch that is the same on every tile has been filled for these rows already.
   [[nodiscard]] bool keeps_constants() const { return rows_ <= rows_before_; }
   /// Counted from `first()`.
-  [[nodiscard]] const kernels::FaultLog& faults() const { return faults_; }
+  [[nodiscard]] Report report() const { return {faults_.count, faults_.first, faults_.reason}; }
 
   Block scratch(std::size_t width);
   /// The input's rows. Quaternions come as x, y, z, w; 64-bit integers come less `origin`.

@@ -104,7 +104,7 @@ template <class T>
       return load_rows<L, decltype(width)::value>(StridedRows<L>(records, stride));
     });
   });
-  gather_rows<T>(move, done, move.count);
+  if (done != move.count) gather_rows<T>(move, done, move.count);
 }
 
 template <class T>
@@ -121,7 +121,7 @@ template <class T>
       store_rows(records, stride, columns);
     });
   });
-  scatter_rows<T>(move, done, move.count);
+  if (done != move.count) scatter_rows<T>(move, done, move.count);
 }
 
 inline constexpr std::size_t widest_in_two_moves = 16;
