@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <type_traits>
 
 namespace torsor::kernels {
 namespace {
@@ -21,13 +22,11 @@ void fill_random(std::byte* to, std::size_t count, std::uint64_t seed, std::uint
   constexpr std::uint64_t golden_step = 0x9E3779B97F4A7C15;
   constexpr int digits = std::numeric_limits<T>::digits;
   std::uint64_t state = mixed(mixed(seed) + (column + 1) * golden_step) + first * golden_step;
-  for (std::size_t done = 0; done < count; done += 16) {
-    T block[16];
-    for (T& number : block) {
-      state += golden_step;
-      number = static_cast<T>(static_cast<std::int64_t>(mixed(state) >> (64 - digits))) / T(std::uint64_t{1} << digits);
-    }
-    std::memcpy(to + done * sizeof(T), block, sizeof block);
+  using Whole = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
+  for (std::size_t i = 0; i < (count + 15) / 16 * 16; ++i) {
+    state += golden_step;
+    const T number = static_cast<T>(static_cast<Whole>(mixed(state) >> (64 - digits))) / T(Whole{1} << digits);
+    std::memcpy(to + i * sizeof(T), &number, sizeof number);
   }
 }
 
