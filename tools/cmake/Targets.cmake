@@ -24,7 +24,7 @@ function(torsor_configure target)
   target_compile_options(${target} PRIVATE
     -fno-fast-math -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion
     $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
-    $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=400000>  # GCC then spends less time collecting its garbage.
+    $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=700000>  # GCC then spends less time collecting its garbage.
     $<$<BOOL:${TORSOR_WERROR}>:-Werror>)
   # Skylake decodes a loop anew each time round if its jump touches a 32-byte boundary, which can cost a third.
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
