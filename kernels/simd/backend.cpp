@@ -19,11 +19,11 @@ template <class T>
 constexpr bool is_tuned(Op op, Arrangement arrangement = Arrangement::columns) {
   using enum Op;
   const bool is_hot = is_among(op, matrix_from_rotvec, matrix_from_axis_angle, matrix_from_quaternion,
-                               rotvec_from_matrix, axis_angle_from_matrix);
+                               rotvec_from_matrix, axis_angle_from_matrix, rotate_in_plane, three_shears);
   const bool gains_most =
       arrangement == Arrangement::columns &&
       is_among(op, quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_sine_vector, orthogonality_error,
-               pose_from_matrix, compose_quaternions, invert_quaternion, quaternion_from_quaternion, three_shears);
+               pose_from_matrix, compose_quaternions, invert_quaternion, quaternion_from_quaternion);
   return isa_has_fma && describe(op).loop == Loop::map && op != nearest_rotation &&
          (is_hot || gains_most || sizeof(T) == 4);
 }
