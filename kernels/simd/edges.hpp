@@ -8,8 +8,8 @@ namespace torsor::kernels {
 namespace {
 
 template <class T>
-[[gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
-                                  Rejections& rejections) {
+[[gnu::cold, gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
+                                             Rejections& rejections) {
   constexpr T nan = std::numeric_limits<T>::quiet_NaN();
   for (unsigned lanes = std::exchange(rejections.lanes, 0); lanes != 0; lanes &= lanes - 1) {
     const std::size_t row = first + static_cast<std::size_t>(std::countr_zero(lanes));
