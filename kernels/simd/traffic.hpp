@@ -13,9 +13,11 @@ namespace {
 /// A hint only: it reads nothing, so it may point past the caller's data.
 template <int locality = 3>
 void prefetch(const auto*... addresses) {
-  // GCC would drop the calls of a function that only prefetches, and move hints above the test that guards them.
+  // Unfenced, GCC drops the calls of a function that only prefetches, moves hints above the test that guards them, and
+  // puts other work among them.
   asm volatile("");
   (__builtin_prefetch(addresses, 0, locality), ...);
+  asm volatile("");
 }
 
 /// In bytes, for rows of `width` numbers. They are among `total` that move together, and the more those are, the fewer
