@@ -26,13 +26,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND tuning -fno-tree-sink -fno-code-hoisting -fschedule-insns -fsched-pressure)
   # Formulas are many small functions. Joined early, each is simplified once, and not again in every loop.
   list(APPEND tuning --param=early-inlining-insns=15)
-  # Slow searches that find nothing here.
-  list(APPEND tuning --param=sccvn-max-alias-queries-per-access=60 -fno-tree-vrp -fno-tree-bit-ccp -fno-tree-reassoc
-    -fno-tree-tail-merge -fno-thread-jumps -fno-crossjumping -fno-store-merging -fno-optimize-strlen -fno-ipa-icf
-    -fno-ipa-cp -fno-tree-slp-vectorize -fno-tree-pta)
-  if(NOT instruction_sets STREQUAL neon)
-    list(APPEND tuning -fno-schedule-insns2)  # x86 cores reorder for themselves.
-  endif()
+  # More slow searches that find nothing here.
+  list(APPEND tuning -fno-thread-jumps -fno-store-merging -fno-tree-slp-vectorize)
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)
@@ -50,6 +45,7 @@ foreach(isa IN LISTS instruction_sets)
   string(TOUPPER ${isa} upper_isa)
   add_library(torsor_${isa} OBJECT simd/backend.cpp)
   torsor_configure(torsor_${isa})
+  torsor_skip_slow_searches(torsor_${isa})
   target_include_directories(torsor_${isa} SYSTEM PRIVATE ${xsimd_headers})
   target_compile_definitions(torsor_${isa} PRIVATE
     TORSOR_${upper_isa} TORSOR_BACKEND_SYMBOL=${isa}_backend TORSOR_BACKEND_NAME="${isa}")

@@ -32,9 +32,22 @@ function(torsor_configure target)
   endif()
 endfunction()
 
+# Leaves out GCC's slow searches, where they gain nothing. The reference and the benchmarks' rivals do gain.
+function(torsor_skip_slow_searches target)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_compile_options(${target} PRIVATE --param=sccvn-max-alias-queries-per-access=60 -fno-tree-vrp
+      -fno-tree-bit-ccp -fno-tree-reassoc -fno-tree-tail-merge -fno-crossjumping -fno-optimize-strlen -fno-ipa-icf
+      -fno-ipa-cp -fno-tree-pta)
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+      target_compile_options(${target} PRIVATE -fno-schedule-insns2)  # These cores reorder for themselves.
+    endif()
+  endif()
+endfunction()
+
 # A library that is installed, and known to users as torsor::<name>.
 function(torsor_library target name)
   torsor_configure(${target})
+  torsor_skip_slow_searches(${target})
   add_library(torsor::${name} ALIAS ${target})
   set_target_properties(${target} PROPERTIES
     EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
