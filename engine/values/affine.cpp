@@ -76,8 +76,7 @@ Affine Affine::inverse() const {
       [](double largest) { return largest == 0 ? 1 : std::ldexp(1.0, -std::ilogb(largest)); });
   const Eigen::FullPivLU<Eigen::Matrix3d> factors(row_scale.asDiagonal() * m);
   if (!factors.isInvertible()) fail("The transform flattens space (its matrix is singular), so it has no inverse.");
-  Eigen::Matrix3d undo;  // By columns, since Eigen's solver for whole matrices is slow to compile.
-  for (int k = 0; k < 3; ++k) undo.col(k) = factors.solve(Eigen::Vector3d(Eigen::Vector3d::Unit(k))) * row_scale[k];
+  const Eigen::Matrix3d undo = factors.inverse() * row_scale.asDiagonal();
   return Affine(to_matrix(undo), to_vector(-(undo * to_eigen(translation()))));
 }
 
