@@ -4,6 +4,7 @@
 #include "engine/calls/deskewer.hpp"
 #include "engine/support/messages.hpp"
 #include "engine/values/trajectory_segments.hpp"
+#include "kernels/segment_head.hpp"
 #include "torsor/each.hpp"
 
 namespace torsor::detail {
@@ -27,6 +28,32 @@ std::optional<kernels::Arrangement> arrangement_for(Op op, const Moved& moved, c
   if (in.packed && out.packed && exists(packed)) return packed;
   const bool in_place = in.adjacent && out.adjacent && moved.in.columns[0] == moved.out.columns[0];
   return in_place && in.whole && out.whole && exists(records) ? std::optional(records) : std::nullopt;
+}
+
+constexpr std::size_t segment_numbers = kernels::SegmentHead().size() + ScrewAndFrame().size();
+
+/// Adds a row for `deskew_by_trajectory`, whose motion counts its time from the middle. The first has no beginning.
+void add_segment(LookupTable& table, double begin, double middle, double end, const ScrewAndFrame& motion) {
+  const auto head = kernels::segment_head(table.rows == 0 ? -HUGE_VAL : begin, middle, end,
+                                          motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]);
+  std::array<double, segment_numbers> row{};
+  std::ranges::copy(motion, std::ranges::copy(head, row.begin()).out);
+  table.add_row(row);
+  kernels::keep_rests(head, &table.narrow[table.narrow.size() - row.size()]);
+}
+
+/// The same with no velocity and no translation.
+ScrewAndFrame turn_alone(ScrewAndFrame motion) {
+  std::fill_n(&motion[3], 6, 0);
+  std::fill_n(&motion[18], 3, 0);
+  return motion;
+}
+
+Rigid sensor_at(Time time, const Trajectory& trajectory, const DeskewSettings& settings) {
+  const std::vector<Time>& times = trajectory.times();
+  const Rigid body =
+      trajectory.at(settings.outside == Outside::clamp ? std::clamp(time, times.front(), times.back()) : time);
+  return body * settings.body_from_sensor;
 }
 
 }  // namespace
@@ -63,24 +90,34 @@ void Deskewer::reset(Motion motion, const DeskewSettings& settings, TickRange ra
   const bool from_end = trajectory == nullptr && settings.reference == decltype(settings.reference)(Frame::end);
   base_ = has_times ? (from_end ? range.most : range.least) : 0;
   const Time any_time = trajectory != nullptr ? trajectory->times().front() : 0;
-  const Time start = has_times ? time_of(range.least) : any_time, end = has_times ? time_of(range.most) : any_time;
+  start_ = has_times ? time_of(range.least) : any_time;
+  const Time end = has_times ? time_of(range.most) : any_time;
 
-  std::optional<Time> reference;
+  reference_.reset();
   if (const Time* const given = std::get_if<Time>(&settings.reference)) {
-    reference = *given;
+    reference_ = *given;
   } else if (std::get<Frame>(settings.reference) != Frame::world) {
-    reference = std::get<Frame>(settings.reference) == Frame::start ? start : end;
+    reference_ = std::get<Frame>(settings.reference) == Frame::start ? start_ : end;
   }
-  if (reference && !std::isfinite(*reference)) fail("The reference time must be finite.");
+  if (reference_ && !std::isfinite(*reference_)) fail("The reference time must be finite.");
   if (trajectory != nullptr) {
-    prepare(*trajectory, settings, start, end, reference);
+    prepare(*trajectory, settings, end);
   } else {
-    prepare(*TrajectoryAccess::twist(motion), settings, start, reference);
+    prepare(*TrajectoryAccess::twist(motion), settings);
   }
 }
 
-void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& settings, Time start, Time end,
-                       std::optional<Time> reference) {
+Rigid Deskewer::earliest_pose(Motion motion, const DeskewSettings& settings) const {
+  if (const Trajectory* const trajectory = TrajectoryAccess::trajectory(motion)) {
+    const Rigid in_world = sensor_at(start_, *trajectory, settings);
+    return reference_ ? sensor_at(*reference_, *trajectory, settings).inverse() * in_world : in_world;
+  }
+  const ConstantTwist& twist = *TrajectoryAccess::twist(motion);
+  const Rigid& mount = settings.body_from_sensor;
+  return (reference_ ? ConstantTwist{twist.angular, twist.linear, mount.inverse(), *reference_} : twist).at(start_) * mount;
+}
+
+void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& settings, Time end) {
   const std::vector<Time>& times = trajectory.times();
   // The same instant, once rounded to double, may land just outside.
   const auto is_outside = [&](Time time) {
@@ -91,33 +128,30 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
   const auto covered = [&] {
     return text("the trajectory covers ", seconds_text(times.front()), " to ", seconds_text(times.back()), " s");
   };
-  if (is_outside(start) || is_outside(end)) {
-    fail("The points' times run from ", seconds_text(start), " to ", seconds_text(end), " s, but ", covered(),
+  if (is_outside(start_) || is_outside(end)) {
+    fail("The points' times run from ", seconds_text(start_), " to ", seconds_text(end), " s, but ", covered(),
          ". Check the unit and origin of the times, or ask to clamp or extrapolate.");
   }
-  if (reference && is_outside(*reference))
-    fail("The reference time is ", seconds_text(*reference), " s, but ", covered(), ".");
+  if (reference_ && is_outside(*reference_))
+    fail("The reference time is ", seconds_text(*reference_), " s, but ", covered(), ".");
 
   const bool clamps = settings.outside == Outside::clamp;
-  const auto sensor_at = [&](Time time) {
-    return trajectory.at(clamps ? std::clamp(time, times.front(), times.back()) : time) * settings.body_from_sensor;
-  };
-  const Rigid world_from_frame = reference ? sensor_at(*reference) : Rigid();
-  earliest_pose_ = world_from_frame.inverse() * sensor_at(start);
-  const std::size_t first = TrajectoryAccess::segment_at(trajectory, start),
+  const Rigid world_from_frame = reference_ ? sensor_at(*reference_, trajectory, settings) : Rigid();
+  const std::size_t first = TrajectoryAccess::segment_at(trajectory, start_),
                     last = TrajectoryAccess::segment_at(trajectory, end);
   if (last - first >= LookupTable::most_rows - 2)
     fail("The points span more than ", LookupTable::most_rows - 2, " poses of the trajectory.");
+  for (LookupTable& table : segments_) table.reserve((last - first + 3) * segment_numbers);
 
   const auto since_base = [&](Time time) {
     return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_) * seconds_per_tick_;
   };
-  is_brief_ = end - start < 0.25;  // Float then resolves 15 ns.
+  is_brief_ = end - start_ < 0.25;  // Float then resolves 15 ns.
   const auto add = [&](std::size_t from, std::size_t to, bool is_last) {
     const double begin = since_base(times[from]), finish = since_base(times[to]);
     // Of the part that the points are in, which may be little of a long stretch.
     double middle =
-        std::midpoint(std::clamp(since_base(start), begin, finish), std::clamp(since_base(end), begin, finish));
+        std::midpoint(std::clamp(since_base(start_), begin, finish), std::clamp(since_base(end), begin, finish));
     if (is_brief_) middle = static_cast<float>(middle);
     const ScrewAndFrame motion =
         TrajectoryAccess::segment(trajectory, from, to, middle - begin, world_from_frame, settings.body_from_sensor);
@@ -131,19 +165,15 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
   if (rests_at_end) add(last + 1, last + 1, true);
 }
 
-void Deskewer::prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start,
-                       std::optional<Time> reference) {
-  const Time zero = reference.value_or(start);
+void Deskewer::prepare(const ConstantTwist& twist, const DeskewSettings& settings) {
   const Rigid& mount = settings.body_from_sensor;
-  const Rigid frame_from_body = reference ? mount.inverse() : twist.at(start);
-  earliest_pose_ = frame_from_body * ConstantTwist{twist.angular, twist.linear, {}, zero}.at(start) * mount;
   // Seconds count from the frame's own time. The start and the end are known exactly in ticks.
-  if (std::holds_alternative<Time>(settings.reference))
-    base_ = (zero - settings.time_origin) * settings.ticks_per_second;
+  if (const Time* const given = std::get_if<Time>(&settings.reference))
+    base_ = (*given - settings.time_origin) * settings.ticks_per_second;
 
-  const ScrewAndFrame motion = screw_of(twist, mount, frame_from_body * mount);
+  const ScrewAndFrame motion = screw_of(twist, mount, reference_ ? Rigid() : twist.at(start_) * mount);
   for (const bool for_points : {false, true})
-    *std::ranges::copy(for_points ? motion : turn_alone(motion), twists_[for_points].begin()).out = reference ? 0 : 1;
+    *std::ranges::copy(for_points ? motion : turn_alone(motion), twists_[for_points].begin()).out = reference_ ? 0 : 1;
 }
 
 Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Options& options,

@@ -31,21 +31,21 @@ class Deskewer {
       Operand times, std::span<const Moved> vectors, const Options& options,
       FunctionRef<void(std::size_t, std::size_t)> prepare_rows = [](std::size_t, std::size_t) {}) const;
 
-  /// What happens to a point that was measured at the earliest time.
-  [[nodiscard]] const Rigid& earliest_pose() const { return earliest_pose_; }
+  /// What happens to a point that was measured at the earliest time. The arguments are those of `reset`.
+  [[nodiscard]] TORSOR_API Rigid earliest_pose(Motion motion, const DeskewSettings& settings) const;
 
  private:
-  void prepare(const Trajectory& trajectory, const DeskewSettings& settings, Time start, Time end,
-               std::optional<Time> reference);
-  void prepare(const ConstantTwist& twist, const DeskewSettings& settings, Time start, std::optional<Time> reference);
+  void prepare(const Trajectory& trajectory, const DeskewSettings& settings, Time end);
+  void prepare(const ConstantTwist& twist, const DeskewSettings& settings);
 
+  Time start_ = 0;
+  std::optional<Time> reference_;  ///< Empty for the world's frame.
   long double base_ = 0;  ///< In ticks. Seconds count from here, so that a double holds them finely.
   double seconds_per_tick_ = 1;
   bool is_brief_ = true;  ///< Float alone holds the seconds finely enough.
   // Each is for directions, and then for points.
   std::array<LookupTable, 2> segments_;  ///< Empty for a twist.
   std::array<std::array<double, width_of(kernels::describe(Op::deskew_by_twist).parameters)>, 2> twists_{};
-  Rigid earliest_pose_;
 };
 
 }  // namespace torsor::detail

@@ -4,7 +4,9 @@
 #include <cfloat>
 #include <cmath>
 
+#include "engine/support/messages.hpp"
 #include "engine/values/orthogonality.hpp"
+#include "torsor/rotation_n.hpp"
 
 namespace torsor::detail {
 namespace {
@@ -52,6 +54,20 @@ MapStage for_normals(const Affine& map) {
   std::ranges::transform(multiple, entries_of(stage.map).begin(), [scale](double entry) { return scale * entry; });
   stage.op = Op::transform_normals;
   return stage;
+}
+
+LookupTable table_of(std::span<const double> matrix, std::size_t in_width, std::size_t out_width) {
+  const std::size_t n = out_width;
+  if (in_width != n || matrix.size() != n * n) {
+    fail("rotate: the rotation has ", std::sqrt(static_cast<double>(matrix.size())), " dimensions, `in` has ", in_width,
+         " and `out` has ", n, ".");
+  }
+  LookupTable table{std::vector<double>(n * n), {}, n};
+  for (std::size_t j = 0; j < n; ++j) {
+    for (std::size_t i = 0; i < n; ++i) table.wide[j * n + i] = matrix[i * n + j];
+  }
+  table.narrow.assign(table.wide.begin(), table.wide.end());
+  return table;
 }
 
 }  // namespace torsor::detail

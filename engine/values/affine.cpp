@@ -11,11 +11,11 @@ namespace {
 
 /// Between row-major and `order`, in either direction.
 template <std::size_t side>
-std::array<double, side * side> reordered(std::array<double, side * side> m, Order order) {
-  for (std::size_t i = 0; order == Order::column_major && i < side; ++i) {
-    for (std::size_t j = 0; j < i; ++j) std::swap(m[i * side + j], m[j * side + i]);
-  }
-  return m;
+std::array<double, side * side> reordered(const double* m, Order order) {
+  const std::size_t down = order == Order::row_major ? side : 1, across = side + 1 - down;
+  return [&]<std::size_t... i>(std::index_sequence<i...>) {
+    return std::array{m[i / side * down + i % side * across]...};
+  }(std::make_index_sequence<side * side>{});
 }
 
 /// Inverting a matrix in double can leave this much in its last row.
@@ -26,7 +26,8 @@ bool is_0001(const Eigen::Vector4d& line) {
 }  // namespace
 
 Affine::Affine(const Matrix3& linear, const Vector3& translation, Order order) {
-  std::ranges::copy(translation, std::ranges::copy(reordered<3>(linear, order), entries_.begin()).out);
+  const Matrix3 m = reordered<3>(linear.data(), order);
+  entries_ = {m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7], m[8], translation[0], translation[1], translation[2]};
   for (std::size_t i = 0; i < entries_.size(); ++i) {
     if (std::isfinite(entries_[i])) continue;
     const std::size_t row = i < 9 ? i / 3 : i - 9, column = i < 9 ? i % 3 : 3;
@@ -36,7 +37,7 @@ Affine::Affine(const Matrix3& linear, const Vector3& translation, Order order) {
 }
 
 Affine Affine::from_matrix(const Matrix4& matrix, Order order) {
-  const Matrix4 m = reordered<4>(matrix, order);
+  const Matrix4 m = reordered<4>(matrix.data(), order);
   if (!is_0001({m[12], m[13], m[14], m[15]})) {
     fail("The last row of the matrix is ", join(std::array{m[12], m[13], m[14], m[15]}, " "), ", not 0 0 0 1.",
          is_0001({m[3], m[7], m[11], m[15]}) ? " Its last column is, so it looks transposed." : "");
@@ -56,15 +57,12 @@ Affine Affine::reflection(const Vector3& normal, double offset) {
   return Affine(to_matrix(Eigen::Matrix3d::Identity() - pull * a.transpose()), to_vector(pull * (offset / largest)));
 }
 
-Matrix3 Affine::linear(Order order) const {
-  Matrix3 m{};
-  std::copy_n(entries_.begin(), m.size(), m.begin());
-  return reordered<3>(m, order);
-}
+Matrix3 Affine::linear(Order order) const { return reordered<3>(entries_.data(), order); }
 
 Matrix4 Affine::matrix(Order order) const {
   const auto& e = entries_;
-  return reordered<4>({e[0], e[1], e[2], e[9], e[3], e[4], e[5], e[10], e[6], e[7], e[8], e[11], 0, 0, 0, 1}, order);
+  const Matrix4 by_rows{e[0], e[1], e[2], e[9], e[3], e[4], e[5], e[10], e[6], e[7], e[8], e[11], 0, 0, 0, 1};
+  return reordered<4>(by_rows.data(), order);
 }
 
 double Affine::determinant() const { return to_eigen(linear()).determinant(); }

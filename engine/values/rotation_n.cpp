@@ -30,8 +30,21 @@ std::vector<double> entries_of(const Matrix& m) {
 }
 
 Matrix identity_like(const Matrix& m) { return Matrix::Identity(m.rows(), m.cols()); }
-Matrix product(const Matrix& a, const Matrix& b) { return a.lazyProduct(b); }
 double largest(const Matrix& m) { return m.cwiseAbs().maxCoeff(); }
+
+/// Of square matrices. Eigen's quick product is slow to compile, and its plain one waits for each addition.
+Matrix product(const Matrix& a, const Matrix& b) {
+  const Index n = a.rows();
+  Matrix sums = Matrix::Zero(n, n);
+  for (Index j = 0; j < n; ++j) {
+    for (Index k = 0; k < n; ++k) {
+      double* const to = &sums(0, j);
+      const double *const column = &a(0, k), weight = b(k, j);
+      for (Index i = 0; i < n; ++i) to[i] += column[i] * weight;
+    }
+  }
+  return sums;
+}
 
 /// m ← m G(i, j, angle).
 void turn_columns(Matrix& m, Index i, Index j, double angle) {
@@ -185,21 +198,6 @@ RotationN RotationN::operator*(const RotationN& other) const {
   if (other.dimension_ != dimension_)
     fail("Rotations in ", dimension_, " and ", other.dimension_, " dimensions cannot be composed.");
   return from_matrix(dimension_, entries_of(product(read(dimension_, matrix_), read(dimension_, other.matrix_))));
-}
-
-detail::LookupTable detail::table_of(std::span<const double> matrix, std::size_t in_width, std::size_t out_width) {
-  const std::size_t n = out_width;
-  if (in_width != n || matrix.size() != n * n) {
-    fail("rotate: the rotation has ", std::sqrt(static_cast<double>(matrix.size())), " dimensions, `in` has ", in_width,
-         " and `out` has ", n, ".");
-  }
-  LookupTable table;
-  std::vector<double> column(n);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) column[i] = matrix[i * n + j];
-    table.add_row(column);
-  }
-  return table;
 }
 
 }  // namespace torsor

@@ -4,7 +4,6 @@
 #include "engine/values/eigen_types.hpp"
 #include "engine/values/one_row.hpp"
 #include "engine/values/trajectory_segments.hpp"
-#include "kernels/segment_head.hpp"
 
 namespace torsor {
 namespace {
@@ -15,11 +14,19 @@ Rigid rigid_of(const Pose& p) { return {Rotation::from_quat_xyzw({p[0], p[1], p[
 
 ScrewAndFrame joined(const Eigen::Vector3d& angular, const Eigen::Vector3d& across, const Eigen::Vector3d& slide,
                      const Affine& frame) {
-  ScrewAndFrame all{};
-  auto* next = all.data();
-  for (const auto* part : {&angular, &across, &slide}) next = std::copy_n(part->data(), 3, next);
-  std::ranges::copy(detail::entries_of(frame), next);
-  return all;
+  return std::apply(
+      [&](auto... entries) {
+        return ScrewAndFrame{angular[0], angular[1], angular[2], across[0], across[1],
+                             across[2],  slide[0],   slide[1],   slide[2],  entries...};
+      },
+      detail::entries_of(frame));
+}
+
+std::array<double, 6> checked_numbers(const ConstantTwist& twist) {
+  const auto &a = twist.angular, &l = twist.linear;
+  const std::array numbers{a[0], a[1], a[2], l[0], l[1], l[2]};
+  if (!std::ranges::all_of(numbers, [](double x) { return std::isfinite(x); })) fail("The twist must be finite.");
+  return numbers;
 }
 
 }  // namespace
@@ -51,8 +58,7 @@ Rigid Trajectory::at(Time time) const {
 }
 
 Rigid ConstantTwist::at(Time when) const {
-  std::array twist{angular[0], angular[1], angular[2], linear[0], linear[1], linear[2]};
-  if (!std::ranges::all_of(twist, [](double x) { return std::isfinite(x); })) fail("The twist must be finite.");
+  std::array twist = checked_numbers(*this);
   Pose pose{};
   for (double& part : twist) part = static_cast<double>(part * (when - time));
   evaluate_single("The time", {Stage{Op::pose_from_twist}}, twist, pose);
@@ -84,26 +90,12 @@ ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_
 }
 
 ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame) {
+  checked_numbers(twist);
   const Eigen::Matrix3d back = to_eigen(body_from_sensor.rotation().matrix(Order::column_major));
   const Eigen::Vector3d spin = to_eigen(twist.angular), angular = back * spin, axis = angular.stableNormalized();
   const Eigen::Vector3d linear = back * (to_eigen(twist.linear) + spin.cross(to_eigen(body_from_sensor.translation())));
   const Eigen::Vector3d slide = angular.isZero(0) ? linear : axis.dot(linear) * axis;
   return joined(angular, linear - slide, slide, frame);
-}
-
-void add_segment(detail::LookupTable& table, double begin, double middle, double end, const ScrewAndFrame& motion) {
-  const auto head = kernels::segment_head(table.rows == 0 ? -HUGE_VAL : begin, middle, end,
-                                          motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]);
-  std::array<double, head.size() + ScrewAndFrame().size()> row{};
-  std::ranges::copy(motion, std::ranges::copy(head, row.begin()).out);
-  table.add_row(row);
-  kernels::keep_rests(head, &table.narrow[table.narrow.size() - row.size()]);
-}
-
-ScrewAndFrame turn_alone(ScrewAndFrame motion) {
-  std::fill_n(&motion[3], 6, 0);
-  std::fill_n(&motion[18], 3, 0);
-  return motion;
 }
 
 }  // namespace torsor

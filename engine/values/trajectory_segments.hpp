@@ -1,7 +1,6 @@
 #pragma once
 
 #include "torsor/deskew.hpp"
-#include "torsor/detail/lookup_table.hpp"
 
 namespace torsor {
 
@@ -22,11 +21,5 @@ struct TrajectoryAccess {
 
 /// The twist in the sensor's own frame.
 ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame);
-
-/// The same with no velocity and no translation.
-ScrewAndFrame turn_alone(ScrewAndFrame motion);
-
-/// Adds a row for `deskew_by_trajectory`, whose motion counts its time from the middle. The first has no beginning.
-void add_segment(detail::LookupTable& table, double begin, double middle, double end, const ScrewAndFrame& motion);
 
 }  // namespace torsor

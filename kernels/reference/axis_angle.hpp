@@ -2,6 +2,8 @@
 // one.
 #pragma once
 
+#include <utility>
+
 #include "kernels/reference/algebra.hpp"
 
 namespace torsor::kernels::reference {
@@ -47,11 +49,14 @@ void check_rotation(const Matrix<Real, n>& m, Real determinant, Row<Real>& row) 
   row.reject_if(distance_from_orthogonal(m) > Real(orthogonality_tolerance), Fault::not_orthogonal);
 }
 
-/// Newton's iteration for the polar factor: average the matrix and its inverse transpose.
+/// Newton's iteration for the polar factor: average the matrix and its inverse transpose. Each step squares the error.
 template <class Real>
 Matrix<Real> as_rotation(Matrix<Real> m, Row<Real>& row) {
   check_rotation(m, det(m), row);
-  for (int step = 0; step < 4; ++step) m = Real(0.5) * (m + transpose(inverse(m)));
+  for (int step = 0; step < 4; ++step) {
+    const Matrix<Real> last = std::exchange(m, Real(0.5) * (m + transpose(inverse(m))));
+    if (const Real change = norm(m - last); change * change < std::numeric_limits<Real>::epsilon() / 16) break;
+  }
   return m;
 }
 

@@ -11,8 +11,8 @@ namespace torsor::kernels {
 namespace {
 
 template <class T>
-bool is_side_by_side(const Move& move) {
-  bool adjacent = move.scalar == scalar_of<T>;
+bool is_side_by_side(const Move& move, Scalar scalar = scalar_of<T>) {
+  bool adjacent = move.scalar == scalar;
   for (std::size_t k = 1; k < move.width; ++k) adjacent &= move.strided[k] == move.strided[0] + k * sizeof(T);
   return adjacent;
 }
@@ -126,11 +126,11 @@ template <class T>
 
 inline constexpr std::size_t widest_in_two_moves = 16;
 
-/// Float records and double columns meet in float columns: shuffling and then converting is quicker than taking each
-/// number alone.
+/// Records of float or int32 and double columns meet in narrow columns: shuffling, as floats, and then converting is
+/// quicker than taking each number alone.
 inline bool suits_two_moves(const Move& move) {
-  return move.scalar == Scalar::f32 && move.width >= 2 && move.width <= widest_in_two_moves && move.stride > 0 &&
-         move.count >= 16 && is_side_by_side<float>(move);
+  return (move.scalar == Scalar::f32 || move.scalar == Scalar::i32) && move.width >= 2 && move.width <= widest_in_two_moves && move.stride > 0 &&
+         move.count >= 16 && is_side_by_side<float>(move, move.scalar);
 }
 
 /// `take(records, columns)` makes both moves for a piece.
@@ -145,7 +145,7 @@ inline bool suits_two_moves(const Move& move) {
     }
     const std::size_t rows = move.count - first < piece ? move.count - first : piece;
     take(Move{records, move.stride, Scalar::f32, narrow, move.width, rows, move.traffic},
-         Move{narrow, sizeof(float), Scalar::f32, wide, move.width, rows});
+         Move{narrow, sizeof(float), move.scalar, wide, move.width, rows});
   }
 }
 

@@ -142,7 +142,7 @@ void describe_sweep(Motion motion, DeskewSettings settings, const TimeSurvey& ti
     return roughly(static_cast<double>(ticks / settings.ticks_per_second));
   };
   settings.reference = settings.time_origin + least / settings.ticks_per_second;
-  const Rigid travel = detail::Deskewer(motion, settings, {most, most}).earliest_pose();
+  const Rigid travel = detail::Deskewer(motion, settings, {most, most}).earliest_pose(motion, settings);
   const auto length = [](const Vector3& v) { return std::hypot(v[0], v[1], v[2]); };
   notes.push_back(text("Times come from ", source, ". They span ", seconds(most - least),
                        " s, in which the sensor moves ", roughly(length(travel.translation())), " and turns ",

@@ -12,8 +12,13 @@ struct LookupTable {
 
   void add_row(std::span<const double> numbers) {
     wide.insert(wide.end(), numbers.begin(), numbers.end());
-    for (const double number : numbers) narrow.push_back(static_cast<float>(number));
+    narrow.insert(narrow.end(), numbers.begin(), numbers.end());
     ++rows;
+  }
+
+  void reserve(std::size_t numbers) {
+    wide.reserve(numbers);
+    narrow.reserve(numbers);
   }
 
   void clear() {
