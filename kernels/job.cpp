@@ -1,5 +1,6 @@
 #include "kernels/job.hpp"
 
+#include <bit>
 #include <utility>
 
 namespace torsor::kernels {
@@ -19,12 +20,19 @@ std::size_t rows_to_line(const std::byte* first, std::ptrdiff_t stride) {
   return 0;
 }
 
-void record_fault(FaultLog& log, std::size_t row, Fault reason) {
-  if (log.counted != nullptr && std::exchange(log.counted[row], true)) return;
-  if (log.count++ == 0 || row < log.first) {
-    log.first = row;
+void record_faults(FaultLog& log, std::size_t first, unsigned rows, Fault reason) {
+  std::size_t count = 0, lowest = 0;
+  bool* const counted = log.counted;
+  for (; rows != 0; rows &= rows - 1) {
+    const std::size_t row = first + static_cast<std::size_t>(std::countr_zero(rows));
+    if (counted != nullptr && std::exchange(counted[row], true)) continue;
+    if (count++ == 0) lowest = row;
+  }
+  if (count != 0 && (log.count == 0 || lowest < log.first)) {
+    log.first = lowest;
     log.reason = reason;
   }
+  log.count += count;
 }
 
 }  // namespace torsor::kernels

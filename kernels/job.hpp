@@ -27,7 +27,8 @@ struct FaultLog {
   bool* counted = nullptr;
 };
 
-void record_fault(FaultLog& log, std::size_t row, Fault reason);
+/// `rows` has a bit for each bad row from `first` on. The reason is that of the lowest.
+void record_faults(FaultLog& log, std::size_t first, unsigned rows, Fault reason);
 
 /// How a kernel finds its rows, at any alignment.
 enum class Arrangement : std::uint8_t {
@@ -50,6 +51,7 @@ struct Job {
   std::ptrdiff_t stride = 0;  ///< Of records.
   std::size_t done = 0;       ///< The rows that the kernel's hopeful loop has already taken.
   std::uint16_t further = 0;  ///< As in Setting.
+  std::uint8_t w_first = 0;   ///< As in Setting.
 };
 
 /// Records that begin with x, y and z side by side, and the affine map to apply to them.

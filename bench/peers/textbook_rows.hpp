@@ -45,6 +45,7 @@ struct TextbookRows : Textbook<T> {
       const Matrix c = matrix(p) * Matrix{vector(a), {a[1], a[3], a[4]}, {a[2], a[4], a[5]}} * matrix(p).transposed();
       put(out, c.a, c.b.y, c.b.z, c.c.z);
     }
+    if constexpr (op == rotate_all_in_plane) put(out, p[0] * a[0] + p[1] * a[1], p[2] * a[0] + p[3] * a[1]);
     camera_row<op>(p, a, out);
     conversion_row<op>(a, out);
     group_row<op>(a, out);

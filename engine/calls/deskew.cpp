@@ -114,7 +114,8 @@ Rigid Deskewer::earliest_pose(Motion motion, const DeskewSettings& settings) con
   }
   const ConstantTwist& twist = *TrajectoryAccess::twist(motion);
   const Rigid& mount = settings.body_from_sensor;
-  return (reference_ ? ConstantTwist{twist.angular, twist.linear, mount.inverse(), *reference_} : twist).at(start_) * mount;
+  return (reference_ ? ConstantTwist{twist.angular, twist.linear, mount.inverse(), *reference_} : twist).at(start_) *
+         mount;
 }
 
 void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& settings, Time end) {
@@ -240,8 +241,8 @@ Report Deskewer::apply(Operand times, std::span<const Moved> vectors, const Opti
       const Stage stage{op, twists_[moved.is_point].data(), &segments_[moved.is_point]};
       if (const auto arrangement = arrangements[i]; arrangement && arrangement != kernels::Arrangement::columns) {
         std::array in{tile.start_of(moved.in)}, out{tile.start_of(moved.out)};
-        tile.run(stage, tile.join(seconds, in), out, *arrangement,
-                 arrangement == kernels::Arrangement::records ? moved.out.layout->stride : 0);
+        tile.run(stage, tile.join(seconds, in), out,
+                 {*arrangement, arrangement == kernels::Arrangement::records ? moved.out.layout->stride : 0});
         continue;
       }
       const Block given = tile.read(moved.in), target = tile.target(moved.out);

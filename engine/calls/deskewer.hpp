@@ -40,7 +40,7 @@ class Deskewer {
 
   Time start_ = 0;
   std::optional<Time> reference_;  ///< Empty for the world's frame.
-  long double base_ = 0;  ///< In ticks. Seconds count from here, so that a double holds them finely.
+  long double base_ = 0;           ///< In ticks. Seconds count from here, so that a double holds them finely.
   double seconds_per_tick_ = 1;
   bool is_brief_ = true;  ///< Float alone holds the seconds finely enough.
   // Each is for directions, and then for points.

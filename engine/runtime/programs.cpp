@@ -6,6 +6,7 @@
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/few_rows.hpp"
 #include "engine/support/messages.hpp"
+#include "torsor/detail/single.hpp"
 
 namespace torsor {
 namespace {
@@ -36,7 +37,7 @@ class Adapters {
       const detail::Layout& layout = *arguments_.all[i].layout;
       if (is_single(i)) {
         columns += layout.width + width_of(shape_of(op, i));
-      } else if (!layout.packed || layout.scalar != precision || !is_native(shape_of(op, i), layout.form)) {
+      } else if (!layout.packed || layout.scalar != precision || needs_route(shape_of(op, i), layout.form)) {
         return std::nullopt;
       }
     }
@@ -56,7 +57,7 @@ class Adapters {
     for (std::size_t i = 0; i < operands.size(); ++i)
       arrays[i] = is_single(i) ? tile.packed_from(read_input(tile, i)) : tile.start_of(operands[i]);
     tile.run(stage, Block(arrays).first(inputs), Block(arrays).subspan(inputs, operands.size() - inputs),
-             kernels::Arrangement::packed);
+             {kernels::Arrangement::packed, 0, w_first_of(stage.op, operands)});
   }
 
   void run(const Stage& stage, Tile& tile) const {
@@ -104,6 +105,20 @@ class Adapters {
   std::size_t columns_ = 0;
 };
 
+/// One angle for all rows takes its sine and cosine once, by the same formula. Empty if it is bad, and for the
+/// reference, which would round them.
+std::optional<Report> rotate_by_one_angle(const Arguments& arguments, const kernels::Backend& backend, Scalar precision,
+                                          const Options& options) {
+  if (&backend == &kernels::reference_backend) return std::nullopt;
+  check_arguments(arguments);
+  Tile tile(backend, precision, kernels::Traffic::cached, 0, Tile::least_rows, false);
+  tile.move_to(0, 1);
+  detail::Single<4> turn({});
+  tile.write(turn, tile.run({Op::plane_matrix_from_angle}, tile.read(arguments.all[0])));
+  if (!tile.report().ok()) return std::nullopt;
+  return detail::run({Op::rotate_all_in_plane, turn.numbers().data()}, arguments.all.subspan(1), options);
+}
+
 }  // namespace
 
 Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const Options& options) {
@@ -118,9 +133,12 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   const Scalar precision = operation.has_float() ? precision_of(operands) : Scalar::f64;
   const kernels::Backend& backend = BackendAccess::kernels_of(options.backend);
   const kernels::KernelSet& kernels = backend.in(precision);
+  const std::size_t count = operands.back().layout->size;
+  if (stage.op == Op::rotate_in_plane && operands[0].layout->size == detail::any_size && count > 2 * Tile::least_rows) {
+    if (const auto report = rotate_by_one_angle(arguments, backend, precision, options)) return *report;
+  }
   if (const auto report = run_on_few_rows(stage, arguments, precision, kernels, options.assume_valid)) return *report;
   const Adapters adapters(stage.op, arguments);
-  const std::size_t count = operands.back().layout->size;
   if (adapters.scratch_columns() != 0 && count != 0 && count <= Tile::least_rows)
     return adapters.run_in_one_tile(stage, backend, precision, options.assume_valid);
   auto packed = kernels.find(stage.op, kernels::Arrangement::packed).exists()

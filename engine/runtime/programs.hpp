@@ -5,13 +5,17 @@
 
 namespace torsor {
 
-using detail::is_native;
+using detail::needs_route;
 using detail::shape_of;
 using kernels::most_operands;
 
-/// Whether an operand takes a kernel of its own to reach its shape. The place of w is only an order of columns.
-constexpr bool needs_route(kernels::Shape shape, Form form) {
-  return !is_native(shape, form) && !(shape == kernels::Shape::quaternion && is_hub(form));
+/// As `Setting` has it. Single values reach a kernel with w last.
+inline std::uint8_t w_first_of(Op op, std::span<const Operand> operands) {
+  std::uint8_t bits = 0;
+  for (std::size_t i = 0; i < operands.size(); ++i) {
+    if (operands[i].layout->stride != 0) bits |= detail::w_first_bit(op, i, operands[i].layout->form);
+  }
+  return bits;
 }
 
 /// As Plan takes it. Each number of a wide row takes a product with every other.

@@ -31,7 +31,9 @@ template <std::size_t count>
                                                const std::array<Operand, count>& operands) {
   const detail::Layout& out = *operands.back().layout;
   const std::size_t rows = out.size, step = digest::whole_rows(out.scalar), whole = rows & ~(step - 1);
-  kernels::Setting setting{stage.parameters, table_in(out.scalar, stage.table)};
+  kernels::Setting setting{.parameters = stage.parameters,
+                           .table = table_in(out.scalar, stage.table),
+                           .w_first = w_first_of(stage.op, operands)};
   const std::size_t done = hope(loop, setting, operands, whole);
   if (done != whole || done == rows) return done;
   for (std::size_t i = 1; i < count; ++i) {
@@ -95,7 +97,7 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   kernels::FaultLog faults;
   kernel({join(std::span(operands).first(inputs)), join(std::span(operands).subspan(inputs)), out.size,
           stage.parameters, table_in(out.scalar, stage.table), &faults, kernels::Traffic::cached, options.assume_valid,
-          0, done});
+          0, done, 0, is_packed ? w_first_of(stage.op, operands) : std::uint8_t{0}});
   return {faults.count, faults.first, faults.reason};
 }
 

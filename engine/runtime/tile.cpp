@@ -130,8 +130,7 @@ Block Tile::join(Block a, Block b) {
   return both;
 }
 
-void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, kernels::Arrangement arrangement,
-                        std::ptrdiff_t stride) {
+void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, Placing placing) {
   using kernels::Traffic;
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };
@@ -140,8 +139,8 @@ void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block ou
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
   kernels_.find(stage.op,
-                arrangement)({in.data(), out.data(), rows, stage.parameters, table_in(precision_, stage.table),
-                              &faults_, traffic, assume_valid_, stride, 0, further_});
+                placing.arrangement)({in.data(), out.data(), rows, stage.parameters, table_in(precision_, stage.table),
+                                      &faults_, traffic, assume_valid_, placing.stride, 0, further_, placing.w_first});
 }
 
 Block Tile::run(const Stage& stage, Block in) {

@@ -14,6 +14,13 @@ inline std::byte* at_row(Operand operand, std::size_t column, std::size_t row) {
   return operand.columns[column] + static_cast<std::ptrdiff_t>(row) * operand.layout->stride;
 }
 
+/// How the rows lie in a kernel's arrays.
+struct Placing {
+  kernels::Arrangement arrangement = kernels::Arrangement::columns;
+  std::ptrdiff_t stride = 0;  ///< Of records.
+  std::uint8_t w_first = 0;   ///< As in Setting.
+};
+
 class Tile {
  public:
   /// So many fit for any program.
@@ -56,13 +63,10 @@ class Tile {
   /// The columns of both, side by side.
   Block join(Block a, Block b);
 
-  /// `stride` is that of records.
-  void run(const Stage& stage, Block in, Block out, kernels::Arrangement arrangement = kernels::Arrangement::columns,
-           std::ptrdiff_t stride = 0) {
-    run_on_first(rows_, stage, in, out, arrangement, stride);
+  void run(const Stage& stage, Block in, Block out, Placing placing = {}) {
+    run_on_first(rows_, stage, in, out, placing);
   }
-  void run_on_first(std::size_t rows, const Stage& stage, Block in, Block out,
-                    kernels::Arrangement arrangement = kernels::Arrangement::columns, std::ptrdiff_t stride = 0);
+  void run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, Placing placing = {});
   /// Runs a stage into new scratch.
   Block run(const Stage& stage, Block in);
 

@@ -86,11 +86,16 @@ Vec<L, n> of_moderate_length(const Vec<L, n>& v, Verdict<L>& verdict) {
   return select(equal(safe.factor, 1), v, (1 / sqrt(safe.squared_length)) * safe.vector);
 }
 
+/// The second step takes out the rounding of the root and the quotient.
 template <class L, std::size_t n>
-Vec<L, n> direction_of(const Vec<L, n>& v, Verdict<L>& verdict) {
-  const Rescaled<L, n> safe = checked_direction(v, verdict);
+Vec<L, n> direction_of(const Rescaled<L, n>& safe) {
   const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
   return fma(L(-0.5) * dot(unit, unit, -1), unit, unit);
+}
+
+template <class L, std::size_t n>
+Vec<L, n> direction_of(const Vec<L, n>& v, Verdict<L>& verdict) {
+  return direction_of(checked_direction(v, verdict));
 }
 
 template <class L, std::size_t n>

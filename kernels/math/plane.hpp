@@ -18,8 +18,13 @@ Mat<L, 2> plane_matrix_from_angle(L angle, Verdict<L>& verdict) {
 }
 
 template <class L>
+Vec2<L> rotate_all_in_plane(const Mat<L, 2>& turn, const Vec2<L>& p) {
+  return turn * p;
+}
+
+template <class L>
 Vec2<L> rotate_in_plane(L angle, const Vec2<L>& p, Verdict<L>& verdict) {
-  return plane_matrix_from_angle(angle, verdict) * p;
+  return rotate_all_in_plane(plane_matrix_from_angle(angle, verdict), p);
 }
 
 template <class L>

@@ -54,10 +54,15 @@ Quaternion<L> compose_quaternions(const Quaternion<L>& a, const Quaternion<L>& b
   const Vec4<L> unit = fma(L(-0.5) * excess, product, product);
   const Mask<L> far = !(abs(excess) <= slight_excess<L>);
   if (!verdict.is_rare(far)) return Quaternion<L>::from(unit);
+  const Rescaled<L, 4> any_length = as_it_is(product);
+  const L squared = any_length.squared_length;
+  const Mask<L> extreme = !((squared >= 1 / safe_square<L>)&(squared <= safe_square<L>));
+  const Vec4<L> usual = select(far, direction_of(any_length), unit);
+  if (!any(extreme)) return Quaternion<L>::from(usual);
   const auto is_odd = [](const Quaternion<L>& q) { return abs(dot(q.xyzw(), q.xyzw(), -1)) > slight_excess<L>; };
-  if (!any(far & (is_number(excess) | is_odd(a) | is_odd(b)))) return Quaternion<L>::from(unit);  // Only missing rows.
+  if (!any(extreme & (is_number(excess) | is_odd(a) | is_odd(b)))) return Quaternion<L>::from(usual);  // Missing rows.
   const Quaternion<L> left = normalised(a, verdict);
-  return Quaternion<L>::from(select(far, (left * normalised(b, verdict)).xyzw(), unit));
+  return Quaternion<L>::from(select(extreme, (left * normalised(b, verdict)).xyzw(), usual));
 }
 
 template <class L>

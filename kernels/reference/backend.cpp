@@ -62,7 +62,7 @@ void run(const Job& job, const void* details) {
       in[parameters + k] = value;
     }
     const Fault fault = evaluate_row<Real>(op, {in.data(), out.data(), scalar_of<T>, job.table});
-    if (fault != Fault::none) record_fault(*job.faults, row, fault);
+    if (fault != Fault::none) record_faults(*job.faults, row, 1, fault);
     if (!operation.reduces()) store(out, row);
     for (std::size_t k = 0; operation.reduces() && k < outputs; ++k) {
       totals[k] = operation.loop == Loop::sum ? totals[k] + out[k] : std::min(totals[k], out[k]);

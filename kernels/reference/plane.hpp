@@ -21,6 +21,12 @@ void rotate_in_plane(Row<Real>& row) {
 }
 
 template <class Real>
+void rotate_all_in_plane(Row<Real>& row) {
+  const auto turn = row.template matrix<2>();
+  row.put(turn * row.template vector<2>());
+}
+
+template <class Real>
 void angle_from_plane_matrix(Row<Real>& row) {
   const auto m = row.template matrix<2>();
   check_rotation(m, m[0][0] * m[1][1] - m[0][1] * m[1][0], row);

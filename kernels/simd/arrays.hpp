@@ -1,6 +1,8 @@
 // The inputs or the outputs of a kernel, in each arrangement.
 #pragma once
 
+#include <bit>
+
 #include "kernels/backend.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
@@ -12,6 +14,7 @@ namespace {
 struct Widths {
   std::size_t arrays = 0;
   std::uint8_t of_first[4]{1, 1, 1, 1};  ///< Any further array is a column.
+  std::uint8_t quaternions = 0;          ///< A bit for each array of them.
 
   constexpr std::size_t operator[](std::size_t array) const { return array < 4 ? of_first[array] : 1; }
 
@@ -25,7 +28,10 @@ struct Widths {
 consteval Widths widths_of(const Shapes& shapes, Arrangement arrangement) {
   if (arrangement == Arrangement::columns) return {width_of(shapes)};
   Widths widths{count_of(shapes)};
-  for (std::size_t i = 0; i < widths.arrays; ++i) widths.of_first[i] = static_cast<std::uint8_t>(width_of(shapes[i]));
+  for (std::size_t i = 0; i < widths.arrays; ++i) {
+    widths.of_first[i] = static_cast<std::uint8_t>(width_of(shapes[i]));
+    if (shapes[i] == Shape::quaternion) widths.quaternions |= static_cast<std::uint8_t>(1U << i);
+  }
   return widths;
 }
 
@@ -81,7 +87,8 @@ struct Joined {
             false,
             setting.stride,
             0,
-            setting.further};
+            setting.further,
+            setting.w_first};
   }
 };
 
@@ -160,7 +167,9 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   static constexpr std::size_t total = widths.before(widths.arrays);
   static constexpr bool are_columns = total == widths.arrays;
 
-  Arrays(std::byte* const* arrays, std::ptrdiff_t stride) : given_(arrays), arrays_{arrays[i]...}, stride_(stride) {}
+  /// `w_first` has a bit for each array.
+  Arrays(std::byte* const* arrays, std::ptrdiff_t stride, unsigned w_first = 0)
+      : given_(arrays), arrays_{arrays[i]...}, stride_(stride), w_first_(w_first & widths.quaternions) {}
 
   std::byte* start_of(std::size_t array) const {
     if constexpr (loads == Loads::by_new_address) return given_[array];
@@ -171,11 +180,13 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
     if constexpr (loads == Loads::lazily) return {L::load_lazily(start_of(i) + offset)...};
     math::Vec<L, total> numbers;
     (Each<i>::load(start_of(i), stride_, offset, numbers.elements + first<i>, fourth), ...);
+    if constexpr (widths.quaternions != 0) move_w<1>(numbers);
     return numbers;
   }
 
   template <bool may_stream = false>
-  [[gnu::flatten]] void store(std::size_t offset, const math::Vec<L, total>& numbers, bool streams = false) const {
+  [[gnu::flatten]] void store(std::size_t offset, math::Vec<L, total> numbers, bool streams = false) const {
+    if constexpr (widths.quaternions != 0) move_w<3>(numbers);
     if constexpr (may_stream && are_columns) {
       if (streams) [[unlikely]]
         return (numbers[i].stream(arrays_[i] + offset), ...);
@@ -236,9 +247,25 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   template <std::size_t array>
   static constexpr std::size_t first = widths.before(array);
 
+  /// Of each quaternion with w first in memory, number k becomes number k + `turn`, counting round.
+  template <std::size_t turn>
+  [[gnu::flatten]] void move_w(math::Vec<L, total>& numbers) const {
+    if (w_first_ == 0) [[likely]]
+      return;
+    math::unrolled<widths.arrays>([&](auto array) {
+      if constexpr ((widths.quaternions >> array & 1) != 0) {
+        if (!std::has_single_bit(widths.quaternions) && (w_first_ >> array & 1) == 0) return;
+        L* const q = numbers.elements + first<array>;
+        const auto turned = math::generate<4>([&](std::size_t k) { return q[(k + turn) % 4]; });
+        math::unrolled<4>([&](std::size_t k) { q[k] = turned[k]; });
+      }
+    });
+  }
+
   std::byte* const volatile* given_;
   std::byte* arrays_[widths.arrays];
   std::ptrdiff_t stride_;
+  unsigned w_first_;
 };
 
 }  // namespace

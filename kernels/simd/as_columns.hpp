@@ -43,6 +43,7 @@ template <class T>
       width <= (job.traffic == Traffic::cached ? most_columns / 2 : 4) ? 2 * short_block : short_block;
   alignas(cache_line) std::byte buffer[most_columns * short_block];
   std::byte *in[most_columns], *out[most_columns], *rows[most_operands], **cursors[most_operands];
+  std::byte* from_w[most_operands][4];
   Move moves[most_operands];
   const auto lay_out = [&](std::size_t first, std::byte* const* arrays, const Widths& widths, std::byte** columns) {
     std::byte* spare = buffer;
@@ -54,6 +55,10 @@ template <class T>
                   job.further};
       cursors[k] = numbers == 1 ? columns : &rows[k];
       for (std::size_t j = 0; j < numbers; ++j, spare += pitch) *columns++ = spare;
+      if ((job.w_first >> k & 1) != 0) {
+        for (std::size_t j = 0; j < 4; ++j) from_w[k][(j + 1) % 4] = moves[k].dense[j];
+        moves[k].dense = from_w[k];
+      }
       *cursors[k] = arrays[i] + begin * step;
     }
   };

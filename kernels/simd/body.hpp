@@ -28,8 +28,8 @@ struct Body {
     const HopefulLoop loop = hopeful[job.assume_valid];
     const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };
     // A load of the whole table would wait for the two stores that have just written it.
-    const Setting setting{job.parameters, {job.table.data, job.table.rows}, begin, job.stride, job.traffic,
-                          job.further};
+    const Setting setting{job.parameters, {job.table.data, job.table.rows}, begin, job.stride, job.traffic, job.further,
+                          job.w_first};
     return loop != nullptr ? loop(setting, end, arrays(0), arrays(1), arrays(2), arrays(3)) : begin;
   }
 };

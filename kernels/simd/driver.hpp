@@ -100,7 +100,7 @@ struct MapLoop {
           rows.template store<streams>(offset, value);
           if constexpr (in_pairs) rows.template store<streams>(offset + gap, second);
           if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
-            spoil_rows<T>(*care.job, numbers_in<Value, L>, offset / sizeof(T), care.shift, *verdict.rejections);
+            spoil_rows<L>(*care.job, numbers_in<Value, L>, offset, care.shift, *verdict.rejections);
         } else {
           *next++ = value;
           if constexpr (in_pairs) *next++ = second;

@@ -7,15 +7,14 @@
 namespace torsor::kernels {
 namespace {
 
-template <class T>
-[[gnu::cold, gnu::noinline]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t first, std::size_t shift,
-                                             Rejections& rejections) {
-  constexpr T nan = std::numeric_limits<T>::quiet_NaN();
-  for (unsigned lanes = std::exchange(rejections.lanes, 0); lanes != 0; lanes &= lanes - 1) {
-    const std::size_t row = first + static_cast<std::size_t>(std::countr_zero(lanes));
-    for (std::size_t k = 0; k < outputs; ++k) std::memcpy(job.out[k] + row * sizeof(T), &nan, sizeof(T));
-    record_fault(*job.faults, row + shift, rejections.reason);
-  }
+template <class L>
+[[gnu::cold, gnu::noinline, gnu::flatten]] void spoil_rows(const Job& job, std::size_t outputs, std::size_t offset,
+                                                           std::size_t shift, Rejections& rejections) {
+  const unsigned lanes = std::exchange(rejections.lanes, 0);
+  const auto bad = L::where_set(lanes);
+  for (std::size_t k = 0; k < outputs; ++k)
+    select(bad, L(L::missing), L::load(job.out[k] + offset)).store(job.out[k] + offset);
+  record_faults(*job.faults, offset / sizeof(typename L::Scalar) + shift, lanes, rejections.reason);
 }
 
 template <class L>
@@ -81,7 +80,10 @@ template <class L>
                    job.faults,
                    Traffic::cached,
                    job.assume_valid,
-                   in_records ? std::ptrdiff_t{four} : 0};
+                   in_records ? std::ptrdiff_t{four} : 0,
+                   0,
+                   0,
+                   job.w_first};
   if (body.hope(padded, 0, L::size) == 0) run_with_care<L>(padded, body, 0, L::size, first);
 
   for (std::size_t row = 0; in_records && row < count; ++row) std::memcpy(record(row), next + row * four, four);

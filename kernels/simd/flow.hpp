@@ -13,7 +13,7 @@ namespace {
 template <class L, std::size_t uniforms, Widths widths, Way way = Way::in_order, Loads loads = Loads::at_once>
 class Inputs : public Arrays<L, widths, way, loads> {
  public:
-  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way, loads>(job.in, job.stride) {
+  [[gnu::flatten]] explicit Inputs(const Job& job) : Arrays<L, widths, way, loads>(job.in, job.stride, job.w_first) {
     if constexpr (uniforms == 1) parameters_ = {job.parameters[0]};
     if constexpr (uniforms > 1) parameters_ = broadcast<L, uniforms>(job.parameters);
   }
@@ -44,7 +44,10 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays) {
 template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way>
 struct Flow {
   [[gnu::flatten]] Flow(const Job& job)
-      : out(job.out, job.stride), in(job), traffic(job.traffic), further(job.further) {}
+      : out(job.out, job.stride, unsigned{job.w_first} >> std::min(in_widths.arrays, most_operands)),
+        in(job),
+        traffic(job.traffic),
+        further(job.further) {}
 
   /// Prefetches for a stretch of rows, and returns its end. Near data is all one stretch.
   template <bool loads, bool stores, std::size_t stretch_bytes>

@@ -159,6 +159,16 @@ Register<T, A> last_bit_first(Register<T, A> a) {
   return reinterpret_cast<decltype(a.data)>(reinterpret_cast<Bits>(a.data) << (8 * sizeof(T) - 1));
 }
 
+/// Lane i has bit i as its sign.
+template <class T, class A>
+Register<T, A> bits_as_signs(unsigned bits) {
+  using Word = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
+  using Bits [[gnu::vector_size(sizeof(Register<T, A>))]] = Word;
+  return [bits]<std::size_t... i>(std::index_sequence<i...>) {
+    return reinterpret_cast<decltype(Register<T, A>::data)>((Bits{} + bits) << Bits{8 * sizeof(T) - 1 - i...});
+  }(std::make_index_sequence<Register<T, A>::size>{});
+}
+
 template <class T, class A>
 Register<T, A> less_half_the_bits(std::uint32_t from, Register<T, A> a) {
   using Bits [[gnu::vector_size(sizeof a)]] = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;

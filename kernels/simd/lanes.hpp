@@ -100,6 +100,8 @@ struct Lanes {
     Register lanes;
   };
   friend Signs has_minus(Lanes a) { return {a.value}; }
+  /// The lanes whose bits are set, as `bits` has them.
+  static Signs where_set(unsigned lanes) { return {isa::bits_as_signs<T, A>(lanes)}; }
   friend Lanes select(Signs where, Lanes yes, Lanes no) {
     return isa::select_by_sign(where.lanes, yes.value, no.value);
   }

@@ -129,8 +129,9 @@ inline constexpr std::size_t widest_in_two_moves = 16;
 /// Records of float or int32 and double columns meet in narrow columns: shuffling, as floats, and then converting is
 /// quicker than taking each number alone.
 inline bool suits_two_moves(const Move& move) {
-  return (move.scalar == Scalar::f32 || move.scalar == Scalar::i32) && move.width >= 2 && move.width <= widest_in_two_moves && move.stride > 0 &&
-         move.count >= 16 && is_side_by_side<float>(move, move.scalar);
+  return (move.scalar == Scalar::f32 || move.scalar == Scalar::i32) && move.width >= 2 &&
+         move.width <= widest_in_two_moves && move.stride > 0 && move.count >= 16 &&
+         is_side_by_side<float>(move, move.scalar);
 }
 
 /// `take(records, columns)` makes both moves for a piece.

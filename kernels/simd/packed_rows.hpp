@@ -11,23 +11,34 @@
 namespace torsor::kernels {
 namespace {
 
-/// Near data gets a copy of the loop, which asks nothing.
+/// Near data with w last gets a copy of the loop, which asks nothing.
 void with_traffic(const Job& job, auto loop) {
-  job.traffic == Traffic::cached ? loop(Traffic::cached) : loop(job.traffic);
+  job.traffic == Traffic::cached&& job.w_first == 0 ? loop(Traffic::cached, 0U) : loop(job.traffic, job.w_first);
 }
 
-/// `convert(rows)` gives the results for a register's worth of them, as they are to lie.
+/// Registers of packed rows, where number k of each four becomes number k + `turn` if it `moves`.
+template <std::size_t turn, class L, std::size_t width>
+math::Vec<L, width> with_w_moved(const math::Vec<L, width>& rows, bool moves) {
+  if (width != 4 || !moves) return rows;
+  return math::generate<width>(
+      [&](std::size_t r) { return shuffle<4>(rows[r], rows[r], [](std::size_t i) { return (i + turn) % 4; }); });
+}
+
+/// `convert(registers, address)` gives the results for a register's worth of rows, as they are to lie.
 template <class L, std::size_t in_width, std::size_t out_width>
 std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, auto convert) {
   const std::byte* const in = job.in[0];
   std::byte* const out = job.out[0];
   const std::size_t further = job.further;
-  with_traffic(job, [&](Traffic traffic) {
+  with_traffic(job, [&](Traffic traffic, unsigned w_first) {
     for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
+      const std::byte* const from = in + in_width * at;
       std::byte* const to = out + out_width * at;
-      if (traffic != Traffic::cached) prefetch_packed<L, in_width>(in + in_width * (at + further));
+      if (traffic != Traffic::cached) prefetch_packed<L, in_width>(from + in_width * further);
       if (traffic == Traffic::prefetched) prefetch_packed<L, out_width>(to);
-      const math::Vec<L, out_width> results = convert(in + in_width * at);
+      const auto rows = math::generate<in_width>([&](std::size_t r) { return L::load(from + r * sizeof(L)); });
+      const math::Vec<L, out_width> results =
+          with_w_moved<3>(convert(with_w_moved<1>(rows, (w_first & 1) != 0), from), (w_first & 2) != 0);
       math::unrolled<out_width>([&](std::size_t r) { put(to + r * sizeof(L), results[r], traffic); });
     }
   });
@@ -40,7 +51,7 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
   constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
   const std::byte *const left = job.in[0], *const right = job.in[1];
   std::byte* const out = job.out[0];
-  with_traffic(job, [&](Traffic traffic) {
+  with_traffic(job, [&](Traffic traffic, unsigned) {
     for (std::size_t at = begin * size; at != end * size; at += size) {
       if (traffic != Traffic::cached) prefetch(left + at + 32 * size, right + at + 32 * size);
       if (traffic == Traffic::prefetched) prefetch(out + at + 32 * size);
@@ -60,8 +71,7 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
 /// For a formula that makes a vector of a quaternion, and treats x, y and z alike.
 template <class L, auto formula>
 std::size_t scale_packed(const Job& job, std::size_t begin, std::size_t end) {
-  return convert_packed<L, 4, 3>(job, begin, end, [](const std::byte* in) {
-    const auto rows = math::generate<4>([&](std::size_t r) { return L::load(in + r * sizeof(L)); });
+  return convert_packed<L, 4, 3>(job, begin, end, [](const math::Vec4<L>& rows, const std::byte*) {
     return math::generate<3>([&](auto r) {
       static constexpr std::size_t first = r * L::size;
       const L v = shuffle<L::size>(rows[r], rows[r + 1], [](std::size_t i) { return i + (first + i) / 3; });
@@ -75,9 +85,9 @@ std::size_t scale_packed(const Job& job, std::size_t begin, std::size_t end) {
 /// For a formula that takes each number of a quaternion alone, and x, y and z alike.
 template <class L, auto formula>
 std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t end) {
-  return convert_packed<L, 4, 4>(job, begin, end, [](const std::byte* in) {
+  return convert_packed<L, 4, 4>(job, begin, end, [](const math::Vec4<L>& rows, const std::byte*) {
     return math::generate<4>([&](std::size_t r) {
-      const L numbers = L::load(in + r * sizeof(L));
+      const L numbers = rows[r];
       Verdict<L> trusting{.trusts = true};
       const auto [v, w] = formula({{numbers, numbers, numbers}, numbers}, trusting);
       return shuffle<4>(v[0], w, [](std::size_t i) { return i == 3 ? 7 : i; });
@@ -88,9 +98,7 @@ std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t en
 /// For a conversion that changes nothing in valid rows.
 template <class L, std::size_t width>
 std::size_t copy_packed(const Job& job, std::size_t begin, std::size_t end) {
-  return convert_packed<L, width, width>(job, begin, end, [](const std::byte* in) {
-    return math::generate<width>([&](std::size_t r) { return L::load(in + r * sizeof(L)); });
-  });
+  return convert_packed<L, width, width>(job, begin, end, [](const auto& rows, const std::byte*) { return rows; });
 }
 
 /// The 6D form of valid matrices is a copy too. Each register of it comes from two loads: the one that starts with its
@@ -98,7 +106,7 @@ std::size_t copy_packed(const Job& job, std::size_t begin, std::size_t end) {
 template <class L>
 std::size_t pick_six_packed(const Job& job, std::size_t begin, std::size_t end) {
   const auto pick = [&]<bool by_rows>(std::bool_constant<by_rows>) {
-    return convert_packed<L, 9, 6>(job, begin, end, [](const std::byte* in) {
+    return convert_packed<L, 9, 6>(job, begin, end, [](const auto&, const std::byte* in) {
       return math::generate<6>([in](auto r) {
         static constexpr auto places = [] {
           std::array<std::size_t, L::size> all{};

@@ -25,7 +25,7 @@ template <class L, Op op, auto formula>
     const math::Vec<L, outputs> terms = numbers_of<L>(Bound<L, formula>::call(in.numbers_at(offset), lookup, verdict));
     math::unrolled<outputs>([&](std::size_t k) { into[k] = combined<describe(op).loop>(into[k], terms[k]); });
     if (rejections.lanes != 0) [[unlikely]]
-      spoil_rows<T>(job, 0, offset / sizeof(T), shift, rejections);
+      spoil_rows<L>(job, 0, offset, shift, rejections);
   };
   std::size_t offset = begin * sizeof(T);
   if constexpr (op == Op::number_range) {  // So short that each register would wait for the last one's totals.

@@ -22,6 +22,36 @@ TEST(Plane, AnglesComeBackFromMatricesAndFromVectors) {
 }
 
 template <class T>
+void expect_one_angle_as_a_column_of_it(double angle, const Options& options) {
+  constexpr std::size_t rows = 1001;
+  const auto given = random_batch<Vectors2<T>>(Shape::vector2, rows);
+  Scalars<T> angles(rows);
+  std::ranges::fill(angles.column(0), static_cast<T>(angle));
+  Vectors2<T> expected(rows), turned(rows);
+  const Report report = rotate_2d(angles, given, expected, options);
+  EXPECT_EQ(report.bad_rows, std::isinf(angle) ? rows : 0);
+  EXPECT_EQ(rotate_2d(angle, given, turned, options).bad_rows, report.bad_rows);
+  if (std::isnan(angle)) {
+    EXPECT_TRUE(std::isnan(turned.column(0)[0]) && std::isnan(turned.column(1).back()));
+    return;
+  }
+  const Interleaved packed(given, 0, 0);
+  rotate_2d(angle, packed.view, packed.view, options);
+  EXPECT_TRUE(identical(turned, expected) && packed.bytes == Interleaved(expected, 0, 0).bytes) << angle;
+}
+
+TEST(Plane, OneAngleGivesWhatAColumnOfItGives) {
+  for (const Backend backend : Backend::usable()) {
+    for (const double angle : {0.0, 0.3, -3.9, HUGE_VAL, std::nan("")}) {
+      expect_one_angle_as_a_column_of_it<float>(angle, {.backend = backend});
+      expect_one_angle_as_a_column_of_it<double>(angle, {.backend = backend});
+    }
+  }
+  Vectors2<float> in(100), out(101);
+  EXPECT_REFUSED(rotate_2d(0.3, in, out), "`out` has 101");
+}
+
+template <class T>
 void expect_small_angles_unchanged_by_large_ones(const Options& options) {
   constexpr std::size_t rows = 4096;
   Scalars<T> alone(rows), mixed(rows);

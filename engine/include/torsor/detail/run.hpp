@@ -55,7 +55,7 @@ struct Argument {
 /// Whether the i-th argument is in its kernel's own form and, if it is an output, lies apart from those before it.
 template <std::size_t i, std::size_t count>
 [[gnu::always_inline]] inline bool is_plain(Op op, const Argument (&all)[count]) {
-  if (!is_native(shape_of(op, i), all[i].form)) return false;
+  if (needs_route(shape_of(op, i), all[i].form)) return false;
   const std::size_t inputs = count == 2 ? 1 : signature_of(op).inputs;
   const auto is_clear_of = [&](std::size_t earlier) {
     const Layout *const one = all[earlier].operand.layout, *const other = all[i].operand.layout;
@@ -76,16 +76,19 @@ template <std::size_t... i>
   const kernels::Backend* const backend = if_known(options.backend);
   digest::Flags shared = (all[i].digest & ...);
   const bool are_alike = (((all[i].digest | ...) ^ shared) & digest::rows_and_precision) == 0;
+  const std::uint8_t w_first = (w_first_bit(stage.op, i, all[i].form) | ...);
+  const bool is_in_order = w_first == 0 || (shared & digest::packed) != 0;
   std::size_t done = 0;
-  if (!are_alike || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
+  if (!are_alike || !is_in_order || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
     shared = 0;
   } else if ((all[count - 1].digest & digest::no_edges) != 0 && (shared & digest::suits_kernels) != 0) [[likely]] {
     if (const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid)) [[likely]] {
       const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
       const Layout& first = *all[0].operand.layout;
-      const kernels::Setting setting{stage.parameters, table_in(first.scalar, stage.table)};
-      done = loop(stage.parameters != nullptr || stage.table != nullptr ? setting : no_setting, first.size, arrays(0),
-                  arrays(1), arrays(2), arrays(3));
+      const kernels::Setting setting{
+          .parameters = stage.parameters, .table = table_in(first.scalar, stage.table), .w_first = w_first};
+      done = loop(stage.parameters != nullptr || stage.table != nullptr || w_first != 0 ? setting : no_setting,
+                  first.size, arrays(0), arrays(1), arrays(2), arrays(3));
       if (is_transform || done == first.size) [[likely]]  // The transform has no rare rows.
         return {};
     }

@@ -42,14 +42,20 @@ inline constexpr auto signatures = [] {
 constexpr const Signature& signature_of(Op op) { return signatures[static_cast<std::size_t>(op)]; }
 constexpr kernels::Shape shape_of(Op op, std::size_t operand) { return signature_of(op).shapes[operand]; }
 
-/// Whether a kernel takes rotations of this form just as they are.
-constexpr bool is_native(kernels::Shape shape, Form form) {
-  return shape == kernels::Shape::quaternion ? form == Form::quat_xyzw
-                                             : shape != kernels::Shape::rotation || form == Form::matrix;
-}
-
 /// Every form converts to and from the quaternion.
 constexpr bool is_hub(Form form) { return form == Form::quat_xyzw || form == Form::quat_wxyz; }
+
+/// Whether rotations take a kernel of their own to reach a shape. The place of w is only an order of columns.
+constexpr bool needs_route(kernels::Shape shape, Form form) {
+  return shape == kernels::Shape::quaternion ? !is_hub(form)
+                                             : shape == kernels::Shape::rotation && form != Form::matrix;
+}
+
+/// An operand's part of `Setting::w_first`.
+constexpr std::uint8_t w_first_bit(Op op, std::size_t operand, Form form) {
+  const bool is_first = form == Form::quat_wxyz && shape_of(op, operand) == kernels::Shape::quaternion;
+  return static_cast<std::uint8_t>(unsigned{is_first} << operand);
+}
 
 /// Stands for a conversion that has yet to be chosen, or that does not exist.
 inline constexpr Op any_conversion = Op::quaternion_from_quaternion;

@@ -100,6 +100,7 @@
   X(split_along,                  map,   (),            (vector3, vector3),       (vector3, vector3), 3, "split_along(axes, in, along, across)") \
   /* In the plane, and on grids. */ \
   X(rotate_in_plane,              map,   (),            (angle, vector2),         (vector2),      3,   "rotate_2d(angles, in, out)") \
+  X(rotate_all_in_plane,          map,   (rotation2),   (vector2),                (vector2),      2,   "rotate_2d(in, out)") \
   X(plane_matrix_from_angle,      map,   (),            (angle),                  (rotation2),    2,   "convert(angles, out)") \
   X(angle_from_plane_matrix,      map,   (),            (rotation2),              (angle),        2,   "convert(matrices, out)") \
   X(plane_angle_between,          map,   (),            (vector2, vector2),       (angle),        3,   "angle_between_2d(a, b, out)") \
