@@ -50,7 +50,7 @@ struct Job {
   bool assume_valid = false;
   std::ptrdiff_t stride = 0;  ///< Of records.
   std::size_t done = 0;       ///< The rows that the kernel's hopeful loop has already taken.
-  std::uint16_t further = 0;  ///< As in Setting.
+  std::int16_t further = 0;   ///< As in Setting.
   std::uint8_t w_first = 0;   ///< As in Setting.
 };
 
@@ -78,7 +78,7 @@ struct Move {
   Traffic traffic = Traffic::cached;
   /// Taken from 64-bit integers before they are gathered, so that epoch times keep their digits.
   std::uint64_t origin = 0;
-  std::uint16_t further = 0;  ///< As in Setting.
+  std::int16_t further = 0;  ///< As in Setting.
 };
 
 /// Records that move up to follow each other. `to` may be `from`, or some whole rows before it.

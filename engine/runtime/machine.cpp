@@ -70,18 +70,11 @@ bool prefetches_well_alone() {
 
 bool needs_long_prefetches() { return prefetches_well_alone() && cache_sizes().level1 >= std::size_t{48} * 1024; }
 
-bool streams_cheaply() {
-#if defined(__x86_64__)
-  return __builtin_cpu_supports("avx512f") && !is_skylake_server();
-#else
-  return false;
-#endif
-}
-
 bool streaming_pays([[maybe_unused]] std::size_t width, [[maybe_unused]] bool in_columns) {
 #if defined(__x86_64__)
   // An Intel core has few buffers for lines on their way out, so wide rows must fill them quickly and in order.
-  return !is_skylake_server() && (width <= 4 || !__builtin_cpu_is("intel") || (!in_columns && streams_cheaply()));
+  return !is_skylake_server() &&
+         (width <= 4 || !__builtin_cpu_is("intel") || (!in_columns && __builtin_cpu_supports("avx512f")));
 #else
   return false;  // AArch64 cores detect streams by themselves.
 #endif

@@ -30,9 +30,6 @@ bool prefetches_well_alone();
 /// Whether memory is so quick and so distant that hints must come earlier, and L1 has room for that.
 bool needs_long_prefetches();
 
-/// Whether a streamed store costs no more than a plain one, so that it pays as soon as data may leave the cache.
-bool streams_cheaply();
-
 /// Whether rows of this many numbers are written sooner past the caches than through them.
 bool streaming_pays(std::size_t width, bool in_columns);
 

@@ -68,9 +68,9 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
-  // Columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
+  // Many columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
   const detail::Layout& out = *outputs.back().layout;
-  const bool costs_more = out.dense && (out.width > 4 || !streams_cheaply());
+  const bool costs_more = out.dense && out.width > 4;
   if (!in_place && footprint_ > (costs_more ? 3 : 2) * caches.share_of_last_level &&
       streaming_pays(out.width, out.dense))
     traffic_ = kernels::Traffic::streamed;
@@ -86,26 +86,27 @@ void Plan::suit_bare_loads() {
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {
-  if (traffic_ == kernels::Traffic::cached || threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
-  if (traffic_ == kernels::Traffic::streamed && streams_cheaply()) return;
+  if (traffic_ != kernels::Traffic::prefetched || threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
   constexpr std::size_t most_inputs = 9, most_outputs = 4;
   const auto are_few_columns = [](std::span<const Operand> side, std::size_t most) {
     std::size_t columns = 0;
     for (const Operand one : side) columns += one.layout->dense ? one.layout->width : most + 1;
     return columns <= most;
   };
-  const bool needs_no_hints = prefetches_well_alone() && are_few_columns(arguments.inputs(), most_inputs) &&
-                              are_few_columns(arguments.outputs(), most_outputs);
-  traffic_ = std::min(traffic_, needs_no_hints ? kernels::Traffic::cached : kernels::Traffic::prefetched);
+  if (prefetches_well_alone() && are_few_columns(arguments.inputs(), most_inputs) &&
+      are_few_columns(arguments.outputs(), most_outputs))
+    traffic_ = kernels::Traffic::cached;
 }
 
 void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_tiles) {
-  if (traffic_ == kernels::Traffic::cached || !needs_long_prefetches()) return;
+  if (traffic_ == kernels::Traffic::cached || !prefetches_well_alone()) return;
   std::size_t numbers = 0;
   for (const Operand one : arguments.inputs()) numbers += one.layout->stride != 0 ? one.layout->width : 0;
   // The more numbers share the lines that are on their way, the fewer each gets. Main memory takes fewer than a cache.
   const bool is_beyond = footprint_ > cache_sizes().far_beyond;
-  if (passes_through_tiles) {
+  if (!needs_long_prefetches()) {
+    further_ = !passes_through_tiles && arguments.all[0].layout->dense && numbers >= 12 ? -256 : 0;
+  } else if (passes_through_tiles) {
     further_ = numbers <= 10 ? 512 : 0;
   } else if (numbers <= (is_beyond ? 4 : 8)) {
     further_ = 1536;

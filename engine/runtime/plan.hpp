@@ -28,9 +28,9 @@ class Plan {
   void prefetch_only_from_memory();
   /// For columns with so few instructions between their loads that a large core, loading whole lines, needs no hints.
   void suit_bare_loads();
-  /// For rows that take so long that one thread hides the fetching of its output, unless that is far past the cache.
+  /// The same for a few columns on one thread, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
-  /// For a program that runs once through its rows, on a machine that waits long for them.
+  /// For a program that runs once through its rows: how far ahead of them to prefetch.
   void suit_distant_memory(const Arguments& arguments, bool passes_through_tiles);
 
   /// Calls `work(first, rows)` on chunks that cover all rows, in parallel where that pays.
@@ -50,7 +50,7 @@ class Plan {
   std::size_t lead_rows_ = 0;
   std::size_t footprint_ = 0;
   unsigned threads_ = 1;
-  std::uint16_t further_ = 0;
+  std::int16_t further_ = 0;
   kernels::Traffic traffic_ = kernels::Traffic::cached;
 };
 

@@ -29,7 +29,7 @@ bool Tile::is_direct(Operand operand, Scalar precision) {
   return operand.layout->scalar == precision && operand.layout->dense;
 }
 
-Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::uint16_t further,
+Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::int16_t further,
            std::size_t capacity, bool assume_valid)
     : backend_(backend),
       kernels_(backend.in(precision)),

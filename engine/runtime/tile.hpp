@@ -33,7 +33,7 @@ class Tile {
   /// Whether kernels of this precision can work on the operand where it is.
   static bool is_direct(Operand operand, Scalar precision);
 
-  Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::uint16_t further,
+  Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::int16_t further,
        std::size_t capacity, bool assume_valid);
 
   /// Starts on other rows. A program must ask for the same blocks, in the same order, on every tile.
@@ -82,7 +82,7 @@ class Tile {
   const kernels::KernelSet& kernels_;
   Scalar precision_;
   kernels::Traffic traffic_;
-  std::uint16_t further_;
+  std::int16_t further_;
   bool assume_valid_;
   std::size_t column_bytes_;
   std::size_t first_ = 0;

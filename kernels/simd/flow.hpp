@@ -47,15 +47,16 @@ struct Flow {
       : out(job.out, job.stride, unsigned{job.w_first} >> std::min(in_widths.arrays, most_operands)),
         in(job),
         traffic(job.traffic),
-        further(job.further) {}
+        further(further_of(job)) {}
 
   /// Prefetches for a stretch of rows, and returns its end. Near data is all one stretch.
   template <bool loads, bool stores, std::size_t stretch_bytes>
   [[gnu::flatten]] std::size_t prefetch(std::size_t offset, std::size_t last) const {
     if (traffic == Traffic::cached || !(loads || stores)) return last;
     const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
-    // Wide registers get through a step so soon that a burst of hints stalls, so the first and last steps share them.
-    constexpr bool shares = is_wide<L> && loads != stores && stretch_bytes > cache_line;
+    // A burst of hints stalls if wide registers bring it too often, or many columns make it too long. The first and
+    // last steps then share them.
+    constexpr bool shares = (is_wide<L> || in_widths.arrays > 8) && loads != stores && stretch_bytes > cache_line;
     if constexpr (shares)
       in.template prefetch_ahead_of<stretch_bytes / 2>(hidden(offset) + (loads ? 0 : stretch_bytes / 2) + further);
     static_assert(stretch_bytes <= 2 * cache_line);

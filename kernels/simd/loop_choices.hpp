@@ -70,8 +70,11 @@ constexpr bool streams_at_once(Op op, Arrangement arrangement) {
           describe(op).has_table());
 }
 
-/// Copying results once more, to stream them, pays only where the formula waits for memory.
-constexpr bool repays_a_second_copy(Op op) { return isa_has_fma && !describe(op).is_long() && !describe(op).filters(); }
+/// Copying results once more, to stream them, pays only where the formula waits for memory. Those for poses do.
+constexpr bool repays_a_second_copy(Op op) {
+  const Operation& listed = describe(op);
+  return isa_has_fma && (!listed.is_long() || listed.outputs[0] == Shape::pose) && !listed.filters();
+}
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Columns also leave
 /// an outbox sooner that way, unless they are very many, or the hints for their inputs are.

@@ -70,7 +70,7 @@ std::size_t empty_columns(const Move& move, auto store) {
 template <class L, std::size_t width>
 [[gnu::flatten, gnu::noinline]] void gather_packed(const Move& move) {
   fill_columns<L, width>(
-      move, [is_far = move.traffic != Traffic::cached, further = width * move.further](const std::byte* records) {
+      move, [is_far = move.traffic != Traffic::cached, further = width * further_of(move)](const std::byte* records) {
         if (is_far) prefetch_packed<L, width>(records + further);
         return load_packed<L, width>(records);
       });
@@ -105,6 +105,12 @@ template <class T>
     });
   });
   if (done != move.count) gather_rows<T>(move, done, move.count);
+  // A tile's piece of a column is too short for the processor to take it for a stream.
+  if (done != 0 || move.traffic == Traffic::cached || move.stride <= 0 || move.stride > 8) return;
+  const std::size_t bytes = move.count * static_cast<std::size_t>(move.stride);
+  for (std::size_t at = bytes; at < 2 * bytes; at += cache_line) {
+    for (std::size_t k = 0; k < move.width; ++k) prefetch(move.strided[k] + at);
+  }
 }
 
 template <class T>

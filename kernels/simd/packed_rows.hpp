@@ -29,7 +29,7 @@ template <class L, std::size_t in_width, std::size_t out_width>
 std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, auto convert) {
   const std::byte* const in = job.in[0];
   std::byte* const out = job.out[0];
-  const std::size_t further = job.further;
+  const std::size_t further = further_of(job);
   with_traffic(job, [&](Traffic traffic, unsigned w_first) {
     for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
       const std::byte* const from = in + in_width * at;

@@ -120,7 +120,7 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
   });
   const std::byte* const in = job.in[0];
   std::byte* const out = job.out[0];
-  const std::size_t further = job.further;
+  const std::size_t further = further_of(job);
   const auto loop = [&](Traffic traffic) {
     for (std::size_t at = 3 * begin * sizeof(T); at != 3 * end * sizeof(T); at += 3 * sizeof(L)) {
       if (traffic != Traffic::cached) prefetch_packed<L, 3, cache_line>(in + at + 3 * further);

@@ -28,6 +28,9 @@ constexpr std::size_t prefetch_distance(std::size_t width, std::size_t total) {
   return (width < 6 ? width : 6) * (total > few ? 512 : 1024);
 }
 
+/// As an addend for an offset, which wraps round where it is negative.
+std::size_t further_of(const auto& job) { return static_cast<std::size_t>(job.further); }
+
 /// For as many packed rows as take `column_bytes` in a column.
 template <class L, std::size_t width, std::size_t column_bytes = sizeof(L), std::size_t total = width>
 [[gnu::flatten]] void prefetch_packed(const std::byte* rows) {

@@ -29,7 +29,7 @@ struct Setting {
   std::size_t begin = 0;
   std::ptrdiff_t stride = 0;  ///< Of records.
   Traffic traffic = Traffic::cached;
-  std::uint16_t further = 0;  ///< Inputs are prefetched this much further ahead than usual, in bytes of a column.
+  std::int16_t further = 0;  ///< Inputs are prefetched this much further ahead than usual, in bytes of a column.
   /// A bit for each operand, inputs first, that holds quaternions with w first. Only loops over packed rows heed it.
   std::uint8_t w_first = 0;
 };
