@@ -69,6 +69,10 @@ struct Flow {
   template <bool loads, bool stores>
   [[gnu::flatten]] void prefetch_line(std::size_t offset, std::size_t within) const {
     constexpr std::size_t last_inputs = in_widths.arrays - std::min(in_widths.arrays, out_widths.arrays);
+    // Zen 3 drops some hints while it streams, and gains from a second try where the columns are few enough for that.
+    if constexpr (loads && !is_wide<L> && in_widths.arrays > 4 && in_widths.arrays < 12) {
+      if (traffic == Traffic::streamed) in.prefetch_ahead_of(hidden(offset) + within + further - 2 * cache_line);
+    }
     if constexpr (loads) in.prefetch_ahead_of(hidden(offset) + within + further);
     if constexpr (stores) {
       if (traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs))
