@@ -28,6 +28,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND tuning --param=early-inlining-insns=15)
   # More slow searches that find nothing here.
   list(APPEND tuning -fno-thread-jumps -fno-store-merging -fno-tree-slp-vectorize)
+  # A short loop that crosses one more line than it must can take a fifth longer.
+  list(APPEND tuning -falign-loops=64)
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)

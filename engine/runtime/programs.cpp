@@ -172,12 +172,20 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
                      std::uint64_t origin) {
   const Operation& operation = kernels::describe(stage.op);
   const std::size_t width = width_of(operation.outputs);
+  const std::size_t rows = arguments.all.front().layout->size;
+  const auto total_of = [&](std::size_t k) -> double& { return *reinterpret_cast<double*>(totals.columns[k]); };
+  if (rows != 0 && rows <= Tile::least_rows) {  // One piece, and so no need of long double, which is slow to move.
+    const auto keep = [&](std::size_t, const double* terms) {
+      for (std::size_t k = 0; k < width; ++k) total_of(k) = terms[k];
+    };
+    return reduce_pieces(stage, arguments, Plan::reduction_rows, options, keep, origin);
+  }
   const bool sums = operation.loop == kernels::Loop::sum;
   const auto combine = [sums](long double& total, long double term) {
     total = sums ? total + term : std::min(total, term);
   };
   // Most calls are one chunk, and need no thread's own store.
-  const std::size_t chunks = arguments.all.front().layout->size / Plan::reduction_rows + 1;
+  const std::size_t chunks = rows / Plan::reduction_rows + 1;
   std::array<long double, kernels::max_columns> for_one;
   thread_local std::vector<long double> kept_warm;
   if (chunks > 1) kept_warm.resize(chunks * width);
@@ -188,8 +196,7 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
   };
   const Report report = reduce_pieces(stage, arguments, Plan::reduction_rows, options, add, origin);
   for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
-  for (std::size_t k = 0; k < width; ++k)
-    *reinterpret_cast<double*>(totals.columns[k]) = static_cast<double>(by_chunk[k]);
+  for (std::size_t k = 0; k < width; ++k) total_of(k) = static_cast<double>(by_chunk[k]);
   return report;
 }
 

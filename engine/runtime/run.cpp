@@ -28,14 +28,14 @@ bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.colum
 /// Returns the row before which all are done.
 template <std::size_t count>
 [[gnu::noinline]] std::size_t hope_to_the_edge(kernels::HopefulLoop loop, const Stage& stage,
-                                               const std::array<Operand, count>& operands) {
+                                               const std::array<Operand, count>& operands, std::size_t lanes) {
   const detail::Layout& out = *operands.back().layout;
   const std::size_t rows = out.size, step = digest::whole_rows(out.scalar), whole = rows & ~(step - 1);
   kernels::Setting setting{.parameters = stage.parameters,
                            .table = table_in(out.scalar, stage.table),
                            .w_first = w_first_of(stage.op, operands)};
-  const std::size_t done = hope(loop, setting, operands, whole);
-  if (done != whole || done == rows) return done;
+  const std::size_t done = hope(loop, setting, operands, rows & ~(lanes - 1));
+  if (done < whole || done == rows || rows < step) return done;
   for (std::size_t i = 1; i < count; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (operands[i].layout == operands[j].layout && i >= detail::signature_of(stage.op).inputs) return done;
@@ -73,10 +73,13 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   if ((shared & digest::suits_kernels) == 0) return run_by_plan(stage, operands, options);
   const Layout& out = *operands.back().layout;
   const kernels::Backend* const backend = if_known(options.backend);
-  const std::size_t step = digest::whole_rows(out.scalar);
-  if (out.size >= step && (is_aligned(operands.back()) ? (out.size & (step - 1)) != 0 : out.size < worth_aligning)) {
-    if (const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid))
-      done = hope_to_the_edge(loop, stage, operands);
+  const std::size_t step = digest::whole_rows(out.scalar), lanes = step * backend->register_bytes / kernels::cache_line;
+  const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
+  const bool aligned = is_aligned(operands.back());
+  const bool hopes = loop != nullptr && out.size >= lanes && (aligned || out.size < worth_aligning);
+  // With no edges, `start` has run the loop.
+  if (hopes && (!aligned || (out.size & (step - 1)) != 0)) {
+    done = hope_to_the_edge(loop, stage, operands, lanes);
     if (done == out.size) return {};
   }
   const bool is_packed = (shared & digest::packed) != 0;
@@ -97,7 +100,7 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   kernels::FaultLog faults;
   kernel({join(std::span(operands).first(inputs)), join(std::span(operands).subspan(inputs)), out.size,
           stage.parameters, table_in(out.scalar, stage.table), &faults, kernels::Traffic::cached, options.assume_valid,
-          0, done, 0, is_packed ? w_first_of(stage.op, operands) : std::uint8_t{0}});
+          0, done, 0, is_packed ? w_first_of(stage.op, operands) : std::uint8_t{0}, hopes});
   return {faults.count, faults.first, faults.reason};
 }
 

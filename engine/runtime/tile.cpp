@@ -130,7 +130,7 @@ Block Tile::join(Block a, Block b) {
   return both;
 }
 
-void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, Placing placing) {
+void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, const Placing& placing) {
   using kernels::Traffic;
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };

@@ -63,10 +63,10 @@ class Tile {
   /// The columns of both, side by side.
   Block join(Block a, Block b);
 
-  void run(const Stage& stage, Block in, Block out, Placing placing = {}) {
+  void run(const Stage& stage, Block in, Block out, const Placing& placing = {}) {
     run_on_first(rows_, stage, in, out, placing);
   }
-  void run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, Placing placing = {});
+  void run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, const Placing& placing = {});
   /// Runs a stage into new scratch.
   Block run(const Stage& stage, Block in);
 

@@ -114,6 +114,7 @@ constexpr KernelSet make_kernel_set() {
 }  // namespace
 
 constinit const Backend TORSOR_BACKEND_SYMBOL{make_hopeful_loops(),      TORSOR_BACKEND_NAME, make_kernel_set<float>(),
-                                              make_kernel_set<double>(), multiply_runs,       finish_runs};
+                                              make_kernel_set<double>(), multiply_runs,       finish_runs,
+                                              sizeof(Lanes<float>)};
 
 }  // namespace torsor::kernels

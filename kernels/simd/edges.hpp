@@ -26,11 +26,11 @@ void run_with_care(const Job& job, const Body& body, std::size_t begin, std::siz
 /// Hopes for plain rows, and takes care for a stretch after each rare one. Where they keep coming, the stretch grows.
 template <class L>
 [[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
-                                     std::size_t shift = 0) {
+                                     std::size_t shift = 0, bool is_held_up = false) {
   constexpr std::size_t shortest = 16 * L::size, longest = 64 * shortest;
   if (!body.hopes_for(job)) return run_with_care<L>(job, body, begin, end, shift);
   for (std::size_t stretch = shortest; begin != end;) {
-    const std::size_t stop = body.hope(job, begin, end);
+    const std::size_t stop = std::exchange(is_held_up, false) ? begin : body.hope(job, begin, end);
     if (stop == end) return;
     stretch = stop - begin >= shortest ? shortest : (stretch < longest ? 2 * stretch : stretch);
     begin = end - stop < stretch ? end : stop + stretch;
@@ -84,7 +84,9 @@ template <class L>
                    0,
                    0,
                    job.w_first};
-  if (body.hope(padded, 0, L::size) == 0) run_with_care<L>(padded, body, 0, L::size, first);
+  // One register of columns gains nothing by hope, and some formulas take the padding for a rare case.
+  if ((body.is_columns && body.careful != nullptr) || body.hope(padded, 0, L::size) == 0)
+    run_with_care<L>(padded, body, 0, L::size, first);
 
   for (std::size_t row = 0; in_records && row < count; ++row) std::memcpy(record(row), next + row * four, four);
   for_each(dense_outputs, body.out,
@@ -152,7 +154,7 @@ void run_rows(const Job& job, const void* details) {
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
   if (!body.hopes_for(job) && end == job.count) return run_with_care<L>(job, body, 0, end, 0);
-  if (job.done != end) run_registers<L>(job, body, job.done, end);
+  if (job.done != end) run_registers<L>(job, body, job.done, end, 0, job.is_held_up && body.careful != nullptr);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }
 

@@ -11,8 +11,8 @@ namespace torsor::kernels {
 namespace {
 
 template <class T>
-bool is_side_by_side(const Move& move, Scalar scalar = scalar_of<T>) {
-  bool adjacent = move.scalar == scalar;
+bool is_side_by_side(const Move& move) {
+  bool adjacent = move.scalar == scalar_of<T>;
   for (std::size_t k = 1; k < move.width; ++k) adjacent &= move.strided[k] == move.strided[0] + k * sizeof(T);
   return adjacent;
 }
@@ -130,19 +130,22 @@ template <class T>
   if (done != move.count) scatter_rows<T>(move, done, move.count);
 }
 
-inline constexpr std::size_t widest_in_two_moves = 16;
-
 /// Records of float or int32 and double columns meet in narrow columns: shuffling, as floats, and then converting is
 /// quicker than taking each number alone.
 inline bool suits_two_moves(const Move& move) {
-  return (move.scalar == Scalar::f32 || move.scalar == Scalar::i32) && move.width >= 2 &&
-         move.width <= widest_in_two_moves && move.stride > 0 && move.count >= 16 &&
-         is_side_by_side<float>(move, move.scalar);
+  if ((move.scalar != Scalar::f32 && move.scalar != Scalar::i32) || move.width < 2 || move.count < 32) return false;
+  Move as_floats = move;
+  as_floats.scalar = Scalar::f32;
+  bool is_shuffled = are_vectors_in_records<float>(as_floats);
+  const auto note = [&](std::size_t) { is_shuffled = true; };
+  if_packed<float>(as_floats, note);
+  if_in_records<float>(as_floats, note);
+  return is_shuffled;
 }
 
 /// `take(records, columns)` makes both moves for a piece.
 [[gnu::noinline]] void in_two_moves(const Move& move, auto take) {
-  constexpr std::size_t widest = widest_in_two_moves, piece = 128;
+  constexpr std::size_t widest = 16, piece = 128;
   alignas(cache_line) std::byte buffer[widest][piece * sizeof(float)];
   std::byte *records[widest], *narrow[widest], *wide[widest];
   for (std::size_t first = 0; first < move.count; first += piece) {
