@@ -15,7 +15,7 @@ RECORD_SIZES = (12, 16, 22, 32, 48)
 SWEEP_ROWS = 131072
 HEADLINE = ("matrix_from_rotvec", "matrix_from_axis_angle", "rotvec_from_matrix", "axis_angle_from_matrix")
 WIDER_ALGEBRA = ".*(jacobian|adjoint|six_d|dual|davenport|keys|symmetry|pose_power|shortest).*"
-TRIGONOMETRY = ".*(rotvec|angle|euler|twist|slerp|power|interpolate|fractions|in_plane|shears|fisheye).*"
+TRIGONOMETRY = ".*(rotvec|angle|euler|twist|slerp|power|interpolate|fractions|rotate_in_plane|shears|fisheye).*"
 
 
 class Key(NamedTuple):

@@ -73,6 +73,8 @@ struct EigenRows {
           matrix(p) * Matrix3{{a[0], a[1], a[2]}, {a[1], a[3], a[4]}, {a[2], a[4], a[5]}} * matrix(p).transpose();
       put(out, Eigen::Matrix<T, 6, 1>{m(0, 0), m(0, 1), m(0, 2), m(1, 1), m(1, 2), m(2, 2)});
     }
+    if constexpr (op == rotate_all_in_plane)
+      put(out, (Eigen::Map<const Eigen::Matrix<T, 2, 2, Eigen::RowMajor>>(p) * vector2(a)).eval());
     if constexpr (op == apply_affine) put(out, Vector3(matrix4(a).template topRows<3>() * vector(b).homogeneous()));
     if constexpr (op == matrix_from_rotvec) put(out, rotvec(vector(a)).toRotationMatrix());
     if constexpr (op == matrix_from_axis_angle) put(out, axis_angle(a).toRotationMatrix());
