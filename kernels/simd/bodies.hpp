@@ -75,6 +75,8 @@ constexpr Body make_body() {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, transform_packed<L>>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, multiply_packed<L>>;
+  } else if constexpr (op == Op::rotate_all_in_plane && arrangement == Arrangement::packed) {
+    body.hopeful[0] = body.hopeful[1] = with_operands<op, turn_packed_pairs<L, formula>>;
   } else if constexpr ((op == Op::euler_from_matrix || op == Op::euler_from_quaternion) &&
                        arrangement == Arrangement::columns && hopes) {
     body.hopeful[0] = euler_from_columns<L, op, Mode::hopeful>;

@@ -77,10 +77,12 @@ constexpr bool repays_a_second_copy(Op op) {
 }
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Columns also leave
-/// an outbox sooner that way, unless they are very many, or the hints for their inputs are.
+/// an outbox sooner that way, unless they are very many, or the hints for their inputs are. Wide packed rows need many
+/// hints too, which only wide registers spread over their steps.
 constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps, bool has_outbox) {
   const Operation& listed = describe(op);
   const std::size_t inputs = width_of(listed.inputs);
+  if (arrangement == Arrangement::packed && inputs > 8 && !is_wide<Lanes<float>>) return false;
   const bool are_few = arrangement == Arrangement::columns && inputs <= 8 && inputs + width_of(listed.outputs) <= 13;
   return has_steps || listed.is_long() || (has_outbox && are_few);
 }

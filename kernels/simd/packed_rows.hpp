@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 
+#include "kernels/simd/binding.hpp"
 #include "kernels/simd/rows.hpp"
 #include "kernels/simd/traffic.hpp"
 #include "kernels/simd/verdict.hpp"
@@ -91,6 +92,21 @@ std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t en
       Verdict<L> trusting{.trusts = true};
       const auto [v, w] = formula({{numbers, numbers, numbers}, numbers}, trusting);
       return shuffle<4>(v[0], w, [](std::size_t i) { return i == 3 ? 7 : i; });
+    });
+  });
+}
+
+/// For one 2×2 matrix. Its two rows take turns in the lanes, as x and y do.
+template <class L, auto formula>
+std::size_t turn_packed_pairs(const Job& job, std::size_t begin, std::size_t end) {
+  const auto m = broadcast<L, 4>(job.parameters);
+  const auto by_turns =
+      math::generate<2>([&](std::size_t k) { return shuffle<2>(m[k], m[k + 2], [](std::size_t i) { return 3 * i; }); });
+  return convert_packed<L, 2, 2>(job, begin, end, [&](const math::Vec2<L>& rows, const std::byte*) {
+    return math::generate<2>([&](std::size_t r) {
+      const auto spread = math::generate<2>(
+          [&](auto k) { return shuffle<2>(rows[r], rows[r], [](std::size_t) { return decltype(k)::value; }); });
+      return formula({by_turns, by_turns}, spread)[0];
     });
   });
 }
