@@ -4,7 +4,6 @@
 #include "engine/calls/deskewer.hpp"
 #include "engine/support/messages.hpp"
 #include "engine/values/trajectory_segments.hpp"
-#include "kernels/segment_head.hpp"
 #include "torsor/each.hpp"
 
 namespace torsor::detail {
@@ -30,19 +29,7 @@ std::optional<kernels::Arrangement> arrangement_for(Op op, const Moved& moved, c
   return in_place && in.whole && out.whole && exists(records) ? std::optional(records) : std::nullopt;
 }
 
-constexpr std::size_t segment_numbers = kernels::SegmentHead().size() + ScrewAndFrame().size();
-
-/// Adds a row for `deskew_by_trajectory`, whose motion counts its time from the middle. The first has no beginning.
-void add_segment(LookupTable& table, double begin, double middle, double end, const ScrewAndFrame& motion) {
-  const auto head = kernels::segment_head(table.rows == 0 ? -HUGE_VAL : begin, middle, end,
-                                          motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]);
-  std::array<double, segment_numbers> row{};
-  std::ranges::copy(motion, std::ranges::copy(head, row.begin()).out);
-  table.add_row(row);
-  kernels::keep_rests(head, &table.narrow[table.narrow.size() - row.size()]);
-}
-
-/// The same with no velocity and no translation.
+/// The same motion with no velocity and no translation.
 ScrewAndFrame turn_alone(ScrewAndFrame motion) {
   std::fill_n(&motion[3], 6, 0);
   std::fill_n(&motion[18], 3, 0);
@@ -142,7 +129,7 @@ void Deskewer::prepare(const Trajectory& trajectory, const DeskewSettings& setti
                     last = TrajectoryAccess::segment_at(trajectory, end);
   if (last - first >= LookupTable::most_rows - 2)
     fail("The points span more than ", LookupTable::most_rows - 2, " poses of the trajectory.");
-  for (LookupTable& table : segments_) table.reserve((last - first + 3) * segment_numbers);
+  for (LookupTable& table : segments_) reserve_segments(table, last - first + 3);
 
   const auto since_base = [&](Time time) {
     return static_cast<double>((time - settings.time_origin) * settings.ticks_per_second - base_) * seconds_per_tick_;

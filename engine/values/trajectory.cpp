@@ -4,11 +4,13 @@
 #include "engine/values/eigen_types.hpp"
 #include "engine/values/one_row.hpp"
 #include "engine/values/trajectory_segments.hpp"
+#include "kernels/segment_head.hpp"
 
 namespace torsor {
 namespace {
 
 using Pose = std::array<double, 7>;
+using Segment = std::array<double, kernels::SegmentHead().size() + ScrewAndFrame().size()>;
 
 Rigid rigid_of(const Pose& p) { return {Rotation::from_quat_xyzw({p[0], p[1], p[2], p[3]}), {p[4], p[5], p[6]}}; }
 
@@ -96,6 +98,17 @@ ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor
   const Eigen::Vector3d linear = back * (to_eigen(twist.linear) + spin.cross(to_eigen(body_from_sensor.translation())));
   const Eigen::Vector3d slide = angular.isZero(0) ? linear : axis.dot(linear) * axis;
   return joined(angular, linear - slide, slide, frame);
+}
+
+void reserve_segments(detail::LookupTable& table, std::size_t count) { table.reserve(count * Segment().size()); }
+
+void add_segment(detail::LookupTable& table, double begin, double middle, double end, const ScrewAndFrame& motion) {
+  const auto head = kernels::segment_head(table.rows == 0 ? -HUGE_VAL : begin, middle, end,
+                                          motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]);
+  Segment row;
+  std::ranges::copy(motion, std::ranges::copy(head, row.begin()).out);
+  table.add_row(row);
+  kernels::keep_rests(head, &table.narrow[table.narrow.size() - row.size()]);
 }
 
 }  // namespace torsor

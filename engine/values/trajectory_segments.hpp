@@ -1,6 +1,7 @@
 #pragma once
 
 #include "torsor/deskew.hpp"
+#include "torsor/detail/lookup_table.hpp"
 
 namespace torsor {
 
@@ -21,5 +22,10 @@ struct TrajectoryAccess {
 
 /// The twist in the sensor's own frame.
 ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame);
+
+void reserve_segments(detail::LookupTable& table, std::size_t count);
+
+/// Adds a row for `deskew_by_trajectory`, whose motion counts its time from the middle. The first has no beginning.
+void add_segment(detail::LookupTable& table, double begin, double middle, double end, const ScrewAndFrame& motion);
 
 }  // namespace torsor
