@@ -55,7 +55,6 @@ struct Backend {
   bool (*multiply_runs)(const RunJob&, const Series& rows, bool are_unit, const Series& totals);
   /// Writes each product, after its run's start, and normalised.
   void (*finish_runs)(const RunJob&, const Series& starts, const Series& rows);
-  std::size_t register_bytes = cache_line;
 
   const KernelSet& in(Scalar precision) const { return precision == Scalar::f32 ? f32 : f64; }
 };

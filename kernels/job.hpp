@@ -52,7 +52,7 @@ struct Job {
   std::size_t done = 0;       ///< The rows that the kernel's hopeful loop has already taken.
   std::int16_t further = 0;   ///< As in Setting.
   std::uint8_t w_first = 0;   ///< As in Setting.
-  bool is_held_up = false;    ///< The hopeful loop has stopped at `done`, and would again.
+  bool is_held_up = false;    ///< The hopeful loop has been tried, and went no further than `done`.
 };
 
 /// Records that begin with x, y and z side by side, and the affine map to apply to them.

@@ -63,6 +63,19 @@ bool columns_are_distinct(const detail::Layout& layout, std::byte* const* column
   return true;
 }
 
+/// An operand among the parts stands for its name.
+template <class... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void refuse(const Arguments& arguments, Parts... parts) {
+  const auto in_words = [&]<class Part>(Part part) {
+    if constexpr (std::is_same_v<Part, const Operand*>) {
+      return text("`", arguments.name_of(*part), "`");
+    } else {
+      return part;
+    }
+  };
+  fail(arguments.name(), ": ", in_words(parts)...);
+}
+
 }  // namespace
 
 bool overlap(Operand a, Operand b, bool same_column_is_fine) {
@@ -123,24 +136,22 @@ std::string_view Arguments::name_of(const Operand& operand) const {
 
 std::size_t check_arguments(const Arguments& arguments) {
   const auto inputs = arguments.inputs(), outputs = arguments.outputs();
-  const auto name = [&](const Operand& operand) { return text("`", arguments.name_of(operand), "`"); };
-  const auto refuse = [&](const auto&... parts) { fail(arguments.name(), ": ", parts...); };
   const Operand& measure = outputs.empty() ? inputs.front() : outputs.front();
   const std::size_t rows = measure.layout->size;
   for (const Operand& operand : arguments.all) {
     const std::size_t size = operand.layout->size;
     if (size != rows && size != detail::any_size)
-      refuse(name(operand), " has ", size, " rows, but ", name(measure), " has ", rows, ".");
+      refuse(arguments, &operand, " has ", size, " rows, but ", &measure, " has ", rows, ".");
   }
   for (const Operand& out : outputs) {
     if (!out.layout->distinct)
-      refuse("rows or columns of ", name(out), " overlap each other. Check its strides, which are in bytes.");
+      refuse(arguments, "rows or columns of ", &out, " overlap each other. Check its strides, which are in bytes.");
     for (const Operand& in : inputs) {
-      if (overlap(in, out, true))
-        refuse(name(out), " partly overlaps ", name(in), ". Pass the very same rows, or separate memory.");
+      if (!lie_apart(*in.layout, *out.layout) && overlap(in, out, true))
+        refuse(arguments, &out, " partly overlaps ", &in, ". Pass the very same rows, or separate memory.");
     }
     for (const Operand* earlier = outputs.data(); earlier != &out; ++earlier) {
-      if (overlap(*earlier, out, false)) refuse(name(out), " overlaps ", name(*earlier), ".");
+      if (overlap(*earlier, out, false)) refuse(arguments, &out, " overlaps ", earlier, ".");
     }
   }
   return rows;

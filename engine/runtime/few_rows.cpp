@@ -12,10 +12,9 @@ std::optional<Report> run_on_few_rows(const Stage& stage, const Arguments& argum
   const std::size_t pitch = (rows * size_of(precision) + line - 1) / line * line;
   std::size_t width = 0;
   bool are_direct = true;
-  for (std::size_t i = 0; i < arguments.all.size(); ++i) {
-    if (needs_route(shape_of(stage.op, i), arguments.all[i].layout->form)) return std::nullopt;
-    width += arguments.all[i].layout->width;
-    are_direct &= Tile::is_direct(arguments.all[i], precision);
+  for (const Operand one : arguments.all) {
+    width += one.layout->width;
+    are_direct &= Tile::is_direct(one, precision);
   }
   const std::size_t effort = effort_of(stage.op, arguments.all.back().layout->width);
   const bool fit = width * pitch <= room || (are_direct && width * pitch * effort < Plan::small_bytes);

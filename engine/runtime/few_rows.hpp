@@ -7,7 +7,8 @@
 
 namespace torsor {
 
-/// Empty, with nothing written, if the rows are too many, or need another form, or have a kernel for their records.
+/// For operands in their kernel's forms. Empty, with nothing written, if the rows are too many, or have a kernel for
+/// their records.
 std::optional<Report> run_on_few_rows(const Stage& stage, const Arguments& arguments, Scalar precision,
                                       const kernels::KernelSet& kernels, bool assume_valid);
 

@@ -17,27 +17,27 @@ using kernels::Shape;
 /// The conversions between a call's operands and the forms that its kernel works in.
 class Adapters {
  public:
-  Adapters(Op op, const Arguments& arguments) : arguments_(arguments) {
+  Adapters(Op op, const Arguments& arguments) : op_(op), arguments_(arguments) {
     for (std::size_t i = 0; i < arguments.all.size(); ++i) {
       const Shape shape = shape_of(op, i);
-      const Form given = arguments.all[i].layout->form, own = shape == Shape::rotation ? Form::matrix : Form::quat_xyzw;
-      if (!needs_route(shape, given)) continue;
-      const bool is_input = i < arguments.input_count;
-      routes_[i].emplace(is_input ? given : own, is_input ? own : given);
-      columns_ += width_of(own) + (routes_[i]->first ? width_of(Form::quat_xyzw) : 0);
+      if (!needs_route(shape, form_of(i))) continue;
+      const bool is_output = i >= arguments.input_count;
+      if (is_output) require_writable(form_of(i));
+      routed_ |= 1U << i;
+      columns_ += width_of(shape) + (is_output && shape == Shape::rotation ? width_of(Shape::quaternion) : 0);
     }
   }
 
   [[nodiscard]] std::size_t scratch_columns() const { return columns_; }
 
   /// The scratch that `run_packed` takes beside that; empty if the operands are not all packed or single values.
-  [[nodiscard]] std::optional<std::size_t> scratch_if_packed(Op op, Scalar precision) const {
+  [[nodiscard]] std::optional<std::size_t> scratch_if_packed(Scalar precision) const {
     std::size_t columns = 0;
     for (std::size_t i = 0; i < arguments_.all.size(); ++i) {
       const detail::Layout& layout = *arguments_.all[i].layout;
       if (is_single(i)) {
-        columns += layout.width + width_of(shape_of(op, i));
-      } else if (!layout.packed || layout.scalar != precision || needs_route(shape_of(op, i), layout.form)) {
+        columns += layout.width + width_of(shape_of(op_, i));
+      } else if (!layout.packed || layout.scalar != precision || is_routed(i)) {
         return std::nullopt;
       }
     }
@@ -65,45 +65,55 @@ class Adapters {
     std::array<Block, most_operands> results;
     Block out;
     for (std::size_t i = arguments_.input_count; i < arguments_.all.size(); ++i) {
-      results[i] = routes_[i] ? tile.scratch(width_of(shape_of(stage.op, i))) : tile.target(arguments_.all[i]);
+      results[i] = is_routed(i) ? tile.scratch(width_of(shape_of(stage.op, i))) : tile.target(arguments_.all[i]);
       out = tile.join(out, results[i]);
     }
     tile.run(stage, in, out);
     for (std::size_t i = arguments_.input_count; i < arguments_.all.size(); ++i) {
-      const auto& stages = routes_[i];
-      const Block target = stages ? tile.target(arguments_.all[i]) : results[i];
-      if (stages) tile.run(stages->last, stages->first ? tile.run(*stages->first, results[i]) : results[i], target);
+      const Block target = is_routed(i) ? tile.target(arguments_.all[i]) : results[i];
+      if (is_routed(i)) {
+        const Route route(own_form(i), form_of(i));
+        tile.run(route.last, route.first ? tile.run(*route.first, results[i]) : results[i], target);
+      }
       tile.write(arguments_.all[i], target);
     }
   }
 
-  /// For rows so few that a plan would take as long as they do.
-  [[nodiscard]] Report run_in_one_tile(const Stage& stage, const kernels::Backend& backend, Scalar precision,
-                                       bool assume_valid) const {
-    Tile tile(backend, precision, kernels::Traffic::cached, 0, Tile::least_rows, assume_valid);
-    tile.move_to(0, check_arguments(arguments_));
-    run(stage, tile);
-    return tile.report();
-  }
-
  private:
+  [[nodiscard]] bool is_routed(std::size_t i) const { return (routed_ >> i & 1) != 0; }
+  [[nodiscard]] Form form_of(std::size_t i) const { return arguments_.all[i].layout->form; }
+  [[nodiscard]] Form own_form(std::size_t i) const {
+    return shape_of(op_, i) == Shape::rotation ? Form::matrix : Form::quat_xyzw;
+  }
   [[nodiscard]] bool is_single(std::size_t i) const {
     return i < arguments_.input_count && arguments_.all[i].layout->stride == 0;
   }
 
   Block read_input(Tile& tile, std::size_t i, std::uint64_t origin = 0) const {
     const Block given = tile.read(arguments_.all[i], origin);
-    if (!routes_[i]) return given;
-    const Block block = tile.scratch(width_of(kernels::describe(routes_[i]->last.op).outputs));
+    if (!is_routed(i)) return given;
+    const Block block = tile.scratch(width_of(shape_of(op_, i)));
     const bool done_already = arguments_.all[i].layout->size == detail::any_size && tile.keeps_constants();
-    if (!done_already) tile.run(routes_[i]->last, given, block);
+    if (!done_already) tile.run(detail::conversion(form_of(i), own_form(i)), given, block);
     return block;
   }
 
+  Op op_;
   const Arguments& arguments_;
-  std::array<std::optional<Route>, most_operands> routes_;
+  unsigned routed_ = 0;  ///< A bit for each operand.
   std::size_t columns_ = 0;
 };
+
+/// For rows so few that a plan would take as long as they do.
+Tile only_tile(const Arguments& arguments, Scalar precision, const Options& options) {
+  return {BackendAccess::kernels_of(options.backend), precision, check_arguments(arguments), options.assume_valid};
+}
+
+/// Asking for some scratch keeps tiles short, and with them the sums in double.
+std::size_t scratch_to_reduce(Op op, const Adapters& adapters, const Arguments& arguments) {
+  return std::max<std::size_t>(adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64),
+                               kernels::describe(op).loop == kernels::Loop::sum ? 4 : 0);
+}
 
 /// One angle for all rows takes its sine and cosine once, by the same formula. Empty if it is bad, and for the
 /// reference, which would round them.
@@ -111,8 +121,7 @@ std::optional<Report> rotate_by_one_angle(const Arguments& arguments, const kern
                                           const Options& options) {
   if (&backend == &kernels::reference_backend) return std::nullopt;
   check_arguments(arguments);
-  Tile tile(backend, precision, kernels::Traffic::cached, 0, Tile::least_rows, false);
-  tile.move_to(0, 1);
+  Tile tile(backend, precision, 1, false);
   detail::Single<4> turn({});
   tile.write(turn, tile.run({Op::plane_matrix_from_angle}, tile.read(arguments.all[0])));
   if (!tile.report().ok()) return std::nullopt;
@@ -137,18 +146,23 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   if (stage.op == Op::rotate_in_plane && operands[0].layout->size == detail::any_size && count > 2 * Tile::least_rows) {
     if (const auto report = rotate_by_one_angle(arguments, backend, precision, options)) return *report;
   }
-  if (const auto report = run_on_few_rows(stage, arguments, precision, kernels, options.assume_valid)) return *report;
   const Adapters adapters(stage.op, arguments);
-  if (adapters.scratch_columns() != 0 && count != 0 && count <= Tile::least_rows)
-    return adapters.run_in_one_tile(stage, backend, precision, options.assume_valid);
-  auto packed = kernels.find(stage.op, kernels::Arrangement::packed).exists()
-                    ? adapters.scratch_if_packed(stage.op, precision)
-                    : std::nullopt;
+  const std::size_t unpacked_scratch = adapters.scratch_columns() + Tile::scratch_for(operands, precision);
+  if (adapters.scratch_columns() == 0) {
+    if (const auto report = run_on_few_rows(stage, arguments, precision, kernels, options.assume_valid)) return *report;
+  } else if (Tile::holds(count, unpacked_scratch, precision) &&
+             (count <= 4 * Tile::least_rows || !adapters.scratch_if_packed(precision))) {
+    Tile tile = only_tile(arguments, precision, options);
+    adapters.run(stage, tile);
+    return tile.report();
+  }
+  auto packed = kernels.find(stage.op, kernels::Arrangement::packed).exists() ? adapters.scratch_if_packed(precision)
+                                                                              : std::nullopt;
   // A kernel that only makes columns of packed rows would do so for single values too, which a tile does once.
   const auto variant = detail::digest::packed | detail::digest::of(precision);
   const bool makes_columns = detail::hopeful_loop(&backend, stage.op, variant, false) == nullptr;
   if (makes_columns && packed != 0) packed.reset();
-  const std::size_t scratch = adapters.scratch_columns() + (packed ? *packed : Tile::scratch_for(operands, precision));
+  const std::size_t scratch = packed ? adapters.scratch_columns() + *packed : unpacked_scratch;
   Plan plan(arguments, precision, scratch, options, effort_of(stage.op, operands[0].layout->width));
   if (!packed && operation.is_long()) plan.suit_long_rows(arguments);
   if (!packed && scratch == 0 && stage.op == Op::determinant) plan.suit_bare_loads();
@@ -173,12 +187,11 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
   const Operation& operation = kernels::describe(stage.op);
   const std::size_t width = width_of(operation.outputs);
   const std::size_t rows = arguments.all.front().layout->size;
-  const auto total_of = [&](std::size_t k) -> double& { return *reinterpret_cast<double*>(totals.columns[k]); };
-  if (rows != 0 && rows <= Tile::least_rows) {  // One piece, and so no need of long double, which is slow to move.
-    const auto keep = [&](std::size_t, const double* terms) {
-      for (std::size_t k = 0; k < width; ++k) total_of(k) = terms[k];
-    };
-    return reduce_pieces(stage, arguments, Plan::reduction_rows, options, keep, origin);
+  if (const Adapters adapters(stage.op, arguments);
+      Tile::holds(rows, scratch_to_reduce(stage.op, adapters, arguments), Scalar::f64)) {
+    Tile tile = only_tile(arguments, Scalar::f64, options);
+    tile.run(stage, adapters.read_inputs(tile, origin), {totals.columns, width});
+    return tile.report();
   }
   const bool sums = operation.loop == kernels::Loop::sum;
   const auto combine = [sums](long double& total, long double term) {
@@ -196,19 +209,17 @@ Report try_to_reduce(const Stage& stage, const Arguments& arguments, Operand tot
   };
   const Report report = reduce_pieces(stage, arguments, Plan::reduction_rows, options, add, origin);
   for (std::size_t i = width; i < by_chunk.size(); ++i) combine(by_chunk[i % width], by_chunk[i]);
-  for (std::size_t k = 0; k < width; ++k) total_of(k) = static_cast<double>(by_chunk[k]);
+  for (std::size_t k = 0; k < width; ++k)
+    *reinterpret_cast<double*>(totals.columns[k]) = static_cast<double>(by_chunk[k]);
   return report;
 }
 
 Report reduce_pieces(const Stage& stage, const Arguments& arguments, std::size_t run_rows, const Options& options,
                      FunctionRef<void(std::size_t, const double*)> take, std::uint64_t origin) {
-  const Operation& operation = kernels::describe(stage.op);
-  const std::size_t width = width_of(operation.outputs);
-  // Asking for some scratch keeps tiles short, and with them the sums in double.
-  const std::size_t least_scratch = operation.loop == kernels::Loop::sum ? 4 : 0;
+  const std::size_t width = width_of(kernels::describe(stage.op).outputs);
   const Adapters adapters(stage.op, arguments);
-  const std::size_t scratch = adapters.scratch_columns() + Tile::scratch_for(arguments.all, Scalar::f64);
-  return Plan(arguments, Scalar::f64, std::max(scratch, least_scratch), options).for_each_tile([&](Tile& tile) {
+  const Plan plan(arguments, Scalar::f64, scratch_to_reduce(stage.op, adapters, arguments), options);
+  return plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;
     std::array<std::byte*, kernels::max_columns> places;
     for (std::size_t k = 0; k < width; ++k) places[k] = reinterpret_cast<std::byte*>(&terms[k]);

@@ -12,11 +12,6 @@ namespace {
 namespace digest = detail::digest;
 using kernels::Arrangement;
 
-/// From so many rows on, it pays to align the output first.
-constexpr std::size_t worth_aligning = 512;
-
-bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.columns[0]) % kernels::cache_line == 0; }
-
 /// Runs just a kernel's innermost loop. Returns the row before which all are done.
 [[gnu::always_inline]] inline std::size_t hope(kernels::HopefulLoop loop, const kernels::Setting& setting,
                                                std::span<const Operand> operands, std::size_t end) {
@@ -25,24 +20,40 @@ bool is_aligned(Operand out) { return reinterpret_cast<std::uintptr_t>(out.colum
 }
 
 /// The last rows fill a register with some that are done, and come out the same again unless they are in place.
-/// Returns the row before which all are done.
+/// Returns whether that has done them.
 template <std::size_t count>
-[[gnu::noinline]] std::size_t hope_to_the_edge(kernels::HopefulLoop loop, const Stage& stage,
-                                               const std::array<Operand, count>& operands, std::size_t lanes) {
-  const detail::Layout& out = *operands.back().layout;
-  const std::size_t rows = out.size, step = digest::whole_rows(out.scalar), whole = rows & ~(step - 1);
-  kernels::Setting setting{.parameters = stage.parameters,
-                           .table = table_in(out.scalar, stage.table),
-                           .w_first = w_first_of(stage.op, operands)};
-  const std::size_t done = hope(loop, setting, operands, rows & ~(lanes - 1));
-  if (done < whole || done == rows || rows < step) return done;
-  for (std::size_t i = 1; i < count; ++i) {
+[[gnu::noinline]] bool hope_for_tail(kernels::HopefulLoop loop, const Stage& stage,
+                                     const std::array<Operand, count>& operands) {
+  for (std::size_t i = count == 2 ? 1 : detail::signature_of(stage.op).inputs; i < count; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      if (operands[i].layout == operands[j].layout && i >= detail::signature_of(stage.op).inputs) return done;
+      if (operands[i].layout == operands[j].layout) return false;
     }
   }
-  setting.begin = rows - step;
-  return hope(loop, setting, operands, rows) == rows ? rows : done;
+  const detail::Layout& out = *operands.back().layout;
+  const kernels::Setting setting{.parameters = stage.parameters,
+                                 .table = table_in(out.scalar, stage.table),
+                                 .begin = out.size - digest::whole_rows(out.scalar),
+                                 .w_first = w_first_of(stage.op, operands)};
+  return hope(loop, setting, operands, out.size) == out.size;
+}
+
+/// For packed points, and for backends with no record kernel. That kernel starts quickest, so it takes any tail.
+[[gnu::noinline]] void transform_few_otherwise(const double* map, Operand in, Operand out, const Options& options) {
+  const Stage stage{Op::transform_points, map};
+  const kernels::Backend* const backend = detail::if_known(options.backend);
+  const Scalar scalar = out.layout->scalar;
+  const auto transform_records = backend->in(scalar).transform_records;
+  const std::size_t rows = out.layout->size;
+  if (transform_records == nullptr ||
+      (rows >= 2 * digest::worth_aligning && (digest::of(out) & digest::misaligned) != 0)) {
+    const bool are_packed = in.layout->packed && out.layout->packed;
+    detail::finish<2>(stage, {in, out}, are_packed ? digest::of(out) | digest::misaligned : 0, 0, options);
+    return;
+  }
+  const digest::Flags variant = digest::packed | digest::of(scalar);
+  const std::size_t tail = detail::tail_of(backend, variant, rows);
+  hope(detail::hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, rows - tail);
+  if (tail != 0) transform_records(records_of(stage, in, out, rows - tail, tail, kernels::Traffic::cached));
 }
 
 template <std::size_t... i>
@@ -73,15 +84,11 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   if ((shared & digest::suits_kernels) == 0) return run_by_plan(stage, operands, options);
   const Layout& out = *operands.back().layout;
   const kernels::Backend* const backend = if_known(options.backend);
-  const std::size_t step = digest::whole_rows(out.scalar), lanes = step * backend->register_bytes / kernels::cache_line;
-  const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
-  const bool aligned = is_aligned(operands.back());
-  const bool hopes = loop != nullptr && out.size >= lanes && (aligned || out.size < worth_aligning);
-  // With no edges, `start` has run the loop.
-  if (hopes && (!aligned || (out.size & (step - 1)) != 0)) {
-    done = hope_to_the_edge(loop, stage, operands, lanes);
-    if (done == out.size) return {};
-  }
+  // A loop may leave an odd register too, but no more unless it meets a rare row.
+  const bool is_near_end = done >= (out.size & ~(digest::whole_rows(out.scalar) - 1));
+  if (is_near_end && out.size > digest::whole_rows(out.scalar) &&
+      hope_for_tail(hopeful_loop(backend, stage.op, shared, options.assume_valid), stage, operands))
+    return {};
   const bool is_packed = (shared & digest::packed) != 0;
   const kernels::Kernel kernel =
       backend->in(out.scalar).find(stage.op, is_packed ? Arrangement::packed : Arrangement::columns);
@@ -100,7 +107,7 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   kernels::FaultLog faults;
   kernel({join(std::span(operands).first(inputs)), join(std::span(operands).subspan(inputs)), out.size,
           stage.parameters, table_in(out.scalar, stage.table), &faults, kernels::Traffic::cached, options.assume_valid,
-          0, done, 0, is_packed ? w_first_of(stage.op, operands) : std::uint8_t{0}, hopes});
+          0, done, 0, w_first_of(stage.op, operands), (shared & digest::misaligned) == 0});
   return {faults.count, faults.first, faults.reason};
 }
 
@@ -108,23 +115,13 @@ template Report detail::finish(const Stage&, const std::array<Operand, 2>&, dige
 template Report detail::finish(const Stage&, const std::array<Operand, 3>&, digest::Flags, std::size_t, const Options&);
 template Report detail::finish(const Stage&, const std::array<Operand, 4>&, digest::Flags, std::size_t, const Options&);
 
-/// The record kernel starts quickest, so of packed points it also takes those that fill no register.
 void detail::transform_few_records(const double* map, Operand in, Operand out, const Options& options) {
-  const Stage stage{Op::transform_points, map};
-  const kernels::Backend* const backend = if_known(options.backend);
-  const auto transform_records = backend->in(out.layout->scalar).transform_records;
-  const std::size_t rows = out.layout->size, whole = rows & ~(digest::whole_rows(out.layout->scalar) - 1);
-  const bool are_packed = in.layout->packed && out.layout->packed;
-  if (transform_records == nullptr || (rows >= 2 * worth_aligning && are_packed && !is_aligned(out))) [[unlikely]] {
-    finish<2>(stage, {in, out}, are_packed ? digest::of(out) : 0, 0, options);
-    return;
-  }
-  std::size_t done = 0;
-  if (whole != 0 && are_packed) {
-    const digest::Flags variant = digest::packed | digest::of(out.layout->scalar);
-    done = hope(hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, whole);
-  }
-  if (done != rows) transform_records(records_of(stage, in, out, done, rows - done, kernels::Traffic::cached));
+  const auto transform_records = if_known(options.backend)->in(out.layout->scalar).transform_records;
+  const std::size_t rows = out.layout->size;
+  if (transform_records == nullptr ||
+      (rows >= digest::whole_rows(out.layout->scalar) && in.layout->packed && out.layout->packed)) [[unlikely]]
+    return transform_few_otherwise(map, in, out, options);
+  transform_records(records_of({Op::transform_points, map}, in, out, 0, rows, kernels::Traffic::cached));
 }
 
 }  // namespace torsor

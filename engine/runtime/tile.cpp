@@ -7,6 +7,11 @@
 namespace torsor {
 namespace {
 
+/// So many rows fill whole lines.
+constexpr std::size_t step = 16;
+
+std::size_t whole_steps(std::size_t rows) { return (rows + step - 1) / step * step; }
+
 bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wxyz; }
 
 }  // namespace
@@ -14,9 +19,13 @@ bool has_w_first(Operand operand) { return operand.layout->form == Form::quat_wx
 std::size_t Tile::capacity(std::size_t scratch_columns, Scalar precision) {
   if (scratch_columns == 0) return SIZE_MAX;
   // Half of L1, so that the caller's rows can pass through the rest; very wide rows take all that there is.
-  constexpr std::size_t step = 16;
   const std::size_t fitting = scratch_bytes / 2 / scratch_columns / size_of(precision) / step * step;
   return std::clamp(fitting, least_rows, most_rows);
+}
+
+bool Tile::holds(std::size_t rows, std::size_t scratch_columns, Scalar precision) {
+  return rows != 0 && rows <= kernels::records_in_tile &&
+         (rows <= least_rows || whole_steps(rows) * scratch_columns * size_of(precision) <= scratch_bytes / 2);
 }
 
 std::size_t Tile::scratch_for(std::span<const Operand> operands, Scalar precision) {
@@ -38,6 +47,11 @@ Tile::Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic t
       further_(further),
       assume_valid_(assume_valid),
       column_bytes_(capacity <= most_rows ? capacity * size_of(precision) : 0) {}
+
+Tile::Tile(const kernels::Backend& backend, Scalar precision, std::size_t rows, bool assume_valid)
+    : Tile(backend, precision, kernels::Traffic::cached, 0, whole_steps(rows), assume_valid) {
+  move_to(0, rows);
+}
 
 void Tile::move_to(std::size_t first, std::size_t rows) {
   rows_before_ = std::max(rows_before_, rows_);
@@ -130,7 +144,7 @@ Block Tile::join(Block a, Block b) {
   return both;
 }
 
-void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, const Placing& placing) {
+void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Target out, const Placing& placing) {
   using kernels::Traffic;
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };

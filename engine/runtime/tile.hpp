@@ -9,6 +9,7 @@ namespace torsor {
 
 /// Dense columns: the caller's own where they are dense already, and otherwise scratch that stays in L1.
 using Block = std::span<std::byte*>;
+using Target = std::span<std::byte* const>;
 
 inline std::byte* at_row(Operand operand, std::size_t column, std::size_t row) {
   return operand.columns[column] + static_cast<std::ptrdiff_t>(row) * operand.layout->stride;
@@ -28,6 +29,8 @@ class Tile {
 
   /// How many rows fit when a program takes this many columns of scratch.
   static std::size_t capacity(std::size_t scratch_columns, Scalar precision);
+  /// Whether one tile takes all these rows, as it would under a plan.
+  static bool holds(std::size_t rows, std::size_t scratch_columns, Scalar precision);
   /// The columns of scratch that reading or writing these takes.
   static std::size_t scratch_for(std::span<const Operand> operands, Scalar precision);
   /// Whether kernels of this precision can work on the operand where it is.
@@ -35,6 +38,8 @@ class Tile {
 
   Tile(const kernels::Backend& backend, Scalar precision, kernels::Traffic traffic, std::int16_t further,
        std::size_t capacity, bool assume_valid);
+  /// All the rows of a small call, which it `holds`.
+  Tile(const kernels::Backend& backend, Scalar precision, std::size_t rows, bool assume_valid);
 
   /// Starts on other rows. A program must ask for the same blocks, in the same order, on every tile.
   void move_to(std::size_t first, std::size_t rows);
@@ -63,10 +68,10 @@ class Tile {
   /// The columns of both, side by side.
   Block join(Block a, Block b);
 
-  void run(const Stage& stage, Block in, Block out, const Placing& placing = {}) {
+  void run(const Stage& stage, Block in, Target out, const Placing& placing = {}) {
     run_on_first(rows_, stage, in, out, placing);
   }
-  void run_on_first(std::size_t rows, const Stage& stage, Block in, Block out, const Placing& placing = {});
+  void run_on_first(std::size_t rows, const Stage& stage, Block in, Target out, const Placing& placing = {});
   /// Runs a stage into new scratch.
   Block run(const Stage& stage, Block in);
 

@@ -56,7 +56,7 @@ Quaternion<L> compose_quaternions(const Quaternion<L>& a, const Quaternion<L>& b
   if (!verdict.is_rare(far)) return Quaternion<L>::from(unit);
   const Rescaled<L, 4> any_length = as_it_is(product);
   const L squared = any_length.squared_length;
-  const Mask<L> extreme = !((squared >= 1 / safe_square<L>)&(squared <= safe_square<L>));
+  const Mask<L> extreme = !((1 / safe_square<L> <= squared) & (squared <= safe_square<L>));
   const Vec4<L> usual = select(far, direction_of(any_length), unit);
   if (!any(extreme)) return Quaternion<L>::from(usual);
   const auto is_odd = [](const Quaternion<L>& q) { return abs(dot(q.xyzw(), q.xyzw(), -1)) > slight_excess<L>; };

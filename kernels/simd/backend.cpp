@@ -76,7 +76,7 @@ template <class T>
 constexpr auto entries = make_entries<T>();
 
 constexpr HopefulLoops make_hopeful_loops() {
-  HopefulLoops all{};
+  HopefulLoops all{{}, {Lanes<float>::size - 1, Lanes<double>::size - 1}};
   for (std::size_t op = 0; op < operation_count; ++op) {
     for (unsigned variant = 0; variant < std::size(all.loops[op]); ++variant) {
       const auto has = [variant](unsigned flag) { return (variant & flag) != 0; };
@@ -114,7 +114,6 @@ constexpr KernelSet make_kernel_set() {
 }  // namespace
 
 constinit const Backend TORSOR_BACKEND_SYMBOL{make_hopeful_loops(),      TORSOR_BACKEND_NAME, make_kernel_set<float>(),
-                                              make_kernel_set<double>(), multiply_runs,       finish_runs,
-                                              sizeof(Lanes<float>)};
+                                              make_kernel_set<double>(), multiply_runs,       finish_runs};
 
 }  // namespace torsor::kernels

@@ -24,6 +24,9 @@ struct Body {
     return hopeful[job.assume_valid] != nullptr && (hopes_for_far || job.traffic == Traffic::cached);
   }
 
+  /// One register of columns gains nothing by hope, and some formulas take its padding for a rare case.
+  bool takes_one_with_care() const { return is_columns && careful != nullptr; }
+
   std::size_t hope(const Job& job, std::size_t begin, std::size_t end) const {
     const HopefulLoop loop = hopeful[job.assume_valid];
     const auto arrays = [&](std::size_t i) { return (i < places.inputs ? job.in : job.out) + places.first[i]; };

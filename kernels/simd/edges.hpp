@@ -84,8 +84,7 @@ template <class L>
                    0,
                    0,
                    job.w_first};
-  // One register of columns gains nothing by hope, and some formulas take the padding for a rare case.
-  if ((body.is_columns && body.careful != nullptr) || body.hope(padded, 0, L::size) == 0)
+  if (body.takes_one_with_care() || body.hope(padded, 0, L::size) == 0)
     run_with_care<L>(padded, body, 0, L::size, first);
 
   for (std::size_t row = 0; in_records && row < count; ++row) std::memcpy(record(row), next + row * four, four);
@@ -153,7 +152,8 @@ void run_rows(const Job& job, const void* details) {
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
-  if (!body.hopes_for(job) && end == job.count) return run_with_care<L>(job, body, 0, end, 0);
+  if (end == job.count && (!body.hopes_for(job) || (end == L::size && body.takes_one_with_care())))
+    return run_with_care<L>(job, body, 0, end, 0);
   if (job.done != end) run_registers<L>(job, body, job.done, end, 0, job.is_held_up && body.careful != nullptr);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }

@@ -296,6 +296,13 @@ inline void copy_padded(std::byte* to, std::size_t size, const std::byte* from, 
 #if defined(TORSOR_AVX512)
   for (std::size_t i = 0; i < size; i += 64)
     _mm512_storeu_si512(to + i, _mm512_mask_loadu_epi8(_mm512_set1_epi32(-1), bytes_before(i, bytes), from + i));
+#elif defined(TORSOR_AVX2)
+  for (std::size_t i = 0; i < size; i += 32) {
+    const __m256i spare = _mm256_cmpgt_epi32(_mm256_setr_epi32(1, 5, 9, 13, 17, 21, 25, 29),
+                                             _mm256_set1_epi32(static_cast<int>(bytes - i)));
+    const __m256i numbers = _mm256_maskload_epi32(reinterpret_cast<const int*>(from + i), ~spare);
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + i), numbers | spare);
+  }
 #else
   std::memset(to, 0xFF, size);
   copy_part(to, from, bytes);

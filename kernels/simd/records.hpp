@@ -20,16 +20,20 @@ enum class Store : std::uint8_t {
 /// A map laid across lanes, again in each group of four.
 template <class L, Store store>
 math::AffineRow<L> rows_across_lanes(const double* map) {
-  const auto spread = [&](std::size_t first, std::size_t step) {
-    using T = typename L::Scalar;
-    const T rows[]{static_cast<T>(map[first]), static_cast<T>(map[first + step]),
-                   static_cast<T>(map[first + 2 * step])};
-    constexpr std::size_t row_of[]{0, 1, store == Store::pairs ? 1 : 2, 2};
+  using Four = typename Several<typename L::Scalar, 4>::Type;
+  const auto four = [map](std::size_t first) {
+    return __builtin_convertvector(value_at<typename Several<double, 4>::Type>(map + first), Four);
+  };
+  // The first four numbers hold two of the three, and the last four end with the third.
+  const auto spread = [&]<std::size_t first, std::size_t step>(std::index_sequence<first, step>) {
+    constexpr std::size_t low = first + 3 < 12 ? first : 8, high = first + 2 * step - 3, y = first + step - low;
+    constexpr std::size_t place[]{first - low, y, store == Store::pairs ? y : 7, 7};
     return [&]<std::size_t... i>(std::index_sequence<i...>) {
-      return L(typename L::Register::register_type{rows[row_of[i % 4]]...});
+      return L(typename L::Register(__builtin_shufflevector(four(low), four(high), place[i % 4]...)));
     }(std::make_index_sequence<L::size>{});
   };
-  return {{spread(0, 3), spread(1, 3), spread(2, 3)}, spread(9, 1)};
+  return {math::generate<3>([&](auto k) { return spread(std::index_sequence<k, 3>{}); }),
+          spread(std::index_sequence<9, 1>{})};
 }
 
 /// Transforms the records in one register, which lie side by side at `from`.
@@ -88,11 +92,14 @@ template <class L, Store store>
     });
   };
   auto left = static_cast<std::ptrdiff_t>(end - begin);
-  for (; left >= group; left -= group) {
-    if (is_far) prefetch_group(from, in_stride);
-    if (is_far && fetches_out) prefetch_group(to, out_stride);
-    math::unrolled<group / records>([&](std::size_t) { step(); });
-  }
+  const auto take_groups = [&](bool hints) {
+    for (; left >= group; left -= group) {
+      if (hints) prefetch_group(from, in_stride);
+      if (hints && fetches_out) prefetch_group(to, out_stride);
+      math::unrolled<group / records>([&](std::size_t) { step(); });
+    }
+  };
+  is_far ? take_groups(true) : take_groups(false);
   for (; left > 0; left -= records) step();
 }
 
@@ -146,26 +153,35 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
 }
 
 template <class T>
-void transform_records(const RecordJob& job) {
-  using L = Lanes<T>;
+void transform_singly(const RecordJob& job, std::size_t begin, std::size_t end) {
   using Quad = Lanes<T, QuadIsa<T>>;
-  const auto singly =
-      job.whole && job.in != job.out ? transform_run<Quad, Store::whole> : transform_run<Quad, Store::pairs>;
-  if (L::size == 4 || job.in_stride != 4 * sizeof(T) || job.out_stride != job.in_stride || job.count < 2 * L::size)
-    return singly(job, 0, job.count);
+  if (job.whole && job.in != job.out) return transform_run<Quad, Store::whole>(job, begin, end);
+  transform_run<Quad, Store::pairs>(job, begin, end);
+}
 
+/// For records of four numbers, several to a register.
+template <class T>
+[[gnu::noinline]] void transform_fours(const RecordJob& job) {
+  using L = Lanes<T>;
   // The last record of a plain view may end after z.
   const std::size_t head = job.count >= 16 * L::size ? rows_to_line(job.out, job.out_stride) : 0;
   const std::size_t rows = job.count - head - (job.whole ? 0 : 1), end = head + rows - rows % (L::size / 4);
-  if (head != 0) singly(job, 0, head);
+  if (head != 0) transform_singly<T>(job, 0, head);
   constexpr Store partly = is_wide<L> ? Store::masked : Store::pairs;
   auto run = job.whole ? transform_run<L, Store::whole> : transform_run<L, partly>;
-  if constexpr (L::size > 4) {
-    if (job.whole && job.traffic == Traffic::streamed && bytes_to_line(job.out + head * 4 * sizeof(T)) == 0)
-      run = transform_run<L, Store::streamed>;
-  }
+  if (job.whole && job.traffic == Traffic::streamed && bytes_to_line(job.out + head * 4 * sizeof(T)) == 0)
+    run = transform_run<L, Store::streamed>;
   run(job, head, end);
-  if (end != job.count) singly(job, end, job.count);
+  if (end != job.count) transform_singly<T>(job, end, job.count);
+}
+
+template <class T>
+void transform_records(const RecordJob& job) {
+  if constexpr (Lanes<T>::size > 4) {
+    if (job.count >= 4 * Lanes<T>::size && job.in_stride == 4 * sizeof(T) && job.out_stride == job.in_stride)
+      return transform_fours<T>(job);
+  }
+  transform_singly<T>(job, 0, job.count);
 }
 
 }  // namespace

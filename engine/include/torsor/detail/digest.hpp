@@ -8,6 +8,8 @@ namespace torsor::detail::digest {
 
 /// Planning a call takes as long as a few hundred rows, so up to this many do without.
 inline constexpr std::size_t most_rows = 4096;
+/// From so many rows on, it pays to align the output first.
+inline constexpr std::size_t worth_aligning = 512;
 /// So many rows fill whole registers on every backend.
 constexpr std::size_t whole_rows(Scalar precision) { return kernels::cache_line / (precision == Scalar::f64 ? 8 : 4); }
 
@@ -16,8 +18,8 @@ using Flags = std::uint32_t;
 /// The first two choose a loop.
 inline constexpr Flags packed = kernels::HopefulLoops::packed, doubles = kernels::HopefulLoops::doubles, dense = 8,
                        adjacent = 16;
-/// The rows fill whole registers, and start on a cache line.
-inline constexpr Flags no_edges = 32;
+/// The rows are worth aligning, and do not start on a cache line.
+inline constexpr Flags misaligned = 32;
 /// The flags end here, and the number of rows begins.
 inline constexpr unsigned rows_shift = 8;
 
@@ -32,7 +34,7 @@ inline Flags of(Operand operand) {
   const auto start = reinterpret_cast<std::uintptr_t>(operand.columns[0]);
   return static_cast<Flags>(layout.size << rows_shift) | (layout.packed ? packed : 0) | of(layout.scalar) |
          (layout.dense ? dense : 0) | (layout.adjacent ? adjacent : 0) |
-         (layout.size % whole_rows(layout.scalar) == 0 && start % kernels::cache_line == 0 ? no_edges : 0);
+         (layout.size >= worth_aligning && start % kernels::cache_line != 0 ? misaligned : 0);
 }
 
 }  // namespace torsor::detail::digest

@@ -21,11 +21,12 @@ inline Report run(const Stage& stage, std::initializer_list<Operand> operands, c
   return run(stage, std::span(operands), options);
 }
 
-/// What `start` leaves, from row `done` on. `shared` is the digest of a small and plain call, or else zero.
+/// What `start` leaves, from row `done` on. `shared` is the digest of a small and plain call, or else zero. Its loop
+/// has been tried unless that is `misaligned`.
 template <std::size_t count>
 TORSOR_API Report finish(const Stage& stage, const std::array<Operand, count>& operands, digest::Flags shared,
                          std::size_t done, const Options& options);
-/// The same for a small and plain `Op::transform_points` on records. All its arguments fit in registers.
+/// The same for a small and plain `Op::transform_points` on records, from the first. Its arguments fit in registers.
 TORSOR_API void transform_few_records(const double* map, Operand in, Operand out, const Options& options);
 
 /// Null until some call has looked at the environment.
@@ -35,8 +36,17 @@ inline const kernels::Backend* if_known(Backend backend) {
   return backend.kernels_ != nullptr ? backend.kernels_ : default_backend.load(std::memory_order_relaxed);
 }
 
+inline const kernels::HopefulLoops& loops_of(const kernels::Backend* backend) {
+  return *reinterpret_cast<const kernels::HopefulLoops*>(backend);
+}
+
+/// Of so many rows, those that fill no register.
+inline std::size_t tail_of(const kernels::Backend* backend, digest::Flags shared, std::size_t rows) {
+  return rows & loops_of(backend).last_lane[(shared & digest::doubles) / digest::doubles];
+}
+
 inline kernels::HopefulLoop hopeful_loop(const kernels::Backend* backend, Op op, digest::Flags shared, bool trusts) {
-  const auto& variants = reinterpret_cast<const kernels::HopefulLoops*>(backend)->loops[static_cast<std::size_t>(op)];
+  const auto& variants = loops_of(backend).loops[static_cast<std::size_t>(op)];
   return variants[(shared & (digest::packed | digest::doubles)) + (trusts ? kernels::HopefulLoops::trusting : 0)];
 }
 
@@ -74,22 +84,25 @@ template <std::size_t... i>
   const Stage stage = fitted_to_forms(given, std::array{all[i].form...});
   const bool is_transform = count == 2 && stage.op == Op::transform_points;
   const kernels::Backend* const backend = if_known(options.backend);
-  digest::Flags shared = (all[i].digest & ...);
+  digest::Flags shared = ((all[i].digest & ...) & ~digest::misaligned) | (all[count - 1].digest & digest::misaligned);
   const bool are_alike = (((all[i].digest | ...) ^ shared) & digest::rows_and_precision) == 0;
   const std::uint8_t w_first = (w_first_bit(stage.op, i, all[i].form) | ...);
   const bool is_in_order = w_first == 0 || (shared & digest::packed) != 0;
   std::size_t done = 0;
   if (!are_alike || !is_in_order || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
     shared = 0;
-  } else if ((all[count - 1].digest & digest::no_edges) != 0 && (shared & digest::suits_kernels) != 0) [[likely]] {
-    if (const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid)) [[likely]] {
+  } else if ((shared & digest::misaligned) == 0 && (shared & digest::suits_kernels) != 0) [[likely]] {
+    const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
+    const Layout& first = *all[0].operand.layout;
+    const std::size_t rows = first.size, tail = tail_of(backend, shared, rows);
+    const bool is_for_records = is_transform && tail != 0 && (shared & digest::adjacent) != 0;
+    if (loop != nullptr && tail != rows && !is_for_records) [[likely]] {
       const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
-      const Layout& first = *all[0].operand.layout;
       const kernels::Setting setting{
           .parameters = stage.parameters, .table = table_in(first.scalar, stage.table), .w_first = w_first};
       done = loop(stage.parameters != nullptr || stage.table != nullptr || w_first != 0 ? setting : no_setting,
-                  first.size, arrays(0), arrays(1), arrays(2), arrays(3));
-      if (is_transform || done == first.size) [[likely]]  // The transform has no rare rows.
+                  rows - tail, arrays(0), arrays(1), arrays(2), arrays(3));
+      if (done == rows) [[likely]]
         return {};
     }
   }
