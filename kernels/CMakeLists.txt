@@ -30,6 +30,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND tuning -fno-thread-jumps -fno-store-merging -fno-tree-slp-vectorize)
   # A short loop that crosses one more line than it must can take a fifth longer.
   list(APPEND tuning -falign-loops=64)
+  # `rep stos` takes longer to start than a call on a few rows should.
+  if(avx2 IN_LIST instruction_sets)
+    list(APPEND tuning -mstringop-strategy=libcall)
+  endif()
   # Copy structs in whole registers. A load cannot take its bytes from several smaller stores without a stall.
   list(APPEND flags_avx2 -mmove-max=256 -mstore-max=256)
   list(APPEND flags_avx512 -mmove-max=512 -mstore-max=512)

@@ -26,16 +26,21 @@ template <class To, class From>
 [[gnu::noinline]] void copy_numbers(std::byte* __restrict to, std::ptrdiff_t to_stride,
                                     const std::byte* __restrict from, std::ptrdiff_t from_stride, std::size_t count,
                                     std::uint64_t origin) {
-  const auto copy = [=](std::ptrdiff_t to_step, std::ptrdiff_t from_step) {
-    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); ++i) {
-      const To result = converted<To>(value_at<From>(from + i * from_step), origin);
-      std::memcpy(to + i * to_step, &result, sizeof result);
-    }
+  const auto copy_one = [=](std::byte* place, const std::byte* source) {
+    const To result = converted<To>(value_at<From>(source), origin);
+    std::memcpy(place, &result, sizeof result);
   };
   // Constant strides let the compiler vectorise.
-  if (to_stride == sizeof(To) && from_stride == sizeof(From)) return copy(sizeof(To), sizeof(From));
-  if (to_stride == sizeof(To) && from_stride == 0) return copy(sizeof(To), 0);
-  copy(to_stride, from_stride);
+  const auto fill = [=](std::size_t from_step) {
+    for (std::size_t i = 0; i < count; ++i) copy_one(to + i * sizeof(To), from + i * from_step);
+  };
+  if (to_stride == sizeof(To) && from_stride == sizeof(From)) return fill(sizeof(From));
+  if (to_stride == sizeof(To) && from_stride == 0) return fill(0);
+  std::ptrdiff_t i = 0;
+  const auto step = [&] { copy_one(to + i * to_stride, from + i * from_stride), ++i; };
+  const auto end = static_cast<std::ptrdiff_t>(count);
+  while (sizeof(From) >= 4 && i + 4 <= end) step(), step(), step(), step();
+  while (i != end) step();
 }
 
 template <class T>

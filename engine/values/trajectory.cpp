@@ -24,11 +24,10 @@ ScrewAndFrame joined(const Eigen::Vector3d& angular, const Eigen::Vector3d& acro
       detail::entries_of(frame));
 }
 
-std::array<double, 6> checked_numbers(const ConstantTwist& twist) {
-  const auto &a = twist.angular, &l = twist.linear;
-  const std::array numbers{a[0], a[1], a[2], l[0], l[1], l[2]};
-  if (!std::ranges::all_of(numbers, [](double x) { return std::isfinite(x); })) fail("The twist must be finite.");
-  return numbers;
+void require_finite(const ConstantTwist& twist) {
+  for (std::size_t k = 0; k < 3; ++k) {
+    if (!std::isfinite(twist.angular[k]) || !std::isfinite(twist.linear[k])) fail("The twist must be finite.");
+  }
 }
 
 }  // namespace
@@ -60,7 +59,8 @@ Rigid Trajectory::at(Time time) const {
 }
 
 Rigid ConstantTwist::at(Time when) const {
-  std::array twist = checked_numbers(*this);
+  require_finite(*this);
+  std::array twist{angular[0], angular[1], angular[2], linear[0], linear[1], linear[2]};
   Pose pose{};
   for (double& part : twist) part = static_cast<double>(part * (when - time));
   evaluate_single("The time", {Stage{Op::pose_from_twist}}, twist, pose);
@@ -92,7 +92,7 @@ ScrewAndFrame TrajectoryAccess::segment(const Trajectory& trajectory, std::size_
 }
 
 ScrewAndFrame screw_of(const ConstantTwist& twist, const Rigid& body_from_sensor, const Rigid& frame) {
-  checked_numbers(twist);
+  require_finite(twist);
   const Eigen::Matrix3d back = to_eigen(body_from_sensor.rotation().matrix(Order::column_major));
   const Eigen::Vector3d spin = to_eigen(twist.angular), angular = back * spin, axis = angular.stableNormalized();
   const Eigen::Vector3d linear = back * (to_eigen(twist.linear) + spin.cross(to_eigen(body_from_sensor.translation())));

@@ -98,11 +98,6 @@ Vec<L, n> direction_of(const Vec<L, n>& v, Verdict<L>& verdict) {
   return direction_of(checked_direction(v, verdict));
 }
 
-template <class L, std::size_t n>
-TORSOR_RARE Vec<L, n> normalised_from_any_length(Vec<L, n> v, Verdict<L> verdict) {
-  return direction_of(v, verdict);
-}
-
 /// Up to this |v|² − 1, dividing by the length is a product with 1 − excess/2.
 template <class L>
 inline constexpr double slight_excess = sizeof(typename L::Scalar) == 4 ? 0x1p-13 : 0x1p-28;
@@ -113,6 +108,13 @@ struct NearlyUnit {
   L excess;  ///< |v|² − 1. Most formulas can allow for it more cheaply than by scaling the vector.
 };
 
+template <class L, std::size_t n>
+TORSOR_RARE NearlyUnit<L, n> unit_where(Mask<L> far, Vec<L, n> v, L excess, Verdict<L> verdict) {
+  const Vec<L, n> unit = direction_of(v, verdict);
+  if (all(far)) return {unit, 0};
+  return {select(far, unit, v), select(far, 0, excess)};
+}
+
 /// For an axis or a quaternion. Most are of unit length but for rounding, which saves the root and the division.
 template <class L, std::size_t n>
 NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict, double most_excess = slight_excess<L>) {
@@ -120,7 +122,8 @@ NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict, double mos
   const L excess = dot(v, v, -1);
   const Mask<L> far = abs(excess) > most_excess;
   if (!verdict.is_rare(far)) return {v, excess};
-  return {select(far, normalised_from_any_length(L(1) * v, verdict), v), select(far, 0, excess)};
+  const NearlyUnit<L, n> mended = unit_where(far, L(1) * v, excess, verdict);
+  return {L(1) * mended.vector, mended.excess};
 }
 
 /// Up to this |v|² − 1, the next term of the series serves.

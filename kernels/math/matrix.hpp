@@ -32,8 +32,9 @@ Mat3<L> straightened(const Mat3<L>& m) {
 }
 
 template <class L>
-TORSOR_RARE Mat3<L> nearest_to_rounded(Mat3<L> m, Verdict<L> verdict) {
+TORSOR_RARE Mat3<L> nearest_to_rounded(Mat3<L> m, Mask<L> crooked, Verdict<L> verdict) {
   reject_unless_rotation(m, determinant(m), verdict);
+  if (verdict.has_rejected(crooked)) return m;
   constexpr int steps = sizeof(typename L::Scalar) == 4 ? 2 : 3;
 #pragma GCC unroll 1
   for (int step = 0; step < steps; ++step) m = straightened(m);
@@ -68,7 +69,8 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, const Vec3<L>& a, const Ve
   // An infinity in the first two rows can turn that sum into NaN, but not their stretch.
   const Mask<L> crooked = greatest(stretch, defect) > noise * noise;
   if (!verdict.is_rare(crooked)) return {m, defect};
-  const Mat3<L> nearest = nearest_to_rounded(L(1) * m, verdict);  // A copy, so that m itself can stay in registers.
+  const Mat3<L> nearest =
+      nearest_to_rounded(L(1) * m, crooked, verdict);  // A copy, so that m itself can stay in registers.
   return {select(crooked, nearest, m), defect};
 }
 

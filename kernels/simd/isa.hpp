@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 
 // GCC 12 takes the deliberately undefined operands inside its own AVX-512 intrinsics for mistakes.
@@ -15,6 +16,8 @@
 #endif
 #include <xsimd/xsimd.hpp>
 #pragma GCC diagnostic pop
+
+#include "kernels/unaligned.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -304,8 +307,14 @@ inline void copy_padded(std::byte* to, std::size_t size, const std::byte* from, 
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + i), numbers | spare);
   }
 #else
-  std::memset(to, 0xFF, size);
-  copy_part(to, from, bytes);
+  // A load of a whole register would wait for smaller stores.
+  using Words = std::uint32_t __attribute__((vector_size(16)));
+  for (std::size_t i = 0; i < size; i += sizeof(Words)) {
+    const auto word = [=](std::size_t at) { return at < bytes ? value_at<std::uint32_t>(from + at) : UINT32_MAX; };
+    const Words words =
+        i + sizeof(Words) <= bytes ? value_at<Words>(from + i) : Words{word(i), word(i + 4), word(i + 8), UINT32_MAX};
+    std::memcpy(to + i, &words, sizeof words);
+  }
 #endif
 }
 

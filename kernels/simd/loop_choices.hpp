@@ -36,7 +36,8 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
   if (is_wide<L>)
     return is_among(op, matrix_from_rotvec, matrix_from_axis_angle, quaternion_from_matrix, rotate_by_matrix,
                     split_improper);
-  if (is_among(op, axis_angle_from_quaternion, three_shears, angle_from_plane_matrix, plane_angle_between))
+  if (is_among(op, axis_angle_from_quaternion, rotate_in_plane, three_shears, angle_from_plane_matrix,
+               plane_angle_between))
     return is_float;
   if (is_among(op, quaternion_from_cayley, quaternion_from_mrp)) return true;
   if (is_among(op, matrix_from_six_d, quaternion_from_matrix, quaternion_from_six_d)) return mode == Mode::trusting;
@@ -116,7 +117,8 @@ template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
   if (arrangement != Arrangement::columns) return op == Op::transform_points;
   const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
-  return is_short(op) || chooses_side || keeps_far_data_apart<L>(op, arrangement) ||
+  return is_short(op) || op == Op::plane_matrix_from_angle || chooses_side ||
+         keeps_far_data_apart<L>(op, arrangement) ||
          (is_wide<L> && is_among(op, Op::matrix_from_rotvec, Op::matrix_from_axis_angle, Op::matrix_from_euler));
 }
 

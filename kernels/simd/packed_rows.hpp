@@ -12,11 +12,6 @@
 namespace torsor::kernels {
 namespace {
 
-/// Near data with w last gets a copy of the loop, which asks nothing.
-void with_traffic(const Job& job, auto loop) {
-  job.traffic == Traffic::cached&& job.w_first == 0 ? loop(Traffic::cached, 0U) : loop(job.traffic, job.w_first);
-}
-
 /// Registers of packed rows, where number k of each four becomes number k + `turn` if it `moves`.
 template <std::size_t turn, class L, std::size_t width>
 math::Vec<L, width> with_w_moved(const math::Vec<L, width>& rows, bool moves) {
@@ -25,13 +20,14 @@ math::Vec<L, width> with_w_moved(const math::Vec<L, width>& rows, bool moves) {
       [&](std::size_t r) { return shuffle<4>(rows[r], rows[r], [](std::size_t i) { return (i + turn) % 4; }); });
 }
 
-/// `convert(registers, address)` gives the results for a register's worth of rows, as they are to lie.
+/// `convert(registers, address)` gives the results for a register's worth of rows, as they are to lie. Near data
+/// with w last gets a copy of the loop, which asks nothing.
 template <class L, std::size_t in_width, std::size_t out_width>
 std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, auto convert) {
   const std::byte* const in = job.in[0];
   std::byte* const out = job.out[0];
   const std::size_t further = further_of(job);
-  with_traffic(job, [&](Traffic traffic, unsigned w_first) {
+  const auto loop = [&](Traffic traffic, unsigned w_first) {
     for (std::size_t at = begin * sizeof(float); at != end * sizeof(float); at += sizeof(L)) {
       const std::byte* const from = in + in_width * at;
       std::byte* const to = out + out_width * at;
@@ -42,7 +38,9 @@ std::size_t convert_packed(const Job& job, std::size_t begin, std::size_t end, a
           with_w_moved<3>(convert(with_w_moved<1>(rows, (w_first & 1) != 0), from), (w_first & 2) != 0);
       math::unrolled<out_width>([&](std::size_t r) { put(to + r * sizeof(L), results[r], traffic); });
     }
-  });
+  };
+  const bool is_usual = job.traffic == Traffic::cached && job.w_first == 0;
+  is_usual ? loop(Traffic::cached, 0U) : loop(job.traffic, job.w_first);
   return end;
 }
 
@@ -52,7 +50,7 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
   constexpr std::size_t size = 16 * sizeof(float), registers = size / sizeof(L);
   const std::byte *const left = job.in[0], *const right = job.in[1];
   std::byte* const out = job.out[0];
-  with_traffic(job, [&](Traffic traffic, unsigned) {
+  const auto loop = [&](Traffic traffic) {
     for (std::size_t at = begin * size; at != end * size; at += size) {
       if (traffic != Traffic::cached) prefetch(left + at + 32 * size, right + at + 32 * size);
       if (traffic == Traffic::prefetched) prefetch(out + at + 32 * size);
@@ -65,7 +63,8 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
         put(out + at + r * sizeof(L), math::dot(weights, rows), traffic);
       });
     }
-  });
+  };
+  job.traffic == Traffic::cached ? loop(Traffic::cached) : loop(job.traffic);
   return end;
 }
 

@@ -43,6 +43,9 @@ struct Verdict {
     rejections->lanes |= bits(where);
   }
 
+  /// Only a careful verdict knows.
+  [[nodiscard]] bool has_rejected(Mask all) const { return (bits(all) & ~rejections->lanes) == 0; }
+
   [[nodiscard]] bool has_doubt() const { return has_asked && __builtin_expect(any(doubt), false); }
 };
 

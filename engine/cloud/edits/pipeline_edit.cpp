@@ -130,8 +130,9 @@ void PipelineEdit::prepare_deskew(std::size_t step, Reader& reader, const FileOp
   settings.ticks_per_second = unit.ticks_per_second / time_->scale;
   settings.time_origin += time_->shift / unit.ticks_per_second;
   try {
-    const Rigid earliest = program_.set_times(step, settings, times.range()).earliest_pose(deskew.motion(), settings);
-    if (settings.reference == decltype(settings.reference)(Frame::world)) move_viewpoint(earliest);
+    const auto& deskewer = program_.set_times(step, settings, times.range());
+    if (settings.reference == decltype(settings.reference)(Frame::world))
+      move_viewpoint(deskewer.earliest_pose(deskew.motion(), settings));
   } catch (const Error& error) {
     reader.input().fail(error.what(), " The options are --time-unit, --time-origin and --outside.");
   }
