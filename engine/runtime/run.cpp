@@ -45,15 +45,15 @@ template <std::size_t count>
   const auto transform_records = backend->in(scalar).transform_records;
   const std::size_t rows = out.layout->size;
   if (transform_records == nullptr ||
-      (rows >= 2 * digest::worth_aligning && (digest::of(out) & digest::misaligned) != 0)) {
+      (rows >= 2 * digest::worth_aligning && (digest::of(out) & digest::aligned) == 0)) {
     const bool are_packed = in.layout->packed && out.layout->packed;
-    detail::finish<2>(stage, {in, out}, are_packed ? digest::of(out) | digest::misaligned : 0, 0, options);
+    detail::finish<2>(stage, {in, out}, are_packed ? digest::of(out) & ~digest::aligned : 0, 0, options);
     return;
   }
   const digest::Flags variant = digest::packed | digest::of(scalar);
-  const std::size_t tail = detail::tail_of(backend, variant, rows);
-  hope(detail::hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, rows - tail);
-  if (tail != 0) transform_records(records_of(stage, in, out, rows - tail, tail, kernels::Traffic::cached));
+  const std::size_t end = detail::in_registers(backend, variant, rows);
+  hope(detail::hopeful_loop(backend, stage.op, variant, false), {map}, std::array{in, out}, end);
+  if (end != rows) transform_records(records_of(stage, in, out, end, rows - end, kernels::Traffic::cached));
 }
 
 template <std::size_t... i>
@@ -107,7 +107,7 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   kernels::FaultLog faults;
   kernel({join(std::span(operands).first(inputs)), join(std::span(operands).subspan(inputs)), out.size,
           stage.parameters, table_in(out.scalar, stage.table), &faults, kernels::Traffic::cached, options.assume_valid,
-          0, done, 0, w_first_of(stage.op, operands), (shared & digest::misaligned) == 0});
+          0, done, 0, w_first_of(stage.op, operands), (shared & digest::aligned) != 0});
   return {faults.count, faults.first, faults.reason};
 }
 

@@ -76,7 +76,7 @@ template <class T>
 constexpr auto entries = make_entries<T>();
 
 constexpr HopefulLoops make_hopeful_loops() {
-  HopefulLoops all{{}, {Lanes<float>::size - 1, Lanes<double>::size - 1}};
+  HopefulLoops all{{}, {~(Lanes<float>::size - 1), ~(Lanes<double>::size - 1)}};
   for (std::size_t op = 0; op < operation_count; ++op) {
     for (unsigned variant = 0; variant < std::size(all.loops[op]); ++variant) {
       const auto has = [variant](unsigned flag) { return (variant & flag) != 0; };

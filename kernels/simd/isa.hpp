@@ -219,14 +219,21 @@ Register<T, A> load_pieces(PieceAt piece) {
 #endif
 }
 
-/// The same 16 bytes in every piece.
-template <class A>
-Register<float, A> repeated(Piece piece) {
+/// The same four numbers in each group of four lanes.
+template <class A, class Four>
+auto repeated(Four four) {
+  using Whole = Register<std::remove_cvref_t<decltype(four[0])>, A>;
+  if constexpr (Whole::size == 4) {
+    return Whole(four);
+  } else {
 #if defined(TORSOR_AVX512)
-  return _mm512_broadcast_f32x4(piece);
+    // GCC 12 would widen them through memory.
+    if constexpr (Whole::size == 16) return Whole(_mm512_broadcast_f32x4(four));
+    if constexpr (Whole::size == 8) return Whole(_mm512_broadcast_f64x4(four));
 #else
-  return load_pieces<float, A>([&](std::size_t) { return piece; });
+    return load_pieces<float, A>([&](std::size_t) { return four; });
 #endif
+  }
 }
 
 template <int i, class T, class A>

@@ -86,6 +86,20 @@ template <class L, std::size_t width>
                           });
 }
 
+/// Number by number, far records are passed once for each column. Each pass asks for a share of the next tile's.
+[[gnu::noinline]] inline void move_far_records(const Move& move, void (*rows)(const Move&, std::size_t, std::size_t)) {
+  const std::size_t bytes = move.count * static_cast<std::size_t>(move.stride);
+  for (std::size_t k = 0, at = 0; k < move.width; ++k) {
+    for (; at * move.width < bytes * (k + 1); at += cache_line) prefetch<2>(move.strided[0] + bytes + at);
+    rows({move.strided + k, move.stride, move.scalar, move.dense + k, 1, move.count}, 0, move.count);
+  }
+}
+
+inline bool are_far_records(const Move& move) {
+  const auto numbers = static_cast<std::ptrdiff_t>(move.width);
+  return move.traffic != Traffic::cached && numbers > 4 && move.stride >= 4 * numbers && move.stride <= 16 * numbers;
+}
+
 template <class T>
 [[gnu::flatten, gnu::noinline]] void gather(const Move& move) {
   using L = Lanes<T>;
@@ -104,6 +118,7 @@ template <class T>
       return load_rows<L, decltype(width)::value>(StridedRows<L>(records, stride));
     });
   });
+  if (done == 0 && are_far_records(move)) return move_far_records(move, gather_rows<T>);
   if (done != move.count) gather_rows<T>(move, done, move.count);
   // A tile's piece of a column is too short for the processor to take it for a stream.
   if (done != 0 || move.traffic == Traffic::cached || move.stride <= 0 || move.stride > 8) return;
@@ -127,6 +142,7 @@ template <class T>
       store_rows(records, stride, columns);
     });
   });
+  if (done == 0 && are_far_records(move)) return move_far_records(move, scatter_rows<T>);
   if (done != move.count) scatter_rows<T>(move, done, move.count);
 }
 

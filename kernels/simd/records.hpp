@@ -27,10 +27,8 @@ math::AffineRow<L> rows_across_lanes(const double* map) {
   // The first four numbers hold two of the three, and the last four end with the third.
   const auto spread = [&]<std::size_t first, std::size_t step>(std::index_sequence<first, step>) {
     constexpr std::size_t low = first + 3 < 12 ? first : 8, high = first + 2 * step - 3, y = first + step - low;
-    constexpr std::size_t place[]{first - low, y, store == Store::pairs ? y : 7, 7};
-    return [&]<std::size_t... i>(std::index_sequence<i...>) {
-      return L(typename L::Register(__builtin_shufflevector(four(low), four(high), place[i % 4]...)));
-    }(std::make_index_sequence<L::size>{});
+    return L(isa::repeated<typename L::Register::arch_type>(
+        __builtin_shufflevector(four(low), four(high), first - low, y, store == Store::pairs ? y : 7, 7)));
   };
   return {math::generate<3>([&](auto k) { return spread(std::index_sequence<k, 3>{}); }),
           spread(std::index_sequence<9, 1>{})};
@@ -178,7 +176,7 @@ template <class T>
 template <class T>
 void transform_records(const RecordJob& job) {
   if constexpr (Lanes<T>::size > 4) {
-    if (job.count >= 4 * Lanes<T>::size && job.in_stride == 4 * sizeof(T) && job.out_stride == job.in_stride)
+    if (job.count >= (is_wide<Lanes<T>> ? 12 : 32) && job.in_stride == 4 * sizeof(T) && job.out_stride == job.in_stride)
       return transform_fours<T>(job);
   }
   transform_singly<T>(job, 0, job.count);

@@ -18,8 +18,8 @@ using Flags = std::uint32_t;
 /// The first two choose a loop.
 inline constexpr Flags packed = kernels::HopefulLoops::packed, doubles = kernels::HopefulLoops::doubles, dense = 8,
                        adjacent = 16;
-/// The rows are worth aligning, and do not start on a cache line.
-inline constexpr Flags misaligned = 32;
+/// The rows start on a cache line, or are too few for that to matter.
+inline constexpr Flags aligned = 32;
 /// The flags end here, and the number of rows begins.
 inline constexpr unsigned rows_shift = 8;
 
@@ -34,7 +34,7 @@ inline Flags of(Operand operand) {
   const auto start = reinterpret_cast<std::uintptr_t>(operand.columns[0]);
   return static_cast<Flags>(layout.size << rows_shift) | (layout.packed ? packed : 0) | of(layout.scalar) |
          (layout.dense ? dense : 0) | (layout.adjacent ? adjacent : 0) |
-         (layout.size >= worth_aligning && start % kernels::cache_line != 0 ? misaligned : 0);
+         (layout.size < worth_aligning || start % kernels::cache_line == 0 ? aligned : 0);
 }
 
 }  // namespace torsor::detail::digest

@@ -22,7 +22,7 @@ inline Report run(const Stage& stage, std::initializer_list<Operand> operands, c
 }
 
 /// What `start` leaves, from row `done` on. `shared` is the digest of a small and plain call, or else zero. Its loop
-/// has been tried unless that is `misaligned`.
+/// has been tried if that is `aligned`.
 template <std::size_t count>
 TORSOR_API Report finish(const Stage& stage, const std::array<Operand, count>& operands, digest::Flags shared,
                          std::size_t done, const Options& options);
@@ -40,9 +40,9 @@ inline const kernels::HopefulLoops& loops_of(const kernels::Backend* backend) {
   return *reinterpret_cast<const kernels::HopefulLoops*>(backend);
 }
 
-/// Of so many rows, those that fill no register.
-inline std::size_t tail_of(const kernels::Backend* backend, digest::Flags shared, std::size_t rows) {
-  return rows & loops_of(backend).last_lane[(shared & digest::doubles) / digest::doubles];
+/// Of so many rows, those that fill registers.
+inline std::size_t in_registers(const kernels::Backend* backend, digest::Flags shared, std::size_t rows) {
+  return rows & loops_of(backend).whole_registers[(shared & digest::doubles) / digest::doubles];
 }
 
 inline kernels::HopefulLoop hopeful_loop(const kernels::Backend* backend, Op op, digest::Flags shared, bool trusts) {
@@ -84,24 +84,25 @@ template <std::size_t... i>
   const Stage stage = fitted_to_forms(given, std::array{all[i].form...});
   const bool is_transform = count == 2 && stage.op == Op::transform_points;
   const kernels::Backend* const backend = if_known(options.backend);
-  digest::Flags shared = ((all[i].digest & ...) & ~digest::misaligned) | (all[count - 1].digest & digest::misaligned);
+  digest::Flags shared = (all[i].digest & ...);
   const bool are_alike = (((all[i].digest | ...) ^ shared) & digest::rows_and_precision) == 0;
   const std::uint8_t w_first = (w_first_bit(stage.op, i, all[i].form) | ...);
   const bool is_in_order = w_first == 0 || (shared & digest::packed) != 0;
   std::size_t done = 0;
   if (!are_alike || !is_in_order || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
     shared = 0;
-  } else if ((shared & digest::misaligned) == 0 && (shared & digest::suits_kernels) != 0) [[likely]] {
+  } else if ((shared & (digest::aligned | digest::suits_kernels)) > digest::aligned) [[likely]] {
     const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
     const Layout& first = *all[0].operand.layout;
-    const std::size_t rows = first.size, tail = tail_of(backend, shared, rows);
-    const bool is_for_records = is_transform && tail != 0 && (shared & digest::adjacent) != 0;
-    if (loop != nullptr && tail != rows && !is_for_records) [[likely]] {
+    const std::size_t rows = first.size, end = in_registers(backend, shared, rows);
+    // The record kernel takes packed points that have a tail.
+    const bool is_worth_starting = end == rows || (end != 0 && !(is_transform && (shared & digest::adjacent) != 0));
+    if (loop != nullptr && is_worth_starting) [[likely]] {
       const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
       const kernels::Setting setting{
           .parameters = stage.parameters, .table = table_in(first.scalar, stage.table), .w_first = w_first};
-      done = loop(stage.parameters != nullptr || stage.table != nullptr || w_first != 0 ? setting : no_setting,
-                  rows - tail, arrays(0), arrays(1), arrays(2), arrays(3));
+      done = loop(stage.parameters != nullptr || stage.table != nullptr || w_first != 0 ? setting : no_setting, end,
+                  arrays(0), arrays(1), arrays(2), arrays(3));
       if (done == rows) [[likely]]
         return {};
     }

@@ -50,8 +50,8 @@ struct HopefulLoops {
 
   /// By operation and variant; may be null.
   HopefulLoop loops[operation_count][2 * doubles];
-  /// The rows in a register, less one: of float, and of double.
-  std::size_t last_lane[2];
+  /// Masks that round a number of rows down to whole registers: of float, and of double.
+  std::size_t whole_registers[2];
 };
 
 }  // namespace torsor::kernels
