@@ -289,6 +289,22 @@ TEST(Report, CountsBadRowsAndNamesTheFirst) {
   EXPECT_REFUSED(report.throw_if_bad(), "row 70001: a reflection");
 }
 
+TEST(Report, CountsEveryMatrixOfRegistersThatHoldNoGoodOne) {
+  constexpr std::size_t rows = 70;
+  for (const Backend backend : Backend::usable()) {
+    for (const auto& [bad, reason] : {std::pair{Row{-1, 0, 0, 0, 1, 0, 0, 0, 1}, Fault::reflection},
+                                      {Row{3, 0, 0, 0, 1, 0, 0, 0, 1}, Fault::not_orthogonal}}) {
+      auto matrices = batch_of<RotationMatrices<float>>(std::vector(rows, bad));
+      set_row(matrices, rows - 1, Row{0, -1.0001, 0, 1, 0, 0, 0, 0, 1});  // Rounded, and so to be repaired.
+      RotationVectors<float> turns(rows);
+      const Report report = convert(matrices, turns, {.backend = backend});
+      EXPECT_EQ(std::tuple(report.bad_rows, report.first_bad_row, report.reason), std::tuple(rows - 1, 0U, reason));
+      EXPECT_EQ(std::ranges::count_if(turns.column(2), [](float x) { return std::isnan(x); }), rows - 1);
+      EXPECT_TRUE(near(row_of(turns, rows - 1), Row{0, 0, pi / 2}, 1e-6)) << backend.name();
+    }
+  }
+}
+
 TEST(Report, ASmallCallInPlaceDoesEachRowOnceAroundABadOne) {
   for (const Backend backend : Backend::usable()) {
     for (const std::size_t bad : {0U, 17U, 200U, 255U}) {

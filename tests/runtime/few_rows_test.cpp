@@ -62,5 +62,49 @@ TEST(FewRows, PassThroughTheHubAndCountEachBadRowOnce) {
   expect_few_rows_to_compose_as_many<EulerAngles<double, Form::intrinsic_zyx>, RotationMatrices<double>>();
 }
 
+TEST(FewRows, TransformFromAnyStartInEveryLayout) {
+  const Rigid pose{Rotation::from_axis_angle({1, -2, 3}, 0.7), {4, 5, -6}};
+  const auto check = [&]<class B>(const B& all, const Options& options) {
+    B all_moved(many);
+    transform_points(pose, all, all_moved, options);
+    for (std::size_t rows = 1; rows < 1300; rows += rows < 70 ? 1 : 111) {
+      const B expected = first_rows(all_moved, rows);
+      B given = first_rows(all, rows);
+      constexpr std::size_t number = sizeof(typename B::Number);
+      for (const auto& [spare, offset] : {std::pair<std::size_t, std::size_t>{0, 0}, {0, number}, {number, 0}}) {
+        const Interleaved both(given, spare, offset), apart(B(rows), spare, offset);
+        transform_points(pose, both.view, apart.view, options);
+        transform_points(pose, both.view, both.view, options);
+        ASSERT_TRUE(apart.bytes == Interleaved(expected, spare, offset).bytes && both.bytes == apart.bytes)
+            << options.backend.name() << ", " << rows << " rows, " << spare << " spare bytes, offset " << offset;
+      }
+      const auto head = given.view().subview(0, 1), rest = given.view().subview(1, rows - 1);
+      transform_points(pose, rest, rest, options), transform_points(pose, head, head, options);
+      ASSERT_TRUE(identical(given, expected)) << options.backend.name() << ", " << rows << " rows";
+    }
+  };
+  for (const Backend backend : Backend::usable()) {
+    check(random_batch<Vectors<float>>(Shape::vector3, many), {.backend = backend});
+    check(random_batch<Vectors<double>>(Shape::vector3, many), {.backend = backend});
+  }
+}
+
+TEST(FewRows, ReduceAsTheyWouldAmongRowsThatDoNotCount) {
+  const auto points = random_batch<Vectors<float>>(Shape::vector3, many);
+  const auto turns = rotations_with<RotationVectors<float>>({}, 3);
+  for (const Backend backend : Backend::usable()) {
+    const Options options{.backend = backend};
+    for (std::size_t rows = 1; rows < 600; rows += 1 + rows / 4) {
+      SCOPED_TRACE(std::string(backend.name()) + ", " + std::to_string(rows) + " rows");
+      Scalars<double> weights(many);
+      for (std::size_t row = 0; row < rows; ++row) weights.column(0)[row] = 1 / static_cast<double>(1 + row * row);
+      const Scalars<double> few = first_rows(weights, rows);
+      EXPECT_TRUE(near(centroid(first_rows(points, rows), few, options), centroid(points, weights, options), 1e-12));
+      EXPECT_TRUE(
+          near(mean(first_rows(turns, rows), few, options).matrix(), mean(turns, weights, options).matrix(), 1e-14));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace torsor::testing
