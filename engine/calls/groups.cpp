@@ -62,11 +62,13 @@ void Groups::sum(std::size_t group, const Stage& stage, Operand totals) {
 
 void Groups::sum_all(const Stage& stage, double* columns) {
   const std::size_t width = width_of(kernels::describe(stage.op).outputs);
-  std::fill_n(columns, width * capacity, 0);
   const auto add = [&](std::size_t group, const double* terms) {
     for (std::size_t k = 0; k < width; ++k) columns[k * capacity + group] += terms[k];
   };
-  const auto together = [&](const Arguments& rows) { return reduce_pieces(stage, rows, rows_in_each_, options_, add); };
+  const auto together = [&](const Arguments& rows) {
+    std::fill_n(columns, width * capacity, 0);
+    return reduce_pieces(stage, rows, rows_in_each_, options_, add);
+  };
   // Together, they do not tell which of them are bad.
   if (count_ > 1 && with_rows(0, count_, together).ok()) return;
   for (std::size_t i = 0; i < count_; ++i) sum(i, stage, Part(columns + i, width, capacity, 1));

@@ -118,8 +118,9 @@ template Report detail::finish(const Stage&, const std::array<Operand, 4>&, dige
 void detail::transform_few_records(const double* map, Operand in, Operand out, const Options& options) {
   const auto transform_records = if_known(options.backend)->in(out.layout->scalar).transform_records;
   const std::size_t rows = out.layout->size;
-  if (transform_records == nullptr ||
-      (rows >= digest::whole_rows(out.layout->scalar) && in.layout->packed && out.layout->packed)) [[unlikely]]
+  const std::size_t worth_two_kernels = out.layout->scalar == Scalar::f32 ? 32 : 64;
+  if (transform_records == nullptr || (rows >= worth_two_kernels && in.layout->packed && out.layout->packed))
+      [[unlikely]]
     return transform_few_otherwise(map, in, out, options);
   transform_records(records_of({Op::transform_points, map}, in, out, 0, rows, kernels::Traffic::cached));
 }

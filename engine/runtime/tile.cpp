@@ -149,7 +149,7 @@ void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Target o
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };
   Traffic traffic = traffic_;
-  if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
+  if (traffic != Traffic::cached && (std::ranges::any_of(out, in_scratch) || kernels::describe(stage.op).reduces())) {
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
   kernels_.find(stage.op,

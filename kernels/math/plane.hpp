@@ -104,9 +104,10 @@ Vec2<L> turned_on_grid(const GridTurn<L>& turn, const Vec2<L>& p) {
 
 template <class L, std::size_t n>
 Vec<L, n> within_int32(const Vec<L, n>& given, const Vec<L, n>& result, Verdict<L>& verdict) {
-  constexpr double limit = 0x1p31 - 1;
-  unrolled<n>(
-      [&](std::size_t i) { verdict.reject((abs(given[i]) > limit) | (abs(result[i]) > limit), Fault::overflow); });
+  const auto size = [&](std::size_t i) { return greatest(abs(given[i]), abs(result[i])); };
+  L largest = size(0);
+  unrolled<n - 1>([&](std::size_t i) { largest = greatest(largest, size(i + 1)); });
+  verdict.reject(largest > 0x1p31 - 1, Fault::overflow);
   return result;
 }
 

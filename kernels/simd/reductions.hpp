@@ -11,6 +11,11 @@ L combined(L a, L b) {
   return loop == Loop::sum ? a + b : least(a, b);
 }
 
+/// Which total is kept for output `k`. Both halves of a symmetric matrix would not fit in the registers.
+constexpr std::size_t kept_for(Op op, std::size_t k) {
+  return is_among(op, Op::rotation_moments, Op::pose_moments) && k < 16 ? std::min(k, k % 4 * 4 + k / 4) : k;
+}
+
 /// Folds rows into the outputs, which are one register each.
 template <class L, Op op, auto formula>
 [[gnu::flatten, gnu::noinline]] void fold_rows(const Job& job, std::size_t begin, std::size_t end, std::size_t shift) {
@@ -40,7 +45,7 @@ template <class L, Op op, auto formula>
     if (is_far) in.prefetch_ahead_of(offset);
     fold(offset, totals);
   }
-  math::unrolled<outputs>([&](std::size_t k) { totals[k].store(job.out[k]); });
+  math::unrolled<outputs>([&](std::size_t k) { totals[kept_for(op, k)].store(job.out[k]); });
 }
 
 /// There is no head, so the order of the sums does not depend on alignment. Formulas skip NaN, and so the padding.
