@@ -70,8 +70,13 @@ bool prefetches_well_alone() {
 
 bool needs_long_prefetches() { return prefetches_well_alone() && cache_sizes().level1 >= std::size_t{48} * 1024; }
 
-bool streaming_pays([[maybe_unused]] std::size_t width, [[maybe_unused]] bool in_columns) {
+bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] std::size_t width,
+                    [[maybe_unused]] bool in_columns) {
 #if defined(__x86_64__)
+  // Many columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
+  const CacheSizes& caches = cache_sizes();
+  const std::size_t for_many = needs_long_prefetches() ? 3 * caches.share_of_last_level : caches.far_beyond;
+  if (footprint <= (in_columns && width > 4 ? for_many : 2 * caches.share_of_last_level)) return false;
   // An Intel core has few buffers for lines on their way out, so wide rows must fill them quickly and in order.
   return !is_skylake_server() &&
          (width <= 4 || !__builtin_cpu_is("intel") || (!in_columns && __builtin_cpu_supports("avx512f")));

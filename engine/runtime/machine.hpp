@@ -30,7 +30,7 @@ bool prefetches_well_alone();
 /// Whether memory is so quick and so distant that hints must come earlier, and L1 has room for that.
 bool needs_long_prefetches();
 
-/// Whether rows of this many numbers are written sooner past the caches than through them.
-bool streaming_pays(std::size_t width, bool in_columns);
+/// Whether a call that touches so many bytes writes rows of so many numbers sooner past the caches than through them.
+bool streaming_pays(std::size_t footprint, std::size_t width, bool in_columns);
 
 }  // namespace torsor

@@ -68,12 +68,8 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
-  // Many columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
   const detail::Layout& out = *outputs.back().layout;
-  const bool costs_more = out.dense && out.width > 4;
-  if (!in_place && footprint_ > (costs_more ? 3 : 2) * caches.share_of_last_level &&
-      streaming_pays(out.width, out.dense))
-    traffic_ = kernels::Traffic::streamed;
+  if (!in_place && streaming_pays(footprint_, out.width, out.dense)) traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
 

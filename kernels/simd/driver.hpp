@@ -35,7 +35,8 @@ struct MapLoop {
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
   /// An odd register pairs with itself. Short registers leave it to the careful loop, as small calls have none.
   static constexpr bool takes_odd = in_pairs && is_wide<L>;
-  static constexpr bool has_outbox = mode != Mode::careful && arrangement != Arrangement::records && !streams;
+  static constexpr bool has_outbox =
+      mode != Mode::careful && arrangement != Arrangement::records && !streams && repays_a_second_copy(op, mode);
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
       suits_long_stretches(op, arrangement, has_steps, has_outbox) ? longest_stretch : std::max(cache_line, step_bytes);

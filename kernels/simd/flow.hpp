@@ -69,8 +69,9 @@ struct Flow {
   template <bool loads, bool stores>
   [[gnu::flatten]] void prefetch_line(std::size_t offset, std::size_t within) const {
     constexpr std::size_t last_inputs = in_widths.arrays - std::min(in_widths.arrays, out_widths.arrays);
-    // Zen 3 drops some hints while it streams, and gains from a second try where the columns are few enough for that.
-    if constexpr (loads && !is_wide<L> && in_widths.arrays > 2 && in_widths.arrays < 12) {
+    // Zen 3 drops some hints while it streams, and gains from a second try if the columns are few, or nearly all read.
+    constexpr bool has_room = in_widths.arrays < 12 || in_widths.arrays >= 5 * out_widths.arrays;
+    if constexpr (loads && !is_wide<L> && in_widths.arrays > 2 && has_room) {
       constexpr std::size_t later = (in_widths.arrays > 4 ? 2 : 1) * cache_line;
       if (traffic == Traffic::streamed) in.prefetch_ahead_of(hidden(offset) + within + further - later);
     }

@@ -71,10 +71,13 @@ constexpr bool streams_at_once(Op op, Arrangement arrangement) {
           describe(op).has_table());
 }
 
-/// Copying results once more, to stream them, pays only where the formula waits for memory. Those for poses do.
-constexpr bool repays_a_second_copy(Op op) {
+/// Copying results once more, to stream them, pays only where the formula waits for memory. Most of those for poses do,
+/// and nearly all in a hopeful loop.
+constexpr bool repays_a_second_copy(Op op, Mode mode) {
   const Operation& listed = describe(op);
-  return isa_has_fma && (!listed.is_long() || listed.outputs[0] == Shape::pose) && !listed.filters();
+  if (is_among(op, Op::matrix_from_euler, Op::pose_from_twist)) return false;
+  return mode != Mode::careful ||
+         (isa_has_fma && (!listed.is_long() || listed.outputs[0] == Shape::pose) && !listed.filters());
 }
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Columns also leave
