@@ -75,7 +75,7 @@ bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] std
 #if defined(__x86_64__)
   // Many columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
   const CacheSizes& caches = cache_sizes();
-  const std::size_t for_many = needs_long_prefetches() ? 3 * caches.share_of_last_level : caches.far_beyond;
+  const std::size_t for_many = needs_long_prefetches() ? 3 * caches.share_of_last_level : caches.far_beyond / 3 * 2;
   if (footprint <= (in_columns && width > 4 ? for_many : 2 * caches.share_of_last_level)) return false;
   // An Intel core has few buffers for lines on their way out, so wide rows must fill them quickly and in order.
   return !is_skylake_server() &&
