@@ -36,11 +36,11 @@ template <class To, class From>
   };
   if (to_stride == sizeof(To) && from_stride == sizeof(From)) return fill(sizeof(From));
   if (to_stride == sizeof(To) && from_stride == 0) return fill(0);
-  std::ptrdiff_t i = 0;
-  const auto step = [&] { copy_one(to + i * to_stride, from + i * from_stride), ++i; };
+  const auto copy_row = [=](std::ptrdiff_t row) { copy_one(to + row * to_stride, from + row * from_stride); };
   const auto end = static_cast<std::ptrdiff_t>(count);
-  while (sizeof(From) >= 4 && i + 4 <= end) step(), step(), step(), step();
-  while (i != end) step();
+  std::ptrdiff_t i = 0;
+  for (; sizeof(From) >= 4 && i + 4 <= end; i += 4) copy_row(i), copy_row(i + 1), copy_row(i + 2), copy_row(i + 3);
+  for (; i != end; ++i) copy_row(i);
 }
 
 template <class T>
