@@ -31,6 +31,8 @@ struct KernelSet {
   void (*find_cells)(const CellJob&);
   /// Null where records are better sent through a tile.
   void (*transform_records)(const RecordJob&);
+  /// `transform_points` on the last few rows of columns; may be null.
+  void (*transform_tail)(const double* map, OperandArrays in, OperandArrays out, std::size_t begin, std::size_t end){};
   /// The hopeful loop of `deskew_by_trajectory`, with an array of double seconds, less `base`, for the times and their
   /// rests; no middle may have a rest. By Arrangement; may be null. Returns the rows done.
   std::size_t (*deskew_timed_points[3])(const Job&, double base){};

@@ -90,6 +90,11 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
       hope_for_tail(hopeful_loop(backend, stage.op, shared, options.assume_valid), stage, operands))
     return {};
   const bool is_packed = (shared & digest::packed) != 0;
+  if (const auto transform_tail = backend->in(out.scalar).transform_tail;
+      count == 2 && stage.op == Op::transform_points && is_near_end && !is_packed && transform_tail != nullptr) {
+    transform_tail(stage.parameters, operands[0].columns, operands[1].columns, done, out.size);
+    return {};
+  }
   const kernels::Kernel kernel =
       backend->in(out.scalar).find(stage.op, is_packed ? Arrangement::packed : Arrangement::columns);
   if (!kernel.exists()) return run_by_plan(stage, operands, options);

@@ -101,7 +101,10 @@ constexpr KernelSet make_kernel_set() {
                 nullptr};
   for (std::size_t op = 0; op < operation_count; ++op)
     std::ranges::transform(entries<T>[op], set.kernels[op], &KernelEntry::kernel);
-  if constexpr (Lanes<T, QuadIsa<T>>::size == 4) set.transform_records = transform_records<T>;
+  if constexpr (Lanes<T, QuadIsa<T>>::size == 4) {
+    set.transform_records = transform_records<T>;
+    set.transform_tail = transform_tail<T>;
+  }
   if constexpr (is_tuned<T>(Op::deskew_by_trajectory)) {
     set.deskew_timed_points[0] = deskew_timed_points<Lanes<T>, columns>;
     set.deskew_timed_points[1] = deskew_timed_points<Lanes<T>, packed>;

@@ -157,6 +157,23 @@ void transform_singly(const RecordJob& job, std::size_t begin, std::size_t end) 
   transform_run<Quad, Store::pairs>(job, begin, end);
 }
 
+/// The same way for the rows of columns that fill no register, which is quicker than padding one.
+template <class T>
+[[gnu::flatten]] void transform_tail(const double* map, OperandArrays in, OperandArrays out, std::size_t begin,
+                                     std::size_t end) {
+  using Quad = Lanes<T, QuadIsa<T>>;
+  const auto rows = rows_across_lanes<Quad, Store::whole>(map);
+  const std::array from{in[0], in[1], in[2]}, to{out[0], out[1], out[2]};
+  for (std::size_t at = begin * sizeof(T); at != end * sizeof(T); at += sizeof(T)) {
+    const Quad moved = math::apply(rows, math::generate<3>([&](auto k) { return Quad::load_one(from[k] + at); }));
+    const auto numbers = __builtin_bit_cast(typename Several<T, 4>::Type, moved.value.data);
+    math::unrolled<3>([&](auto k) {
+      const T number = numbers[k()];
+      std::memcpy(to[k] + at, &number, sizeof number);
+    });
+  }
+}
+
 /// For records of four numbers, several to a register.
 template <class T>
 [[gnu::noinline]] void transform_fours(const RecordJob& job) {
