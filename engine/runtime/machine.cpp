@@ -92,8 +92,9 @@ const CacheSizes& cache_sizes() {
     const std::size_t last = configured(_SC_LEVEL3_CACHE_SIZE, 8192 * kib);
     const std::size_t share =
         std::max(level2, std::min(last, configured(_SC_NPROCESSORS_ONLN, 1) * last_level_per_processor));
-    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share,
-                      2 * std::max(2 * share, std::min(last, most_lent))};
+    const std::size_t quiet = std::min(last, most_lent);
+    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share, quiet,
+                      2 * std::max(2 * share, quiet)};
   }();
   return sizes;
 }

@@ -18,7 +18,9 @@ struct CacheSizes {
   std::size_t level2;
   /// The part of the last level that this process can count on. A virtual machine reports a cache that it shares.
   std::size_t share_of_last_level;
-  /// So much data is far past the last level, even if others leave that alone.
+  /// The part that it may have while others leave the last level alone.
+  std::size_t quiet_last_level;
+  /// So much data is far past the last level even then.
   std::size_t far_beyond;
 };
 

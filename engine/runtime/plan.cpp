@@ -73,12 +73,24 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
 
+bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }
+
 void Plan::prefetch_only_from_memory() {
   if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
 }
 
+void Plan::suit_columns(const Arguments& arguments) {
+  if (traffic_ != kernels::Traffic::prefetched || !prefetches_well_alone() || !is_wide()) return;
+  // Hints cost little for fewer columns, and the processor loses track of more.
+  constexpr std::size_t fewest = 9, most = 16;
+  std::size_t columns = 0;
+  for (const Operand one : arguments.all) columns += one.layout->width;
+  if (columns >= fewest && columns <= most && footprint_ <= cache_sizes().quiet_last_level / 2)
+    traffic_ = kernels::Traffic::cached;
+}
+
 void Plan::suit_bare_loads() {
-  if (needs_long_prefetches() && std::string_view(backend_.name) == "avx512") traffic_ = kernels::Traffic::cached;
+  if (needs_long_prefetches() && is_wide()) traffic_ = kernels::Traffic::cached;
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {
@@ -101,7 +113,9 @@ void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_t
   // The more numbers share the lines that are on their way, the fewer each gets. Main memory takes fewer than a cache.
   const bool is_beyond = footprint_ > cache_sizes().far_beyond;
   if (!needs_long_prefetches()) {
-    further_ = !passes_through_tiles && arguments.all[0].layout->dense && numbers >= 12 ? -256 : 0;
+    if (passes_through_tiles || !arguments.all[0].layout->dense) return;
+    // The distance that AVX-512 has for a few columns overfills a smaller L1.
+    further_ = numbers >= 12 ? -256 : (is_wide() && numbers <= 9 ? -512 : 0);
   } else if (passes_through_tiles) {
     further_ = numbers <= 10 ? 512 : 0;
   } else if (numbers <= (is_beyond ? 4 : 8)) {

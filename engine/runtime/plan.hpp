@@ -26,6 +26,8 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
+  /// The same for a kernel on the caller's own columns, if it loads whole lines and the last cache may hold them.
+  void suit_columns(const Arguments& arguments);
   /// For columns with so few instructions between their loads that a large core, loading whole lines, needs no hints.
   void suit_bare_loads();
   /// The same for a few columns on one thread, unless they are streamed or far past the cache.
@@ -41,6 +43,7 @@ class Plan {
                                             [](std::size_t, std::size_t) { return std::size_t{0}; }) const;
 
  private:
+  [[nodiscard]] bool is_wide() const;
   const kernels::Backend& backend_;
   Scalar precision_;
   bool assume_valid_;
