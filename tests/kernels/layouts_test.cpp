@@ -82,6 +82,26 @@ TYPED_TEST(Layouts, RecordsGetTheBitsOfColumnsAndKeepTheirOtherBytes) {
       });
 }
 
+TYPED_TEST(Layouts, TailsGetTheBitsOfWholeRegistersAndKeepTheRowsBesideThem) {
+  using T = TypeParam;
+  on_every_record_kernel<T>(
+      [](const kernels::Backend* backend, auto, const Sample<T>& sample, const Columns<T>& moved) {
+        constexpr std::size_t begin = 5;
+        for (std::size_t end = begin; end < begin + 16; ++end) {
+          Columns<T> given = sample.columns, apart = given, expected = given;
+          std::array<std::byte*, 3> in{}, out{};
+          for (std::size_t k = 0; k < 3; ++k) {
+            std::copy(&moved[k][begin], &moved[k][end], &expected[k][begin]);
+            in[k] = reinterpret_cast<std::byte*>(given[k].data());
+            out[k] = reinterpret_cast<std::byte*>(apart[k].data());
+          }
+          for (const auto& to : {out, in})
+            backend->in(scalar_of<T>).transform_tail(sample.parameters.data(), in.data(), to.data(), begin, end);
+          ASSERT_TRUE(apart == expected && given == expected) << backend->name << ": " << end - begin << " rows";
+        }
+      });
+}
+
 TYPED_TEST(Layouts, WholeRecordsAreStreamedWithTheirFourthNumber) {
   using T = TypeParam;
   on_every_record_kernel<T>([](const kernels::Backend* backend, auto transform, const Sample<T>& sample,
