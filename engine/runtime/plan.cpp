@@ -114,8 +114,9 @@ void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_t
   const bool is_beyond = footprint_ > cache_sizes().far_beyond;
   if (!needs_long_prefetches()) {
     if (passes_through_tiles || !arguments.all[0].layout->dense) return;
+    if (numbers >= 12) further_ = -256;
     // The distance that AVX-512 has for a few columns overfills a smaller L1.
-    further_ = numbers >= 12 ? -256 : (is_wide() && numbers <= 9 ? -512 : 0);
+    if (numbers <= 9 && is_wide()) further_ = -512;
   } else if (passes_through_tiles) {
     further_ = numbers <= 10 ? 512 : 0;
   } else if (numbers <= (is_beyond ? 4 : 8)) {
