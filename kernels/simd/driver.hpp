@@ -21,7 +21,7 @@ struct Care {
   std::size_t shift = 0;
 };
 
-/// Runs a formula over a job, as a loop for each of its steps over a block of rows.
+/// Runs a formula over a job: as a loop for each of its steps over a block of rows, or as one skewed loop.
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode,
           bool streams = streams_at_once(op, arrangement)>
 struct MapLoop {
@@ -30,16 +30,18 @@ struct MapLoop {
   using Table = LookupFor<L, op>;
   using Result = typename Bound<L, formula>::Result;
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);
-  static constexpr bool has_steps = is_staged<Result> && !runs_in_one_loop(op, arrangement);
-  static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
+  static constexpr bool is_skewed = gains_from_skew<L>(op, arrangement, mode, is_staged<Result>);
+  static constexpr bool has_steps = is_staged<Result> && !is_skewed && !runs_in_one_loop(op, arrangement);
+  /// An odd register is left to the careful loop. Small calls have none.
+  static constexpr bool in_pairs = !is_skewed && gains_from_pairs<L>(op, arrangement, mode, has_steps);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
-  /// An odd register pairs with itself. Short registers leave it to the careful loop, as small calls have none.
-  static constexpr bool takes_odd = in_pairs && is_wide<L>;
   static constexpr bool has_outbox =
       mode != Mode::careful && arrangement != Arrangement::records && !streams && repays_a_second_copy(op, mode);
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
-      suits_long_stretches(op, arrangement, has_steps, has_outbox) ? longest_stretch : std::max(cache_line, step_bytes);
+      !(is_skewed && is_wide<L>) && suits_long_stretches(op, arrangement, has_steps, has_outbox)
+          ? longest_stretch
+          : std::max(cache_line, step_bytes);
   using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
 
   /// Returns the row before which all are done.
@@ -53,15 +55,15 @@ struct MapLoop {
     // Far data wants its loads and stores spread more evenly in time.
     const std::size_t block = block_registers * sizeof(L) / (rows.traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
-    const std::size_t paired = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
-    const std::size_t last = takes_odd ? end * sizeof(T) : paired;
-    while (first != last) {
-      const bool is_odd = takes_odd && first == paired;
-      const std::size_t stop =
-          is_odd ? first + step_bytes : (has_steps && paired - first > block ? first + block : paired);
-      first = run_steps(rows, box, &lookup, first, stop, is_odd ? 0 : sizeof(L), trusts, care);
-      if (first != stop) break;
-      if (is_odd) return end;
+    const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
+    if constexpr (is_skewed) {
+      if (first != last) first = run_skewed(rows, box, lookup, first, last - sizeof(L));
+    } else {
+      while (first != last) {
+        const std::size_t stop = has_steps && last - first > block ? first + block : last;
+        first = run_steps(rows, box, &lookup, first, stop, trusts, care);
+        if (first != stop) break;
+      }
     }
     if (has_outbox && rows.traffic == Traffic::streamed) [[unlikely]]
       first -= (first - begin * sizeof(T)) % stretch_bytes;
@@ -80,10 +82,10 @@ struct MapLoop {
     }
   }
 
-  /// Runs one step over a block, and then the others. Offsets are those of a column, and `gap` is within a pair.
+  /// Runs one step over a block, and then the others. Offsets are those of a column.
   template <class From>
-  static std::size_t run_steps(Rows& rows, Outbox& box, From* from, std::size_t first, std::size_t last,
-                               std::size_t gap, bool trusts, Care care) {
+  static std::size_t run_steps(Rows& rows, Outbox& box, From* from, std::size_t first, std::size_t last, bool trusts,
+                               Care care) {
     using Value = decltype(step(rows, from, 0, std::declval<Verdict<L>&>()));
     constexpr bool is_last = !is_staged<Value>;
     [[maybe_unused]] Value values[is_last ? 1 : block_registers], *next = values;
@@ -95,11 +97,11 @@ struct MapLoop {
           verdict.rejections = care.rejections + (has_steps ? (offset - first) / sizeof(L) : 0);
         const Value value = step(rows, from, offset, verdict);
         [[maybe_unused]] Value second;
-        if constexpr (in_pairs) second = step(rows, from, offset + gap, verdict);
+        if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;
         if constexpr (is_last) {
           rows.template store<streams>(offset, value);
-          if constexpr (in_pairs) rows.template store<streams>(offset + gap, second);
+          if constexpr (in_pairs) rows.template store<streams>(offset + sizeof(L), second);
           if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
             spoil_rows<L>(*care.job, numbers_in<Value, L>, offset, care.shift, *verdict.rejections);
         } else {
@@ -109,15 +111,66 @@ struct MapLoop {
         offset += step_bytes;
       } while (__builtin_expect(offset != stop, true));
       offset = hidden(stop);  // Or GCC keeps copies of it up to date within the loop.
-      if constexpr (is_last && has_outbox) {
-        if (rows.traffic == Traffic::streamed) [[unlikely]]
-          rows.out.send(box, offset - stretch_bytes);
-      }
+      if constexpr (is_last) send(rows, box, offset);
     }
     if constexpr (is_last) {
       return last;
     } else {
-      return run_steps(rows, box, &values[0], first, last, gap, trusts, care);
+      return run_steps(rows, box, &values[0], first, last, trusts, care);
+    }
+  }
+
+  /// Starts each register, up to the one at `final`, before it finishes the one before.
+  static std::size_t run_skewed(Rows& rows, Outbox& box, Table& lookup, std::size_t offset, std::size_t final) {
+    Verdict<L> of_first{nullptr, mode == Mode::trusting}, of_final{nullptr, mode == Mode::trusting};
+    auto started = start(rows, lookup, offset, of_first);
+    if (of_first.has_doubt()) return offset;
+    while (offset != final) {
+      const std::size_t stop = rows.template prefetch<true, true, stretch_bytes>(offset, final);
+      do {
+        Verdict<L> verdict{nullptr, mode == Mode::trusting};
+        const auto next = start(rows, lookup, offset + sizeof(L), verdict);
+        if (!finish(rows, lookup, offset, started, verdict)) return offset;
+        started = next;
+        offset += sizeof(L);
+      } while (__builtin_expect(offset != stop, true));
+      offset = hidden(stop);
+      if (offset != final) send(rows, box, offset);
+    }
+    if (!finish(rows, lookup, final, started, of_final)) return final;
+    send(rows, box, final + sizeof(L));
+    return final + sizeof(L);
+  }
+
+  /// Takes the first step, or just loads if there is no other.
+  static auto start(Rows& rows, Table& lookup, std::size_t offset, Verdict<L>& verdict) {
+    if constexpr (is_staged<Result>) {
+      return Bound<L, formula>::call(rows.in.numbers_at(offset), lookup, verdict);
+    } else {
+      return rows.in.numbers_at(offset);
+    }
+  }
+
+  /// Does the rest, and stores unless there is doubt.
+  static bool finish(Rows& rows, Table& lookup, std::size_t offset, const auto& started, Verdict<L>& verdict) {
+    if constexpr (is_staged<Result>) {
+      return store_unless_doubted(rows, offset, finished(started, verdict), verdict);
+    } else {
+      return store_unless_doubted(rows, offset, Bound<L, formula>::call(started, lookup, verdict), verdict);
+    }
+  }
+
+  static bool store_unless_doubted(Rows& rows, std::size_t offset, const auto& value, const Verdict<L>& verdict) {
+    if (verdict.has_doubt()) return false;
+    rows.template store<streams>(offset, value);
+    return true;
+  }
+
+  /// After the stretch that ends at `offset`.
+  static void send(Rows& rows, Outbox& box, std::size_t offset) {
+    if constexpr (has_outbox) {
+      if (rows.traffic == Traffic::streamed) [[unlikely]]
+        rows.out.send(box, offset - stretch_bytes);
     }
   }
 };

@@ -17,25 +17,33 @@ constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
 
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
-/// Two registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and fill
-/// each other's waits for the divider. On AVX-512 the waits are mostly for the shuffles of packed rows.
+/// A skewed loop has a register's inputs ready before the stores of the one before hold up the core, which tells most
+/// where another thread shares that core. It also loads and stores far data at an even pace. Short registers are mostly
+/// too few to hold two sets of rows, and a short formula on columns has no need to.
+template <class L>
+constexpr bool gains_from_skew(Op op, Arrangement arrangement, Mode mode, bool is_staged) {
+  using enum Op;
+  if (mode == Mode::careful || !isa_has_fma || arrangement == Arrangement::records) return false;
+  const bool in_columns = arrangement == Arrangement::columns;
+  if (!is_wide<L>) return op == shortest_turn || (op == matrix_from_rotvec && in_columns);
+  if (is_staged) return sizeof(typename L::Scalar) == 4 || op != rotvec_from_matrix;  // Its series is too long.
+  const Operation& listed = describe(op);
+  if (in_columns) return is_among(op, quaternion_from_matrix, rotate_by_matrix, split_improper, compose_quaternions);
+  return width_of(listed.inputs) > count_of(listed.inputs) && !listed.has_table() && width_of(listed.outputs) <= 16;
+}
+
+/// Two short registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and
+/// fill each other's waits for the divider.
 template <class L>
 constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps) {
   using enum Op;
   constexpr bool is_float = sizeof(typename L::Scalar) == 4;
-  if (mode == Mode::careful || !isa_has_fma) return false;
+  if (mode == Mode::careful || !isa_has_fma || is_wide<L>) return false;
   if (op == compose_quaternions || (is_float && op == project_fisheye)) return true;
   if (arrangement != Arrangement::columns) {
-    const bool only_if_wide =
-        is_among(op, matrix_from_quaternion, mrp_from_quaternion, rotvec_jacobian, rotvec_jacobian_inverse,
-                 split_improper, pose_from_twist, dual_from_pose, invert_pose, compose_poses, three_shears);
-    return is_float &&
-           ((is_wide<L> && only_if_wide) || is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
-                                                     angle_from_plane_matrix, plane_angle_between));
+    return is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
+                                angle_from_plane_matrix, plane_angle_between);
   }
-  if (is_wide<L>)
-    return is_among(op, matrix_from_rotvec, matrix_from_axis_angle, quaternion_from_matrix, rotate_by_matrix,
-                    split_improper);
   if (is_among(op, axis_angle_from_quaternion, rotate_in_plane, three_shears, angle_from_plane_matrix,
                plane_angle_between))
     return is_float;
@@ -120,9 +128,7 @@ template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
   if (arrangement != Arrangement::columns) return op == Op::transform_points;
   const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
-  return is_short(op) || op == Op::plane_matrix_from_angle || chooses_side ||
-         keeps_far_data_apart<L>(op, arrangement) ||
-         (is_wide<L> && is_among(op, Op::matrix_from_rotvec, Op::matrix_from_axis_angle, Op::matrix_from_euler));
+  return is_short(op) || op == Op::plane_matrix_from_angle || chooses_side || keeps_far_data_apart<L>(op, arrangement);
 }
 
 }  // namespace
