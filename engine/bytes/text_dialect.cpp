@@ -1,5 +1,7 @@
 #include "engine/bytes/text_dialect.hpp"
 
+#include <span>
+
 #include "engine/support/messages.hpp"
 #include "engine/support/printable.hpp"
 

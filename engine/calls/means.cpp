@@ -1,5 +1,7 @@
 #include "torsor/means.hpp"
 
+#include <cmath>
+
 #include "engine/calls/groups.hpp"
 #include "engine/support/messages.hpp"
 

@@ -5,6 +5,7 @@
 #include "engine/support/messages.hpp"
 #include "engine/values/orthogonality.hpp"
 #include "kernels/reference/evaluate.hpp"
+#include "torsor/affine.hpp"
 
 namespace torsor {
 namespace {

@@ -125,17 +125,15 @@ struct MapLoop {
     Verdict<L> of_first{nullptr, mode == Mode::trusting}, of_final{nullptr, mode == Mode::trusting};
     auto started = start(rows, lookup, offset, of_first);
     if (of_first.has_doubt()) return offset;
-    while (offset != final) {
-      const std::size_t stop = rows.template prefetch<true, true, stretch_bytes>(offset, final);
-      do {
-        Verdict<L> verdict{nullptr, mode == Mode::trusting};
-        const auto next = start(rows, lookup, offset + sizeof(L), verdict);
-        if (!finish(rows, lookup, offset, started, verdict)) return offset;
-        started = next;
-        offset += sizeof(L);
-      } while (__builtin_expect(offset != stop, true));
-      offset = hidden(stop);
-      if (offset != final) send(rows, box, offset);
+    for (const std::size_t first = offset; offset != final; offset += sizeof(L)) {
+      if (rows.traffic != Traffic::cached && (stretch_bytes == sizeof(L) || (offset - first) % stretch_bytes == 0)) {
+        if (offset != first) send(rows, box, offset);
+        rows.template prefetch<true, true, stretch_bytes>(offset, final);
+      }
+      Verdict<L> verdict{nullptr, mode == Mode::trusting};
+      const auto next = start(rows, lookup, offset + sizeof(L), verdict);
+      if (!finish(rows, lookup, offset, started, verdict)) return offset;
+      started = next;
     }
     if (!finish(rows, lookup, final, started, of_final)) return final;
     send(rows, box, final + sizeof(L));

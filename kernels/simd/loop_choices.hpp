@@ -29,7 +29,9 @@ constexpr bool gains_from_skew(Op op, Arrangement arrangement, Mode mode, bool i
   if (is_staged) return sizeof(typename L::Scalar) == 4 || op != rotvec_from_matrix;  // Its series is too long.
   const Operation& listed = describe(op);
   if (in_columns) return is_among(op, quaternion_from_matrix, rotate_by_matrix, split_improper, compose_quaternions);
-  return width_of(listed.inputs) > count_of(listed.inputs) && !listed.has_table() && width_of(listed.outputs) <= 16;
+  const bool shuffles_inputs = width_of(listed.inputs) > count_of(listed.inputs);
+  return shuffles_inputs && !listed.has_table() && width_of(listed.outputs) <= 16 &&
+         !is_among(op, invert_quaternion, quaternion_from_quaternion);
 }
 
 /// Two short registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and
