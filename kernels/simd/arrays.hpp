@@ -208,35 +208,21 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
     }
   }
 
-  /// Takes the stores for a stretch of rows that is to be streamed. A core has few buffers for lines on their way out,
-  /// so each line must be written whole; and a choice of store within a loop would slow it on near data.
-  template <std::size_t column_bytes>
+  /// The part of each column's line that is made but not yet streamed.
   struct Outbox {
-    alignas(L) std::byte bytes[total * column_bytes];
-    std::byte* arrays[widths.arrays];
+    alignas(L) std::byte lines[total][cache_line];
   };
 
-  /// The rows from `offset` on now go to the box.
-  template <std::size_t column_bytes>
-  void divert(Outbox<column_bytes>& box, std::size_t offset) {
-    std::byte* bytes = box.bytes;
-    asm("" : "+r"(bytes));  // The addresses are outside the box until the offset is added.
-    ((box.arrays[i] = arrays_[i], arrays_[i] = bytes + first<i> * column_bytes - offset * widths[i]), ...);
+  /// For columns that start on a line. A core has few buffers for lines on their way out, so each leaves whole.
+  [[gnu::flatten]] void stream_by_lines(Outbox& box, std::size_t offset, const math::Vec<L, total>& numbers) const {
+    constexpr std::size_t kept = cache_line - sizeof(L);
+    if (const std::size_t within = within_line(offset); within != kept)
+      return (numbers[i].store(box.lines[i] + (kept == sizeof(L) ? 0 : within)), ...);
+    ((stream_bytes<L, kept>(arrays_[i] + offset - kept, box.lines[i]), numbers[i].stream(arrays_[i] + offset)), ...);
   }
 
-  /// Streams the rows in the box, which begin at `offset`, and makes room for the next.
-  template <std::size_t column_bytes>
-  [[gnu::flatten]] void send(const Outbox<column_bytes>& box, std::size_t offset) {
-    if constexpr (are_columns) {
-#pragma GCC unroll 3
-      for (std::size_t k = 0; k < total; ++k)
-        stream_bytes<L, column_bytes>(box.arrays[k] + offset, box.bytes + k * column_bytes);
-    } else {
-      (stream_bytes<L, widths[i] * column_bytes>(box.arrays[i] + offset * widths[i],
-                                                 box.bytes + first<i> * column_bytes),
-       ...);
-    }
-    ((arrays_[i] -= widths[i] * column_bytes), ...);
+  std::size_t within_line(std::size_t offset) const {
+    return reinterpret_cast<std::uintptr_t>(arrays_[0] + offset) % cache_line;
   }
 
   L fourth;  ///< In records, the number after z: as last loaded, or as it is to be stored.

@@ -67,9 +67,8 @@ constexpr Body make_body() {
   constexpr bool hopes_for_far = has_hopeful && !leaves_far_data_to_care<L>(op, arrangement, can_be_rare);
   constexpr bool streams_with_care = !hopes_for_far && can_stream_at_once(op, Arrangement::columns);
   body.hopes_for_far = hopes_for_far;
-  body.streams =
-      hopes_for_far ? streams_at_once(op, arrangement) || repays_a_second_copy(op, Mode::hopeful) : streams_with_care;
-  body.streams_by_blocks = !body.streams && repays_a_second_copy(op, Mode::careful);
+  body.streams = hopes_for_far ? streams_with_hope(op, arrangement) : streams_with_care;
+  body.streams_by_blocks = body.is_columns && !body.streams && repays_a_second_copy(op, Mode::careful);
   if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
     body.careful = map_with_care<L, op, formula, streams_with_care>;
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {

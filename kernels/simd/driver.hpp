@@ -4,6 +4,7 @@
 #include "kernels/simd/edges.hpp"
 #include "kernels/simd/flow.hpp"
 #include "kernels/simd/loop_choices.hpp"
+#include "kernels/simd/skewed_loop.hpp"
 
 namespace torsor::kernels {
 namespace {
@@ -22,8 +23,7 @@ struct Care {
 };
 
 /// Runs a formula over a job: as a loop for each of its steps over a block of rows, or as one skewed loop.
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode,
-          bool streams = streams_at_once(op, arrangement)>
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool streams>
 struct MapLoop {
   using T = typename L::Scalar;
   using Rows = FlowFor<L, op, arrangement>;
@@ -33,31 +33,28 @@ struct MapLoop {
   static constexpr bool is_skewed = gains_from_skew<L>(op, arrangement, mode, is_staged<Result>);
   static constexpr bool has_steps = is_staged<Result> && !is_skewed && !runs_in_one_loop(op, arrangement);
   /// An odd register is left to the careful loop. Small calls have none.
-  static constexpr bool in_pairs = !is_skewed && gains_from_pairs<L>(op, arrangement, mode, has_steps);
+  static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
-  static constexpr bool has_outbox =
-      mode != Mode::careful && arrangement != Arrangement::records && !streams && repays_a_second_copy(op, mode);
+  static constexpr bool has_outbox = streams && !can_stream_at_once(op, arrangement);
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
-      !(is_skewed && is_wide<L>) && suits_long_stretches(op, arrangement, has_steps, has_outbox)
-          ? longest_stretch
-          : std::max(cache_line, step_bytes);
-  using Outbox = typename decltype(Rows::out)::template Outbox<stretch_bytes>;
+      suits_long_stretches(op, arrangement, has_steps) ? longest_stretch : std::max(cache_line, step_bytes);
+  using Outbox = typename decltype(Rows::out)::Outbox;
 
   /// Returns the row before which all are done.
   static std::size_t run(const Job& job, std::size_t begin, std::size_t end, Care care = {}) {
     Table lookup(job.table);
     Rows rows(job);
     Outbox box;
-    if (has_outbox && rows.traffic == Traffic::streamed) [[unlikely]]
-      rows.out.divert(box, begin * sizeof(T));
+    if constexpr (has_outbox) asm("" : "=m"(box));  // GCC cannot tell that each line is begun before it is sent.
     const bool trusts = mode == Mode::careful ? __builtin_expect(job.assume_valid, false) : mode == Mode::trusting;
     // Far data wants its loads and stores spread more evenly in time.
     const std::size_t block = block_registers * sizeof(L) / (rows.traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
     const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
     if constexpr (is_skewed) {
-      if (first != last) first = run_skewed(rows, box, lookup, first, last - sizeof(L));
+      if (first != last)
+        first = run_skewed < L, formula, mode == Mode::trusting, streams > (rows, lookup, first, last - sizeof(L));
     } else {
       while (first != last) {
         const std::size_t stop = has_steps && last - first > block ? first + block : last;
@@ -65,8 +62,7 @@ struct MapLoop {
         if (first != stop) break;
       }
     }
-    if (has_outbox && rows.traffic == Traffic::streamed) [[unlikely]]
-      first -= (first - begin * sizeof(T)) % stretch_bytes;
+    if (has_outbox && rows.traffic == Traffic::streamed) first -= rows.out.within_line(first);
     return first / sizeof(T);
   }
 
@@ -100,8 +96,8 @@ struct MapLoop {
         if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;
         if constexpr (is_last) {
-          rows.template store<streams>(offset, value);
-          if constexpr (in_pairs) rows.template store<streams>(offset + sizeof(L), second);
+          store(rows, box, offset, value);
+          if constexpr (in_pairs) store(rows, box, offset + sizeof(L), second);
           if (mode == Mode::careful && verdict.rejections->lanes != 0) [[unlikely]]
             spoil_rows<L>(*care.job, numbers_in<Value, L>, offset, care.shift, *verdict.rejections);
         } else {
@@ -111,7 +107,6 @@ struct MapLoop {
         offset += step_bytes;
       } while (__builtin_expect(offset != stop, true));
       offset = hidden(stop);  // Or GCC keeps copies of it up to date within the loop.
-      if constexpr (is_last) send(rows, box, offset);
     }
     if constexpr (is_last) {
       return last;
@@ -120,66 +115,28 @@ struct MapLoop {
     }
   }
 
-  /// Starts each register, up to the one at `final`, before it finishes the one before.
-  static std::size_t run_skewed(Rows& rows, Outbox& box, Table& lookup, std::size_t offset, std::size_t final) {
-    Verdict<L> of_first{nullptr, mode == Mode::trusting}, of_final{nullptr, mode == Mode::trusting};
-    auto started = start(rows, lookup, offset, of_first);
-    if (of_first.has_doubt()) return offset;
-    for (const std::size_t first = offset; offset != final; offset += sizeof(L)) {
-      if (rows.traffic != Traffic::cached && (stretch_bytes == sizeof(L) || (offset - first) % stretch_bytes == 0)) {
-        if (offset != first) send(rows, box, offset);
-        rows.template prefetch<true, true, stretch_bytes>(offset, final);
-      }
-      Verdict<L> verdict{nullptr, mode == Mode::trusting};
-      const auto next = start(rows, lookup, offset + sizeof(L), verdict);
-      if (!finish(rows, lookup, offset, started, verdict)) return offset;
-      started = next;
-    }
-    if (!finish(rows, lookup, final, started, of_final)) return final;
-    send(rows, box, final + sizeof(L));
-    return final + sizeof(L);
-  }
-
-  /// Takes the first step, or just loads if there is no other.
-  static auto start(Rows& rows, Table& lookup, std::size_t offset, Verdict<L>& verdict) {
-    if constexpr (is_staged<Result>) {
-      return Bound<L, formula>::call(rows.in.numbers_at(offset), lookup, verdict);
-    } else {
-      return rows.in.numbers_at(offset);
-    }
-  }
-
-  /// Does the rest, and stores unless there is doubt.
-  static bool finish(Rows& rows, Table& lookup, std::size_t offset, const auto& started, Verdict<L>& verdict) {
-    if constexpr (is_staged<Result>) {
-      return store_unless_doubted(rows, offset, finished(started, verdict), verdict);
-    } else {
-      return store_unless_doubted(rows, offset, Bound<L, formula>::call(started, lookup, verdict), verdict);
-    }
-  }
-
-  static bool store_unless_doubted(Rows& rows, std::size_t offset, const auto& value, const Verdict<L>& verdict) {
-    if (verdict.has_doubt()) return false;
-    rows.template store<streams>(offset, value);
-    return true;
-  }
-
-  /// After the stretch that ends at `offset`.
-  static void send(Rows& rows, Outbox& box, std::size_t offset) {
+  static void store(Rows& rows, Outbox& box, std::size_t offset, const auto& value) {
     if constexpr (has_outbox) {
       if (rows.traffic == Traffic::streamed) [[unlikely]]
-        rows.out.send(box, offset - stretch_bytes);
+        return rows.out.stream_by_lines(box, offset, numbers_of<L>(value));
     }
+    rows.template store<(streams && !has_outbox)>(offset, value);
   }
 };
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traffic... known>
 [[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Setting& setting, std::size_t end, OperandArrays a,
                                                      OperandArrays b, OperandArrays c, OperandArrays d) {
+  constexpr bool has_copy = sizeof...(known) == 0 && streams_in_a_copy(op, arrangement);
+  if constexpr (has_copy) {
+    if (setting.traffic == Traffic::streamed) [[unlikely]]
+      return map_rows<L, op, formula, arrangement, mode, Traffic::streamed>(setting, end, a, b, c, d);
+  }
   const Joined<places_of(describe(op), arrangement)> arrays(a, b, c, d);
   Job job = arrays.job_in(setting);
   ((job.traffic = known), ...);
-  return MapLoop<L, op, formula, arrangement, mode>::run(job, setting.begin, end);
+  constexpr bool streams = streams_with_hope(op, arrangement) && !has_copy && ((known == Traffic::streamed) && ...);
+  return MapLoop<L, op, formula, arrangement, mode, streams>::run(job, setting.begin, end);
 }
 
 /// A copy of the loop for near data, which asks nothing and saves fewer registers. On a short formula the questions
@@ -203,7 +160,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
   Job job = arrays.job_in(setting);
   job.traffic = Traffic::cached;
   if (has_side) job.parameters = &usual_side;
-  return MapLoop<L, op, formula, arrangement, mode>::run(job, setting.begin, end);
+  return MapLoop<L, op, formula, arrangement, mode, false>::run(job, setting.begin, end);
 }
 
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>

@@ -17,18 +17,15 @@ constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
 
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
 
-/// A skewed loop has a register's inputs ready before the stores of the one before hold up the core, which tells most
-/// where another thread shares that core. It also loads and stores far data at an even pace. Short registers are mostly
-/// too few to hold two sets of rows, and a short formula on columns has no need to.
+/// Short registers are too few for a skewed loop, and a formula of one step on columns mostly has no need of it.
 template <class L>
 constexpr bool gains_from_skew(Op op, Arrangement arrangement, Mode mode, bool is_staged) {
   using enum Op;
-  if (mode == Mode::careful || !isa_has_fma || arrangement == Arrangement::records) return false;
-  const bool in_columns = arrangement == Arrangement::columns;
-  if (!is_wide<L>) return op == shortest_turn || (op == matrix_from_rotvec && in_columns);
+  if (mode == Mode::careful || !is_wide<L> || arrangement == Arrangement::records) return false;
   if (is_staged) return sizeof(typename L::Scalar) == 4 || op != rotvec_from_matrix;  // Its series is too long.
   const Operation& listed = describe(op);
-  if (in_columns) return is_among(op, quaternion_from_matrix, rotate_by_matrix, split_improper, compose_quaternions);
+  if (arrangement == Arrangement::columns)
+    return is_among(op, quaternion_from_matrix, rotate_by_matrix, split_improper, compose_quaternions);
   const bool shuffles_inputs = width_of(listed.inputs) > count_of(listed.inputs);
   return shuffles_inputs && !listed.has_table() && width_of(listed.outputs) <= 16 &&
          !is_among(op, invert_quaternion, quaternion_from_quaternion);
@@ -59,10 +56,10 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
 constexpr bool has_narrow_result(Op op) { return width_of(describe(op).outputs) <= 4; }
 
 /// A core has a buffer for each line that is being streamed, up to a few. A wide register fills one at a stroke, and
-/// packed rows fill theirs in order, unless they are too wide for the registers. Other results need an outbox.
+/// packed rows fill theirs in order. Other results need an outbox.
 constexpr bool can_stream_at_once(Op op, Arrangement arrangement) {
-  const bool goes_in_order = arrangement == Arrangement::packed && width_of(describe(op).outputs) <= 16;
-  return (is_wide<Lanes<float>> || goes_in_order || has_narrow_result(op)) && !describe(op).filters();
+  return (is_wide<Lanes<float>> || arrangement == Arrangement::packed || has_narrow_result(op)) &&
+         !describe(op).filters();
 }
 
 /// A short formula spends much of its time loading and storing.
@@ -73,32 +70,30 @@ constexpr bool is_short(Op op) {
          has_narrow_result(op) && !listed.filters() && !listed.has_table();
 }
 
-/// Streaming at once is quicker than an outbox, but asks at each store how to make it. That costs nothing in a loop for
-/// one kind of traffic, and little beside wide registers, transposes, lookups or trigonometry.
-constexpr bool streams_at_once(Op op, Arrangement arrangement) {
-  return can_stream_at_once(op, arrangement) && arrangement != Arrangement::records &&
-         (is_wide<Lanes<float>> || arrangement == Arrangement::packed || is_short(op) || describe(op).is_long() ||
-          describe(op).has_table());
-}
-
 /// Copying results once more, to stream them, pays only where the formula waits for memory. Most of those for poses do,
 /// and nearly all in a hopeful loop.
 constexpr bool repays_a_second_copy(Op op, Mode mode) {
   const Operation& listed = describe(op);
-  if (is_among(op, Op::matrix_from_euler, Op::pose_from_twist)) return false;
-  return mode != Mode::careful ||
-         (isa_has_fma && (!listed.is_long() || listed.outputs[0] == Shape::pose) && !listed.filters());
+  if (is_among(op, Op::matrix_from_euler, Op::pose_from_twist) || listed.filters()) return false;
+  return mode != Mode::careful || (isa_has_fma && (!listed.is_long() || listed.outputs[0] == Shape::pose));
 }
 
-/// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Columns also leave
-/// an outbox sooner that way, unless they are very many, or the hints for their inputs are. Wide packed rows need many
-/// hints too, which only wide registers spread over their steps.
-constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps, bool has_outbox) {
+constexpr bool streams_with_hope(Op op, Arrangement arrangement) {
+  return arrangement != Arrangement::records &&
+         (can_stream_at_once(op, arrangement) || repays_a_second_copy(op, Mode::hopeful));
+}
+
+/// A loop that asks how to store must hold all its results until then. These are too many, so they stream in a copy.
+constexpr bool streams_in_a_copy(Op op, Arrangement arrangement) {
+  return is_among(op, Op::multiply_matrices, Op::adjoint) && !can_stream_at_once(op, arrangement);
+}
+
+/// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Wide packed rows
+/// need too many hints for that, unless wide registers spread them over their steps.
+constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps) {
   const Operation& listed = describe(op);
-  const std::size_t inputs = width_of(listed.inputs);
-  if (arrangement == Arrangement::packed && inputs > 8 && !is_wide<Lanes<float>>) return false;
-  const bool are_few = arrangement == Arrangement::columns && inputs <= 8 && inputs + width_of(listed.outputs) <= 13;
-  return has_steps || listed.is_long() || (has_outbox && are_few);
+  if (arrangement == Arrangement::packed && width_of(listed.inputs) > 8 && !is_wide<Lanes<float>>) return false;
+  return has_steps || listed.is_long();
 }
 
 /// With wide registers, a formula that is not long waits for far data in any loop, and on near data it shows each

@@ -2,9 +2,17 @@
 #pragma once
 
 #include "kernels/simd/interleave.hpp"
+#include "kernels/simd/traffic.hpp"
 
 namespace torsor::kernels {
 namespace {
+
+/// Hides where a value came from. GCC would otherwise keep an address for each row or column, in more registers than
+/// there are.
+auto hidden(auto value) {
+  asm("" : "+r"(value));
+  return value;
+}
 
 /// AVX2 shuffles across its halves slowly, so each half takes rows of its own, and loads and stores do the crossing.
 template <class L, std::size_t width, bool in_any_order>
@@ -61,11 +69,15 @@ template <bool may_stream, bool in_any_order = false, class L, std::size_t width
   if constexpr (goes_by_halves<L, width, in_any_order> &&
                 width > 16) {  // Too many to hold in registers until their turn.
     constexpr std::size_t group = piece_lanes<L>;
+    alignas(L) std::byte in_order[width * sizeof(L)];
+    std::byte* const to = hidden(may_stream && streams ? in_order : rows);
     math::unrolled<width / group>([&](std::size_t i) {
-      store_pieces<L>([&](std::size_t lane) { return rows + (lane * width / group + i) * sizeof(isa::Piece); },
+      store_pieces<L>([&](std::size_t lane) { return to + (lane * width / group + i) * sizeof(isa::Piece); },
                       math::generate<group>([&](std::size_t c) { return columns[i * group + c]; }));
     });
     static_assert(width % group == 0);
+    if (may_stream && streams) [[unlikely]]
+      stream_bytes<L, sizeof in_order>(rows, in_order);
   } else {
     const auto packed = to_packed<in_any_order>(columns);
     if constexpr (may_stream) {
@@ -98,13 +110,6 @@ math::Vec<L, width> load_rows(Address address) {
     math::unrolled<group>([&](std::size_t c) { columns[first + c] = some[c]; });
   });
   return columns;
-}
-
-/// Hides where a value came from. GCC would otherwise keep an address for each row or column, in more registers than
-/// there are.
-auto hidden(auto value) {
-  asm("" : "+r"(value));
-  return value;
 }
 
 /// The rows of a register that are a stride apart. Four at a time, x86 reaches them with no arithmetic.

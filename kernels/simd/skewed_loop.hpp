@@ -1,0 +1,46 @@
+// A hopeful loop that starts each register before it finishes the one before. Stores then do not hold up the next rows,
+// which tells most where another thread shares the core, and far data is loaded and stored at an even pace.
+#pragma once
+
+#include "kernels/simd/binding.hpp"
+#include "kernels/simd/traffic.hpp"
+
+namespace torsor::kernels {
+namespace {
+
+/// From the register at `offset` to the one at `final`. Returns the offset before which all are done.
+template <class L, auto formula, bool trusts, bool streams>
+std::size_t run_skewed(auto& rows, auto& lookup, std::size_t offset, std::size_t final) {
+  using Formula = Bound<L, formula>;
+  constexpr bool has_steps = is_staged<typename Formula::Result>;
+  // With only one step, to start is to load.
+  const auto start = [&](std::size_t at, Verdict<L>& verdict) {
+    if constexpr (has_steps) return Formula::call(rows.in.numbers_at(at), lookup, verdict);
+    if constexpr (!has_steps) return rows.in.numbers_at(at);
+  };
+  const auto rest = [&](const auto& started, Verdict<L>& verdict) {
+    if constexpr (has_steps) return finished(started, verdict);
+    if constexpr (!has_steps) return Formula::call(started, lookup, verdict);
+  };
+  const auto finish = [&](std::size_t at, const auto& started, Verdict<L>& verdict) {
+    const auto value = rest(started, verdict);
+    if (verdict.has_doubt()) return false;
+    rows.template store<streams>(at, value);
+    return true;
+  };
+
+  Verdict<L> of_first{nullptr, trusts}, of_final{nullptr, trusts};
+  auto started = start(offset, of_first);
+  if (of_first.has_doubt()) return offset;
+  for (; offset != final; offset += sizeof(L)) {
+    rows.template prefetch<true, true, sizeof(L)>(offset, final);
+    Verdict<L> verdict{nullptr, trusts};
+    const auto next = start(offset + sizeof(L), verdict);
+    if (!finish(offset, started, verdict)) return offset;
+    started = next;
+  }
+  return finish(final, started, of_final) ? final + sizeof(L) : final;
+}
+
+}  // namespace
+}  // namespace torsor::kernels
