@@ -70,13 +70,22 @@ bool prefetches_well_alone() {
 
 bool needs_long_prefetches() { return prefetches_well_alone() && cache_sizes().level1 >= std::size_t{48} * 1024; }
 
+bool is_zen4() {
+#if defined(__x86_64__)
+  return prefetches_well_alone() && !needs_long_prefetches() && __builtin_cpu_supports("avx512f");
+#else
+  return false;
+#endif
+}
+
 bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] std::size_t width,
                     [[maybe_unused]] bool in_columns) {
 #if defined(__x86_64__)
-  // Many columns cost more to stream than rows do, so they wait until the cache is less likely to hold them.
+  // Many columns cost more to stream than rows do, so they wait until the cache is less likely to hold them. On Zen 4
+  // they cost still more to keep there.
   const CacheSizes& caches = cache_sizes();
   const std::size_t for_many = needs_long_prefetches() ? 3 * caches.share_of_last_level : caches.far_beyond / 3 * 2;
-  if (footprint <= (in_columns && width > 4 ? for_many : 2 * caches.share_of_last_level)) return false;
+  if (footprint <= (in_columns && width > 4 && !is_zen4() ? for_many : 2 * caches.share_of_last_level)) return false;
   // An Intel core has few buffers for lines on their way out, so wide rows must fill them quickly and in order.
   return !is_skylake_server() &&
          (width <= 4 || !__builtin_cpu_is("intel") || (!in_columns && __builtin_cpu_supports("avx512f")));
@@ -92,9 +101,8 @@ const CacheSizes& cache_sizes() {
     const std::size_t last = configured(_SC_LEVEL3_CACHE_SIZE, 8192 * kib);
     const std::size_t share =
         std::max(level2, std::min(last, configured(_SC_NPROCESSORS_ONLN, 1) * last_level_per_processor));
-    const std::size_t quiet = std::min(last, most_lent);
-    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share, quiet,
-                      2 * std::max(2 * share, quiet)};
+    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share,
+                      2 * std::max(2 * share, std::min(last, most_lent))};
   }();
   return sizes;
 }

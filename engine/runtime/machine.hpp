@@ -18,9 +18,7 @@ struct CacheSizes {
   std::size_t level2;
   /// The part of the last level that this process can count on. A virtual machine reports a cache that it shares.
   std::size_t share_of_last_level;
-  /// The part that it may have while others leave the last level alone.
-  std::size_t quiet_last_level;
-  /// So much data is far past the last level even then.
+  /// So much data is far past the last level, even if others leave that alone.
   std::size_t far_beyond;
 };
 
@@ -31,6 +29,7 @@ bool prefetches_well_alone();
 
 /// Whether memory is so quick and so distant that hints must come earlier, and L1 has room for that.
 bool needs_long_prefetches();
+bool is_zen4();
 
 /// Whether a call that touches so many bytes writes rows of so many numbers sooner past the caches than through them.
 bool streaming_pays(std::size_t footprint, std::size_t width, bool in_columns);

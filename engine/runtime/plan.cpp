@@ -79,13 +79,8 @@ void Plan::prefetch_only_from_memory() {
   if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
 }
 
-void Plan::suit_columns(const Arguments& arguments) {
-  if (traffic_ != kernels::Traffic::prefetched || !prefetches_well_alone() || !is_wide()) return;
-  // Hints cost little for fewer columns, and the processor loses track of more.
-  constexpr std::size_t fewest = 9, most = 16;
-  std::size_t columns = 0;
-  for (const Operand one : arguments.all) columns += one.layout->width;
-  if (columns >= fewest && columns <= most && footprint_ <= cache_sizes().quiet_last_level / 2)
+void Plan::suit_direct_kernel() {
+  if (traffic_ == kernels::Traffic::prefetched && is_zen4() && footprint_ <= 2 * cache_sizes().share_of_last_level)
     traffic_ = kernels::Traffic::cached;
 }
 

@@ -26,8 +26,8 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
-  /// The same for a kernel on the caller's own columns, if it loads whole lines and the last cache may hold them.
-  void suit_columns(const Arguments& arguments);
+  /// For a kernel on the caller's own columns or packed rows, which Zen 4 follows by itself while the cache holds them.
+  void suit_direct_kernel();
   /// For columns with so few instructions between their loads that a large core, loading whole lines, needs no hints.
   void suit_bare_loads();
   /// The same for a few columns on one thread, unless they are streamed or far past the cache.
