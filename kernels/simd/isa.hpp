@@ -4,6 +4,7 @@
 // for all callers. tests/kernels/check_linkage.cmake holds the objects to that.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -325,12 +326,31 @@ inline void copy_padded(std::byte* to, std::size_t size, const std::byte* from, 
 #endif
 }
 
-/// Stores three of every four lanes.
-template <class T, class A>
-void store_xyz([[maybe_unused]] std::byte* to, [[maybe_unused]] Register<T, A> value) {
+/// A mask of words, for three of every four numbers in up to so many records.
+template <class T>
+std::uint16_t xyz_of(std::size_t records) {
+  constexpr std::size_t words = sizeof(T);
+  return static_cast<std::uint16_t>((sizeof(T) == 4 ? 0x7777 : 0x3F3F) >>
+                                    (16 - std::min<std::size_t>(16, words * records)));
+}
+
+/// Only for AVX-512.
+template <class T>
+Register<T, Isa> load_xyz([[maybe_unused]] const std::byte* from, [[maybe_unused]] std::size_t records) {
+  Register<T, Isa> value;
   static_assert(sizeof(value) == 64);
 #if defined(TORSOR_AVX512)
-  _mm512_mask_storeu_ps(to, sizeof(T) == 4 ? 0x7777 : 0x3F3F, reinterpret_cast<__m512>(value.data));
+  value.data = reinterpret_cast<decltype(value.data)>(_mm512_maskz_loadu_ps(xyz_of<T>(records), from));
+#endif
+  return value;
+}
+
+template <class T, class A>
+void store_xyz([[maybe_unused]] std::byte* to, [[maybe_unused]] Register<T, A> value,
+               [[maybe_unused]] std::size_t records = 4) {
+  static_assert(sizeof(value) == 64);
+#if defined(TORSOR_AVX512)
+  _mm512_mask_storeu_ps(to, xyz_of<T>(records), reinterpret_cast<__m512>(value.data));
 #endif
 }
 

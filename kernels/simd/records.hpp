@@ -34,15 +34,22 @@ math::AffineRow<L> rows_across_lanes(const double* map) {
           spread(std::index_sequence<9, 1>{})};
 }
 
-/// Transforms the records in one register, which lie side by side at `from`.
+/// Transforms the records in one register, which lie side by side at `from`. Near the end, a masked one is told how
+/// many are `left`, and loads with its mask too, which would be slow throughout.
 template <Store store, class L>
-void transform_register(const math::AffineRow<L>& rows, const std::byte* from, std::byte* to) {
+void transform_register(const math::AffineRow<L>& rows, const std::byte* from, std::byte* to,
+                        [[maybe_unused]] auto... left) {
   using T = typename L::Scalar;
   const auto point = math::generate<3>([&](auto k) {
     if constexpr (L::size == 4) {
       return L::load_one(from + k * sizeof(T));
     } else {
-      const L records = L::load(from);
+      L records;
+      if constexpr (store == Store::masked && sizeof...(left) != 0) {
+        records = isa::load_xyz<T>(from, left...);
+      } else {
+        records = L::load(from);
+      }
       return shuffle<4>(records, records, [](std::size_t) { return decltype(k)::value; });
     }
   });
@@ -52,7 +59,7 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
     if constexpr (store == Store::streamed) whole.stream(to);
     if constexpr (store == Store::whole) whole.store(to);
   } else if constexpr (store == Store::masked) {
-    isa::store_xyz(to, moved.value);
+    isa::store_xyz(to, moved.value, left...);
   } else {
     math::unrolled<L::size / 2>([&](auto i) {
       std::byte* const place = to + (i / 2 * 4 + i % 2) * sizeof(T);
@@ -63,7 +70,8 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
   }
 }
 
-/// Rows [begin, end), a whole number of registers. A register of several records needs them four numbers apart.
+/// Rows [begin, end), a whole number of registers unless they are masked. A register of several records needs them four
+/// numbers apart.
 template <class L, Store store>
 [[gnu::flatten, gnu::noinline]] void transform_run(const RecordJob& job, std::size_t begin, std::size_t end) {
   constexpr std::ptrdiff_t records = L::size / 4, four = 4 * sizeof(typename L::Scalar), ahead = 128;
@@ -76,12 +84,12 @@ template <class L, Store store>
   const bool is_far = job.traffic != Traffic::cached, fetches_out = job.in != job.out && store != Store::streamed;
   const std::byte* from = job.in + static_cast<std::ptrdiff_t>(begin) * in_stride;
   std::byte* to = job.out + static_cast<std::ptrdiff_t>(begin) * out_stride;
-  const auto step = [&] {
+  const auto step = [&](auto... rows_left) {
     if constexpr (records == 1 &&
                   store == Store::whole) {  // From the end, so that the last piece may overlap x, y and z.
       for (std::ptrdiff_t at = in_stride - four; at > 0; at -= four) L::load(from + at).store(to + at);
     }
-    transform_register<store>(rows, from, to);
+    transform_register<store>(rows, from, to, rows_left...);
     from += records * in_stride, to += records * out_stride;
   };
   const auto prefetch_group = [](const std::byte* first, std::ptrdiff_t stride) {
@@ -91,14 +99,14 @@ template <class L, Store store>
   };
   auto left = static_cast<std::ptrdiff_t>(end - begin);
   const auto take_groups = [&](bool hints) {
-    for (; left >= group; left -= group) {
+    for (; left >= group + (store == Store::masked ? 1 : 0); left -= group) {
       if (hints) prefetch_group(from, in_stride);
       if (hints && fetches_out) prefetch_group(to, out_stride);
       math::unrolled<group / records>([&](std::size_t) { step(); });
     }
   };
   is_far ? take_groups(true) : take_groups(false);
-  for (; left > 0; left -= records) step();
+  for (; left > 0; left -= records) step(static_cast<std::size_t>(left));
 }
 
 /// Packed points, where one shuffle of two registers can give each lane its point's x, y or z. That takes fewer than
@@ -178,9 +186,10 @@ template <class T>
 template <class T>
 [[gnu::noinline]] void transform_fours(const RecordJob& job) {
   using L = Lanes<T>;
-  // The last record of a plain view may end after z.
   const std::size_t head = job.count >= 16 * L::size ? rows_to_line(job.out, job.out_stride) : 0;
-  const std::size_t rows = job.count - head - (job.whole ? 0 : 1), end = head + rows - rows % (L::size / 4);
+  // The last record of a plain view may end after z.
+  const std::size_t rows = job.count - head - (job.whole ? 0 : 1);
+  const std::size_t end = is_wide<L> && !job.whole ? job.count : head + rows - rows % (L::size / 4);
   if (head != 0) transform_singly<T>(job, 0, head);
   constexpr Store partly = is_wide<L> ? Store::masked : Store::pairs;
   auto run = job.whole ? transform_run<L, Store::whole> : transform_run<L, partly>;
@@ -191,7 +200,16 @@ template <class T>
 }
 
 template <class T>
-void transform_records(const RecordJob& job) {
+[[gnu::flatten]] void transform_records(const RecordJob& job) {
+  using Quad = Lanes<T, QuadIsa<T>>;
+  // A few take less time than a run does to start.
+  if (job.count < 16 && !job.whole) {
+    const auto rows = rows_across_lanes<Quad, Store::pairs>(job.parameters);
+    const RecordJob given = job;
+    for (std::ptrdiff_t row = 0; row != static_cast<std::ptrdiff_t>(given.count); ++row)
+      transform_register<Store::pairs>(rows, given.in + row * given.in_stride, given.out + row * given.out_stride);
+    return;
+  }
   if constexpr (Lanes<T>::size > 4) {
     if (job.count >= (is_wide<Lanes<T>> ? 12 : 32) && job.in_stride == 4 * sizeof(T) && job.out_stride == job.in_stride)
       return transform_fours<T>(job);
