@@ -13,6 +13,11 @@ namespace torsor::kernels {
 /// So many wide records stay in L1.
 inline constexpr std::size_t records_in_tile = 512;
 
+/// A job's `further` that also has AVX-512 fetch no nearer than L2, where it reads packed rows of at least so many
+/// numbers.
+inline constexpr std::int16_t further_past_l1 = 1024;
+inline constexpr std::size_t least_numbers_past_l1 = 7;
+
 /// Streamed stores are weakly ordered: a thread calls this before others may read what it wrote.
 void finish_streaming();
 

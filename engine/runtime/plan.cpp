@@ -29,6 +29,13 @@ std::size_t bytes_per_row(const detail::Layout& layout) {
   return std::min(stride, kernels::cache_line * layout.width);
 }
 
+/// For each row, so without single values.
+std::size_t numbers_read(const Arguments& arguments) {
+  std::size_t numbers = 0;
+  for (const Operand one : arguments.inputs()) numbers += one.layout->stride != 0 ? one.layout->width : 0;
+  return numbers;
+}
+
 }  // namespace
 
 Scalar precision_of(std::span<const Operand> operands) {
@@ -79,9 +86,14 @@ void Plan::prefetch_only_from_memory() {
   if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
 }
 
-void Plan::suit_direct_kernel() {
-  if (traffic_ == kernels::Traffic::prefetched && is_zen4() && footprint_ <= 2 * cache_sizes().share_of_last_level)
+void Plan::suit_direct_kernel(const Arguments& arguments) {
+  if (!is_zen4()) return;
+  if (traffic_ == kernels::Traffic::prefetched && footprint_ <= 2 * cache_sizes().share_of_last_level)
     traffic_ = kernels::Traffic::cached;
+  const bool mostly_reads =
+      numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9;
+  if (traffic_ == kernels::Traffic::streamed && is_wide() && !arguments.all[0].layout->dense && mostly_reads)
+    further_ = kernels::further_past_l1;
 }
 
 void Plan::suit_bare_loads() {
@@ -103,8 +115,7 @@ void Plan::suit_long_rows(const Arguments& arguments) {
 
 void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_tiles) {
   if (traffic_ == kernels::Traffic::cached || !prefetches_well_alone()) return;
-  std::size_t numbers = 0;
-  for (const Operand one : arguments.inputs()) numbers += one.layout->stride != 0 ? one.layout->width : 0;
+  const std::size_t numbers = numbers_read(arguments);
   // The more numbers share the lines that are on their way, the fewer each gets. Main memory takes fewer than a cache.
   const bool is_beyond = footprint_ > cache_sizes().far_beyond;
   if (!needs_long_prefetches()) {

@@ -26,8 +26,9 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
-  /// For a kernel on the caller's own columns or packed rows, which Zen 4 follows by itself while the cache holds them.
-  void suit_direct_kernel();
+  /// For a kernel on the caller's own columns or packed rows. Zen 4 needs no hints while the cache holds them, and past
+  /// that, hints for wide rows would take the L1 buffers that streaming needs.
+  void suit_direct_kernel(const Arguments& arguments);
   /// For columns with so few instructions between their loads that a large core, loading whole lines, needs no hints.
   void suit_bare_loads();
   /// The same for a few columns on one thread, unless they are streamed or far past the cache.

@@ -17,9 +17,10 @@ Mat<L, 2> plane_matrix_from_angle(L angle, Verdict<L>& verdict) {
   return plane_matrix(turn.cos, turn.sin);
 }
 
+/// Each sum starts on the diagonal, so that x and y are treated alike, and packed ones need only be swapped.
 template <class L>
 Vec2<L> rotate_all_in_plane(const Mat<L, 2>& turn, const Vec2<L>& p) {
-  return turn * p;
+  return {dot(turn[0], p), dot(Vec2<L>{turn[1][1], turn[1][0]}, Vec2<L>{p[1], p[0]})};
 }
 
 template <class L>

@@ -64,7 +64,7 @@ template <std::size_t n>
 inline constexpr Generated<std::make_index_sequence<n>> generate{};
 
 /// A formula's result so far, and the steps that remain. A long formula is a chain of dependent operations, longer than
-/// a core looks ahead. The driver runs each step as a short loop over a block of rows, so that the core overlaps them.
+/// a core looks ahead. The driver takes the steps of several registers by turns, so that the core overlaps them.
 template <class Value, auto... steps>
 struct Staged {
   Value value;

@@ -129,7 +129,7 @@ struct Array {
     }
   }
 
-  template <std::size_t column_bytes, std::size_t total>
+  template <std::size_t column_bytes, std::size_t total, int locality>
   static void prefetch_ahead_of(std::byte* start, std::ptrdiff_t stride, std::size_t offset) {
     if constexpr (is_strided) {
       // A whole tile ahead, because the pass over its times comes first; and so only as far as L2.
@@ -140,7 +140,7 @@ struct Array {
       for (const std::byte* const end = line + count * stride; line < end; line += 4 * step)
         prefetch<2>(line, line + step, line + 2 * step, line + 3 * step);
     } else {
-      prefetch_packed<L, width, column_bytes, total>(at(start, stride, offset));
+      prefetch_packed<L, width, column_bytes, total, locality>(at(start, stride, offset));
     }
   }
 
@@ -197,14 +197,14 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   }
 
   /// For as many rows as take `column_bytes` in a column.
-  template <std::size_t column_bytes = cache_line>
+  template <std::size_t column_bytes = cache_line, int locality = 3>
   [[gnu::flatten]] void prefetch_ahead_of(std::size_t offset) const {
     if constexpr (are_columns) {
       static_assert(column_bytes <= cache_line);
       constexpr std::size_t distance = prefetch_distance<L>(1, total);
-      prefetch(start_of(i) + (offset + distance)...);
+      prefetch<locality>(start_of(i) + (offset + distance)...);
     } else {
-      (Each<i>::template prefetch_ahead_of<column_bytes, total>(start_of(i), stride_, offset), ...);
+      (Each<i>::template prefetch_ahead_of<column_bytes, total, locality>(start_of(i), stride_, offset), ...);
     }
   }
 

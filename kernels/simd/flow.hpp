@@ -54,6 +54,12 @@ struct Flow {
   [[gnu::flatten]] std::size_t prefetch(std::size_t offset, std::size_t last) const {
     if (traffic == Traffic::cached || !(loads || stores)) return last;
     const std::size_t stop = last - offset > stretch_bytes ? offset + stretch_bytes : last;
+    if constexpr (is_wide<L> && !decltype(in)::are_columns && decltype(in)::total >= least_numbers_past_l1) {
+      if (further == further_past_l1) {
+        if constexpr (loads) in.template prefetch_ahead_of<stretch_bytes, 1>(hidden(offset) + further_past_l1);
+        return stop;
+      }
+    }
     // A burst of hints stalls if wide registers bring it too often, or many columns make it too long. The first and
     // last steps then share them.
     constexpr bool shares = (is_wide<L> || in_widths.arrays > 8) && loads != stores && stretch_bytes > cache_line;

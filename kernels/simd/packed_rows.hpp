@@ -95,17 +95,16 @@ std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t en
   });
 }
 
-/// For one 2×2 matrix. Its two rows take turns in the lanes, as x and y do.
+/// For one 2×2 matrix. Its two rows take turns in the lanes, as x and y do, each with its diagonal entry first.
 template <class L, auto formula>
 std::size_t turn_packed_pairs(const Job& job, std::size_t begin, std::size_t end) {
   const auto m = broadcast<L, 4>(job.parameters);
   const auto by_turns =
-      math::generate<2>([&](std::size_t k) { return shuffle<2>(m[k], m[k + 2], [](std::size_t i) { return 3 * i; }); });
+      math::generate<2>([&](std::size_t k) { return shuffle<2>(m[k], m[3 - k], [](std::size_t i) { return 3 * i; }); });
   return convert_packed<L, 2, 2>(job, begin, end, [&](const math::Vec2<L>& rows, const std::byte*) {
     return math::generate<2>([&](std::size_t r) {
-      const auto spread = math::generate<2>(
-          [&](auto k) { return shuffle<2>(rows[r], rows[r], [](std::size_t) { return decltype(k)::value; }); });
-      return formula({by_turns, by_turns}, spread)[0];
+      const L swapped = shuffle<2>(rows[r], rows[r], [](std::size_t i) { return 1 - i; });
+      return formula({by_turns, by_turns}, {rows[r], swapped})[0];
     });
   });
 }

@@ -32,11 +32,11 @@ constexpr std::size_t prefetch_distance(std::size_t width, std::size_t total) {
 std::size_t further_of(const auto& job) { return static_cast<std::size_t>(job.further); }
 
 /// For as many packed rows as take `column_bytes` in a column.
-template <class L, std::size_t width, std::size_t column_bytes = sizeof(L), std::size_t total = width>
+template <class L, std::size_t width, std::size_t column_bytes = sizeof(L), std::size_t total = width, int locality = 3>
 [[gnu::flatten]] void prefetch_packed(const std::byte* rows) {
   constexpr std::size_t distance = prefetch_distance<L>(width, total);
   [rows]<std::size_t... line>(std::index_sequence<line...>) {
-    prefetch(rows + (distance + line * cache_line)...);
+    prefetch<locality>(rows + (distance + line * cache_line)...);
   }(std::make_index_sequence<(width * column_bytes + cache_line - 1) / cache_line>{});
 }
 
