@@ -30,24 +30,20 @@ class Lineup {
         work_->rows <= most_reference_rows);
   }
 
-  /// The kernel's innermost loop with no call around it, which tells whether a miss is the call's or the machine's.
+  /// The kernel's innermost loop with no call around it, and on rows that stay in L1. It tells whether a miss is due to
+  /// the arithmetic.
   void add_bare_loops(Layout layout) {
-    if (work_->rows != bare_rows || work_->operation.has_table()) return;
+    if (work_->rows % bare_rows != 0 || work_->in_place || work_->operation.has_table()) return;
     const auto variant = (layout == Layout::packed ? detail::digest::packed : 0) | detail::digest::of(scalar_of<T>);
     for (const Backend backend : Backend::usable()) {
       for (const bool valid : {false, true}) {
         const auto loop = detail::hopeful_loop(detail::if_known(backend), work_->operation.op, variant, valid);
         if (loop == nullptr) continue;
-        const auto make_run = [loop, &work = *work_](const Side<T>& in, const Side<T>& out) -> Run {
-          const auto call = std::make_shared<Call<T>>(work, in, out);
-          std::array<kernels::OperandArrays, kernels::most_operands> at{};
-          std::ranges::transform(call->operands, at.begin(), &detail::Operand::columns);
-          return [loop, call, at, setting = kernels::Setting{work.sample.parameters.data()}] {
-            loop(setting, bare_rows, at[0], at[1], at[2], at[3]);
-          };
-        };
         const std::string name = text("bare", valid ? "-valid" : "", suffix_of(backend));
-        contenders.push_back({name, 1, [=, work = work_] { return checked(name, *work, layout, make_run); }});
+        for (const bool all_threads : {false, true}) {
+          contenders.push_back({name, all_threads ? 0U : 1U,
+                                [=, work = work_] { return bare(name, *work, layout, loop, all_threads); }});
+        }
       }
     }
   }
@@ -102,6 +98,26 @@ class Lineup {
     const Run run = make_run(sides.first, sides.second);
     run();
     return {run, work.check(name, [&](std::size_t row, std::size_t k) { return sides.second.at(row, k); })};
+  }
+
+  static Prepared bare(const std::string& name, Workload<T>& work, Layout layout, kernels::HopefulLoop loop,
+                       bool all_threads) {
+    std::shared_ptr<Call<T>> call;
+    std::array<kernels::OperandArrays, kernels::most_operands> at{};
+    const kernels::Setting setting{work.sample.parameters.data()};
+    Prepared whole = checked(name, work, layout, [&](const Side<T>& in, const Side<T>& out) -> Run {
+      call = std::make_shared<Call<T>>(work, in, out);
+      std::ranges::transform(call->operands, at.begin(), &detail::Operand::columns);
+      return [=, keep = call, rows = work.rows] { loop(setting, rows, at[0], at[1], at[2], at[3]); };
+    });
+    if (work.rows == bare_rows) return whole;
+    const auto again_and_again = [=, keep = call](std::size_t begin, std::size_t end) {
+      kernels::Setting first = setting;
+      first.begin = begin - begin % bare_rows;
+      for (std::size_t row = begin; row < end; row += bare_rows)
+        loop(first, first.begin + bare_rows, at[0], at[1], at[2], at[3]);
+    };
+    return {over_threads(all_threads, work.rows, again_and_again), whole.error};
   }
 
   std::shared_ptr<Workload<T>> work_;

@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
     backend: str
     target: float
     measured: dict[Key, float]
-    bare: dict[Key, float | None]  # The same ratio for the kernel's loop alone; past the cache, for a copy.
+    bare: dict[Key, float | None]  # The same ratio for the kernel's loop alone in L1, or for a copy if that is slower.
 
     def misses(self) -> dict[Key, float]:
         return {key: ratio for key, ratio in self.measured.items() if ratio < self.target}
@@ -74,7 +74,7 @@ def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
 def bare_speedup(case: Case, name: str, build: str) -> float | None:
     rival, copy = case.best(PEERS, build=build), case.best(LIMITS)
     alone = case.speedup(PEERS, name=name.replace("torsor", "bare"), build=build)
-    return alone or (rival / copy if rival and copy else None)
+    return min(filter(None, (alone, rival / copy if rival and copy else None)), default=None)
 
 
 def outcomes(run: Run) -> Iterator[Outcome]:
@@ -108,7 +108,8 @@ def outcomes(run: Run) -> Iterator[Outcome]:
     conversions = {
         key: share for key, share in shares.items() if key.operation in HEADLINE and key.precision == "float"
     }
-    yield outcome("Headline conversions, 4M, all threads: share of the limit", 0.85, conversions)
+    alone = {key: cases[key].speedup(LIMITS, "all", "all", "bare") for key in conversions}
+    yield outcome("Headline conversions, 4M, all threads: share of the limit", 0.85, conversions)._replace(bare=alone)
     transforms = {key: share for key, share in shares.items() if key.operation in ("transform_points", "sweep")}
     yield outcome("Transforms, 4M and more, all threads: share of the limit", 0.85, transforms)
     doubles = {
