@@ -240,7 +240,7 @@ TEST_P(EveryMap, GivesTheSameBitsAndFaultsPackedAsInColumns) {
   });
 }
 
-/// Some hopeful loops take registers in pairs, and an odd one twice.
+/// Some hopeful loops take registers in pairs, and skewed ones treat the first and the last apart.
 TEST_P(EveryMap, GivesPlainRowsTheSameBitsInAnyNumberOfRegisters) {
   on_every_backend([]<class T>(const Backend& backend, T) {
     if (&backend == &kernels::reference_backend) return;
@@ -274,6 +274,28 @@ TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
                                                  [row](const auto& a, const auto& b) { return a[row] == b[row]; });
         for (std::size_t k = 0; is_plain && k < alone.size(); ++k)
           ASSERT_TRUE(same_bits(alone[k][row], beside[k][row])) << "row " << row << ", assume_valid " << assume_valid;
+      }
+    }
+  });
+}
+
+/// A skewed loop has started the next register when it stops, and an outbox holds part of a line.
+TEST_P(EveryMap, LosesNoRowWhicheverRegisterIsRare) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    if (&backend == &kernels::reference_backend) return;
+    Sample<T> plain = plain_rows<T>(operation());
+    plain.rows = 96;
+    for (auto& column : plain.columns) column.resize(plain.rows);
+    const kernels::Kernel packed = backend.in(scalar_of<T>).find(GetParam(), kernels::Arrangement::packed);
+    for (std::size_t row = 3; row < plain.rows; row += 8) {
+      Sample<T> sample = plain;
+      for (auto& column : sample.columns) column[row] *= 1000;
+      FaultLog faults;
+      const Columns<T> whole = run_kernel(backend, sample, faults);
+      for (const Placement place :
+           {Placement{plain.rows, 0, true, Traffic::cached}, Placement{plain.rows, 0, false, Traffic::streamed}}) {
+        EXPECT_TRUE(matches_when_placed(backend, sample, whole, place)) << row;
+        EXPECT_TRUE(!packed.exists() || matches_when_packed(packed, sample, whole, place, faults)) << row;
       }
     }
   });
