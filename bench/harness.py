@@ -44,9 +44,9 @@ STANDARD = [
     f"sweep/.*/apart/{results.SWEEP_ROWS}:{RIVALS}",
     f"({KERNEL}/float|{HEADLINE}/double)/{LAYOUTS}/apart/512:{RIVALS}",
     f"{HEADLINE}/float/columns/apart/512:torsor-nan/one",
-    f"{HEADLINE}/float/{LAYOUTS}/apart/{4 * M}:(torsor|bare|limit-.*)/all",
+    f"{HEADLINE}/float/{LAYOUTS}/apart/{4 * M}:(torsor|bare|traffic.*|limit-.*)/all",
     f"{HEADLINE}/double/{LAYOUTS}/apart/{4 * M}:(torsor|loop)/all",
-    f"(?!nearest|transform_columns|{results.WIDER_ALGEBRA}){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|bare|loop)(-avx2)?/one|limit-.*/one",
+    f"(?!nearest|transform_columns|{results.WIDER_ALGEBRA}){KERNEL}/float/{LAYOUTS}/apart/{M}:(torsor|bare|loop)(-avx2)?/one|traffic.*/one",
     f"(?!transform_columns){ALGEBRAIC}/float/packed/apart/{M}:eigen(-avx2)?/one",
 ]
 EVERYTHING = [*STANDARD, f".*/{sizes(256, 16 * K, M, 16 * M)}:.*"]

@@ -48,6 +48,23 @@ class Lineup {
     }
   }
 
+  /// The other half of that question: the same loads and stores, with no arithmetic.
+  void add_bare_traffic(Layout layout) {
+    if (work_->rows <= bare_rows || work_->in_place || work_->operation.reduces()) return;
+    for (const bool streams : {false, true}) {
+      for (const bool all_threads : {false, true}) {
+        const auto prepare = [=, work = work_] {
+          const auto sides = work->fresh(layout);
+          return Prepared{
+              over_threads(all_threads, work->rows * sizeof(T) / kernels::cache_line,
+                           [streams, in = sides.first.strips(), out = sides.second.strips()](
+                               std::size_t begin, std::size_t end) { move_blocks(in, out, begin, end, streams); })};
+        };
+        contenders.push_back({streams ? "traffic-streamed" : "traffic", all_threads ? 0U : 1U, prepare});
+      }
+    }
+  }
+
   void add_peer(const std::string& name, Loop<T> loop, Layout layout, bool all_threads = false) {
     if (loop == nullptr) return;
     const auto make_run = [=, &work = *work_](const Side<T>& in, const Side<T>& out) -> Run {
@@ -135,6 +152,7 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
     Lineup<T> lineup(std::make_shared<Workload<T>>(operation, rows, in_place, false));
     lineup.add_torsor(layout);
     lineup.add_bare_loops(layout);
+    lineup.add_bare_traffic(layout);
     for_each_build([&](auto build, const char* suffix) {
       for (const bool all_threads : {false, true}) {
         lineup.add_peer(text("eigen", suffix), eigen_loop<build, T>(op), Layout::packed, all_threads);

@@ -157,7 +157,11 @@ def write(run: Run, folder: Path) -> Path:
             "One thread, float32 columns unless stated. Errors are the worst of 600 typical rows, in epsilons.",
             summary_table(run, build),
         ]
-    parts += ["## Targets that are missed", misses_table(run)]
+    parts += [
+        "## Targets that are missed",
+        "A bare loop is the slower of the kernel's loop alone, on rows in L1, and its loads and stores alone.",
+        misses_table(run),
+    ]
     for title, name in (("Files", "files.md"), ("Python", "python.md")):
         parts += [f"## {title}", (folder / name).read_text()] if (folder / name).exists() else []
     parts += ["## Every contender", full_table(run)]

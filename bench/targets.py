@@ -11,6 +11,7 @@ from results import (
     PEERS,
     RECORD_SIZES,
     SWEEP_ROWS,
+    TRAFFIC,
     TRIGONOMETRY,
     WIDER_ALGEBRA,
     Case,
@@ -27,7 +28,7 @@ class Outcome(NamedTuple):
     backend: str
     target: float
     measured: dict[Key, float]
-    bare: dict[Key, float | None]  # The same ratio for the kernel's loop alone in L1, or for a copy if that is slower.
+    bare: dict[Key, float | None]  # The same ratio for a bare loop.
 
     def misses(self) -> dict[Key, float]:
         return {key: ratio for key, ratio in self.measured.items() if ratio < self.target}
@@ -71,10 +72,10 @@ def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
     yield "The same, shuffled", 5, in_both_layouts(["deskew_shuffled"], SWEEP_ROWS), "torsor"
 
 
-def bare_speedup(case: Case, name: str, build: str) -> float | None:
-    rival, copy = case.best(PEERS, build=build), case.best(LIMITS)
-    alone = case.speedup(PEERS, name=name.replace("torsor", "bare"), build=build)
-    return min(filter(None, (alone, rival / copy if rival and copy else None)), default=None)
+def bare_speedup(case: Case, rival: str, name: str, threads: str = "one") -> float | None:
+    """For the slower of the kernel's arithmetic alone, in L1, and its loads and stores alone."""
+    halves = (name.replace("torsor", "bare"), case.fastest(TRAFFIC, threads))
+    return min(filter(None, (case.speedup((rival,), threads, threads, half) for half in halves)), default=None)
 
 
 def outcomes(run: Run) -> Iterator[Outcome]:
@@ -86,7 +87,9 @@ def outcomes(run: Run) -> Iterator[Outcome]:
     for work, target, keys, name in against_rivals(run):
         for backend, build in run.builds().items():
             ratios = {key: cases[key].speedup(PEERS, name=name, build=build) for key in keys if key in cases}
-            bare = {key: bare_speedup(cases[key], name, build) for key in ratios}
+            bare = {
+                key: bare_speedup(cases[key], cases[key].fastest(PEERS, build=build), name + build) for key in ratios
+            }
             yield outcome(work, target, ratios, backend)._replace(bare=bare)
 
     crop, thin = (Key(f"sweep_{step}", "float", "32-byte", rows=SWEEP_ROWS) for step in ("crop", "thin"))
@@ -108,7 +111,7 @@ def outcomes(run: Run) -> Iterator[Outcome]:
     conversions = {
         key: share for key, share in shares.items() if key.operation in HEADLINE and key.precision == "float"
     }
-    alone = {key: cases[key].speedup(LIMITS, "all", "all", "bare") for key in conversions}
+    alone = {key: bare_speedup(cases[key], cases[key].fastest(LIMITS, "all"), "torsor", "all") for key in conversions}
     yield outcome("Headline conversions, 4M, all threads: share of the limit", 0.85, conversions)._replace(bare=alone)
     transforms = {key: share for key, share in shares.items() if key.operation in ("transform_points", "sweep")}
     yield outcome("Transforms, 4M and more, all threads: share of the limit", 0.85, transforms)

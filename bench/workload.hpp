@@ -39,6 +39,14 @@ class Side {
   [[nodiscard]] T* const* arrays() const { return arrays_.data(); }
   [[nodiscard]] T& at(std::size_t row, std::size_t k) const { return columns_[k][row * steps_[k]]; }
 
+  /// A block is as many rows as fill a line of a column.
+  [[nodiscard]] std::vector<Strip> strips() const {
+    std::vector<Strip> all;
+    for (std::size_t k = 0; k < width(); k += steps_[k])
+      all.push_back({reinterpret_cast<std::byte*>(columns_[k]), steps_[k]});
+    return all;
+  }
+
   template <class Kind>
   [[nodiscard]] View<Kind, T> view(std::size_t rows, Kind kind = {}, std::size_t first = 0) const {
     if (steps_[first] == 1) return View<Kind, T>::columns(std::span(columns_).subspan(first, kind.width()), rows, kind);

@@ -23,6 +23,12 @@ void stream(Line* to, const Line* from) {
 #endif
 }
 
+void finish_streaming() {
+#if defined(__x86_64__)
+  _mm_sfence();
+#endif
+}
+
 /// A core keeps more lines in flight over several streams than over one, so the limit takes four at a time.
 template <class Step>
 void for_each_line(std::size_t bytes, Step step) {
@@ -42,9 +48,7 @@ void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes) {
                   __builtin_prefetch(source + i + lines_ahead);
                   stream(target + i, source + i);
                 });
-#if defined(__x86_64__)
-  _mm_sfence();
-#endif
+  finish_streaming();
 }
 
 void read_modify_write(std::byte* data, std::size_t bytes) {
@@ -52,6 +56,26 @@ void read_modify_write(std::byte* data, std::size_t bytes) {
     __builtin_prefetch(lines + i + lines_ahead);
     lines[i] += 1;
   });
+}
+
+void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::size_t begin, std::size_t end,
+                 bool streams) {
+  constexpr std::size_t blocks_ahead = 12;
+  for (std::size_t block = begin; block != end; ++block) {
+    const auto for_lines = [block](std::span<const Strip> side, bool prefetches, auto step) {
+      for (const auto [start, lines] : side) {
+        Line* const first = reinterpret_cast<Line*>(start) + block * lines;
+        for (Line* line = first; line != first + lines; ++line) {
+          if (prefetches) __builtin_prefetch(line + blocks_ahead * lines);
+          step(line);
+        }
+      }
+    };
+    Line mixed{};
+    for_lines(in, true, [&](const Line* line) { mixed ^= *line; });
+    for_lines(out, !streams, [&](Line* line) { streams ? stream(line, &mixed) : void(*line = mixed); });
+  }
+  finish_streaming();
 }
 
 }  // namespace torsor::bench

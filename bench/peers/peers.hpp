@@ -114,4 +114,14 @@ void eigen_deskew(const Sweep& sweep);
 void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes);
 void read_modify_write(std::byte* data, std::size_t bytes);
 
+/// An array of a kernel, which has so many cache lines for each block of rows.
+struct Strip {
+  std::byte* start;
+  std::size_t lines;
+};
+
+/// The loads and stores of a kernel, without its arithmetic, for blocks [begin, end).
+void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::size_t begin, std::size_t end,
+                 bool streams);
+
 }  // namespace torsor::bench
