@@ -69,18 +69,21 @@ constexpr Body make_body() {
   body.hopes_for_far = hopes_for_far;
   body.streams = hopes_for_far ? streams_with_hope(op, arrangement) : streams_with_care;
   body.streams_by_blocks = body.is_columns && !body.streams && repays_a_second_copy(op, Mode::careful);
-  if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false))
+  constexpr bool is_to_euler = is_among(op, Op::euler_from_matrix, Op::euler_from_quaternion);
+  if constexpr (is_to_euler) {
+    body.careful = euler_with_care<L, op, streams_with_care>;
+  } else if constexpr (can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false)) {
     body.careful = map_with_care<L, op, formula, streams_with_care>;
+  }
   if constexpr (op == Op::transform_points && arrangement == Arrangement::packed && L::size == 16) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, transform_packed<L>>;
   } else if constexpr (op == Op::multiply_matrices && arrangement == Arrangement::packed) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, multiply_packed<L>>;
   } else if constexpr (op == Op::rotate_all_in_plane && arrangement == Arrangement::packed) {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, turn_packed_pairs<L, formula>>;
-  } else if constexpr ((op == Op::euler_from_matrix || op == Op::euler_from_quaternion) &&
-                       arrangement == Arrangement::columns && hopes) {
-    body.hopeful[0] = euler_from_columns<L, op, Mode::hopeful>;
-    body.hopeful[1] = euler_from_columns<L, op, Mode::trusting>;
+  } else if constexpr (is_to_euler && arrangement == Arrangement::columns && hopes) {
+    body.hopeful[0] = euler_with_hope<L, op, Mode::hopeful>;
+    body.hopeful[1] = euler_with_hope<L, op, Mode::trusting>;
   } else if constexpr (has_hopeful) {
     body.hopeful[0] = hopeful_loop<L, op, formula, arrangement, Mode::hopeful>();
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();

@@ -7,22 +7,38 @@
 namespace torsor::kernels {
 namespace {
 
+template <class L, Op op>
+constexpr auto ordered_euler_formula() {
+  if constexpr (op == Op::euler_from_matrix) return &math::euler_from_ordered_matrix<L>;
+  if constexpr (op == Op::euler_from_quaternion) return &math::euler_from_ordered_quaternion<L>;
+}
+
 /// Columns are put in a frame's order once.
-template <class L, Op op, Mode mode>
-[[gnu::flatten]] std::size_t euler_from_columns(const Setting& setting, std::size_t end, OperandArrays given,
-                                                OperandArrays angles, OperandArrays, OperandArrays) {
+template <class L, Op op>
+auto in_euler_order(const double* parameters, OperandArrays given) {
   using Frame = math::EulerFrame<L>;
-  const auto frame = from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(setting.parameters).elements);
+  const auto frame = from_numbers<Frame>(broadcast<L, numbers_in<Frame, L>>(parameters).elements);
   if constexpr (op == Op::euler_from_matrix) {
-    const auto ordered = math::generate<9>([&, order = entry_order(frame)](std::size_t k) { return given[order[k]]; });
-    return map_rows<L, op, &math::euler_from_ordered_matrix<L>, Arrangement::columns, mode>(
-        setting, end, ordered.elements, angles, nullptr, nullptr);
+    return math::generate<9>([&, order = entry_order(frame)](std::size_t k) { return given[order[k]]; });
   } else {
-    const auto order = frame.order();
-    std::byte* const ordered[]{given[order[0]], given[order[1]], given[order[2]], given[3]};
-    return map_rows<L, op, &math::euler_from_ordered_quaternion<L>, Arrangement::columns, mode>(
-        setting, end, ordered, angles, nullptr, nullptr);
+    return math::generate<4>([&, order = frame.order()](std::size_t k) { return given[k < 3 ? order[k] : k]; });
   }
+}
+
+template <class L, Op op, Mode mode>
+[[gnu::flatten]] std::size_t euler_with_hope(const Setting& setting, std::size_t end, OperandArrays given,
+                                             OperandArrays angles, OperandArrays, OperandArrays) {
+  const auto ordered = in_euler_order<L, op>(setting.parameters, given);
+  return map_rows<L, op, ordered_euler_formula<L, op>(), Arrangement::columns, mode>(setting, end, ordered.elements,
+                                                                                     angles, nullptr, nullptr);
+}
+
+template <class L, Op op, bool streams>
+[[gnu::flatten]] void euler_with_care(const Job& given, std::size_t begin, std::size_t end, std::size_t shift) {
+  const auto ordered = in_euler_order<L, op>(given.parameters, given.in);
+  Job job = given;
+  job.in = ordered.elements;
+  map_with_care<L, op, ordered_euler_formula<L, op>(), streams>(job, begin, end, shift);
 }
 
 /// Valid matrices are only copied or transposed, and a few columns at a time pass through L1 sooner than all nine. The
