@@ -121,9 +121,11 @@ template Report detail::finish(const Stage&, const std::array<Operand, 3>&, dige
 template Report detail::finish(const Stage&, const std::array<Operand, 4>&, digest::Flags, std::size_t, const Options&);
 
 void detail::transform_few_records(const double* map, Operand in, Operand out, const Options& options) {
-  const auto transform_records = if_known(options.backend)->in(out.layout->scalar).transform_records;
+  const kernels::Backend* const backend = if_known(options.backend);
+  const auto transform_records = backend->in(out.layout->scalar).transform_records;
   const std::size_t rows = out.layout->size;
-  const std::size_t worth_two_kernels = out.layout->scalar == Scalar::f32 ? 32 : 64;
+  const bool has_few_lanes = in_registers(backend, digest::of(out.layout->scalar), 4) != 0;
+  const std::size_t worth_two_kernels = has_few_lanes ? 64 : 16;
   if (transform_records == nullptr || (rows >= worth_two_kernels && in.layout->packed && out.layout->packed))
       [[unlikely]]
     return transform_few_otherwise(map, in, out, options);

@@ -106,7 +106,8 @@ template <class L, Store store>
     }
   };
   is_far ? take_groups(true) : take_groups(false);
-  for (; left > 0; left -= records) step(static_cast<std::size_t>(left));
+  for (; left > (store == Store::masked ? records : 0); left -= records) step();
+  if (store == Store::masked && left != 0) step(static_cast<std::size_t>(left));
 }
 
 /// Packed points, where one shuffle of two registers can give each lane its point's x, y or z. That takes fewer than
