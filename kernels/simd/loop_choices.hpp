@@ -25,7 +25,7 @@ constexpr bool gains_from_skew(Op op, Arrangement arrangement, Mode mode, bool i
   if (is_staged) return sizeof(typename L::Scalar) == 4 || op != rotvec_from_matrix;  // Its series is too long.
   const Operation& listed = describe(op);
   if (arrangement == Arrangement::columns)
-    return is_among(op, quaternion_from_matrix, rotate_by_matrix, split_improper, compose_quaternions);
+    return is_among(op, quaternion_from_matrix, split_improper, compose_quaternions);
   const bool shuffles_inputs = width_of(listed.inputs) > count_of(listed.inputs);
   return shuffles_inputs && !listed.has_table() && width_of(listed.outputs) <= 16 &&
          !is_among(op, invert_quaternion, quaternion_from_quaternion);
@@ -71,11 +71,11 @@ constexpr bool is_short(Op op) {
 }
 
 /// Copying results once more, to stream them, pays only where the formula waits for memory. Most of those for poses do,
-/// and nearly all in a hopeful loop.
+/// and all in a hopeful loop.
 constexpr bool repays_a_second_copy(Op op, Mode mode) {
   const Operation& listed = describe(op);
-  if (is_among(op, Op::matrix_from_euler, Op::pose_from_twist) || listed.filters()) return false;
-  return mode != Mode::careful || (isa_has_fma && (!listed.is_long() || listed.outputs[0] == Shape::pose));
+  const bool waits = !listed.is_long() || (listed.outputs[0] == Shape::pose && op != Op::pose_from_twist);
+  return !listed.filters() && (mode != Mode::careful || (isa_has_fma && waits));
 }
 
 constexpr bool streams_with_hope(Op op, Arrangement arrangement) {
@@ -117,7 +117,8 @@ constexpr bool is_slowed_by_care(Op op) {
   using enum Op;
   return is_among(op, matrix_from_axis_angle, matrix_from_quaternion, matrix_from_euler, quaternion_from_matrix,
                   quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_quaternion, invert_quaternion,
-                  compose_poses, invert_pose, matrix_from_pose, plane_matrix_from_angle, shears_and_squeeze);
+                  rotate_by_matrix, matrix_from_matrix, invert_matrix, compose_poses, invert_pose, matrix_from_pose,
+                  plane_matrix_from_angle, shears_and_squeeze);
 }
 
 /// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.
