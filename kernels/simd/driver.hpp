@@ -39,6 +39,8 @@ struct MapLoop {
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
       suits_long_stretches(op, arrangement, has_steps) ? longest_stretch : std::max(cache_line, step_bytes);
+  /// Where that is one register, its loads go before the hints, and need not queue behind them.
+  static constexpr bool hints_late = is_wide<L> && !has_steps && stretch_bytes == sizeof(L);
   using Outbox = typename decltype(Rows::out)::Outbox;
 
   /// Returns the row before which all are done.
@@ -86,7 +88,8 @@ struct MapLoop {
     constexpr bool is_last = !is_staged<Value>;
     [[maybe_unused]] Value values[is_last ? 1 : block_registers], *next = values;
     for (std::size_t offset = first; offset != last;) {
-      const std::size_t stop = rows.template prefetch<!is_staged<From>, is_last, stretch_bytes>(offset, last);
+      const std::size_t stop =
+          hints_late ? last : rows.template prefetch<!is_staged<From>, is_last, stretch_bytes>(offset, last);
       do {
         Verdict<L> verdict{nullptr, trusts, mode != Mode::careful};
         if constexpr (mode == Mode::careful)
@@ -95,6 +98,7 @@ struct MapLoop {
         [[maybe_unused]] Value second;
         if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;
+        if constexpr (hints_late) rows.template prefetch<true, true, stretch_bytes>(offset, last);
         if constexpr (is_last) {
           store(rows, box, offset, value);
           if constexpr (in_pairs) store(rows, box, offset + sizeof(L), second);
