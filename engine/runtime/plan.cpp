@@ -87,17 +87,14 @@ void Plan::prefetch_only_from_memory() {
 }
 
 void Plan::suit_direct_kernel(const Arguments& arguments) {
-  if (!is_zen4()) return;
-  if (traffic_ == kernels::Traffic::prefetched && footprint_ <= 2 * cache_sizes().share_of_last_level)
-    traffic_ = kernels::Traffic::cached;
+  const bool in_columns = arguments.all[0].layout->dense;
+  const std::size_t share = cache_sizes().share_of_last_level;
+  const std::size_t unhinted = is_zen4() ? 2 * share : (needs_long_prefetches() && in_columns ? share / 4 * 7 : 0);
+  if (traffic_ == kernels::Traffic::prefetched && footprint_ <= unhinted) traffic_ = kernels::Traffic::cached;
   const bool mostly_reads =
       numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9;
-  if (traffic_ == kernels::Traffic::streamed && is_wide() && !arguments.all[0].layout->dense && mostly_reads)
+  if (traffic_ == kernels::Traffic::streamed && is_zen4() && is_wide() && !in_columns && mostly_reads)
     further_ = kernels::further_past_l1;
-}
-
-void Plan::suit_bare_loads() {
-  if (needs_long_prefetches() && is_wide()) traffic_ = kernels::Traffic::cached;
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {

@@ -26,12 +26,10 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
-  /// For a kernel on the caller's own columns or packed rows. Zen 4 needs no hints while the cache holds them, and past
-  /// that, hints for wide rows would take the L1 buffers that streaming needs.
+  /// For a kernel on the caller's own columns or packed rows. While the cache holds them, Zen 4 needs no hints, nor
+  /// does Zen 5 for columns. Past that, Zen 4's hints for wide rows would take the L1 buffers that streaming needs.
   void suit_direct_kernel(const Arguments& arguments);
-  /// For columns with so few instructions between their loads that a large core, loading whole lines, needs no hints.
-  void suit_bare_loads();
-  /// The same for a few columns on one thread, unless they are streamed or far past the cache.
+  /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// For a program that runs once through its rows: how far ahead of them to prefetch.
   void suit_distant_memory(const Arguments& arguments, bool passes_through_tiles);
