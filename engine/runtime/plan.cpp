@@ -122,6 +122,9 @@ void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_t
     if (numbers <= 9 && is_wide()) further_ = -512;
   } else if (passes_through_tiles) {
     further_ = numbers <= 10 ? 512 : 0;
+  } else if (const detail::Layout& out = *arguments.all.back().layout;
+             traffic_ == kernels::Traffic::prefetched && !is_beyond && out.dense && out.width > 4) {
+    further_ = numbers <= 20 ? 0 : -256;  // The hints for so many outputs take the rest of L1.
   } else if (numbers <= (is_beyond ? 4 : 8)) {
     further_ = 1536;
   } else if (!arguments.all[0].layout->dense) {

@@ -39,8 +39,8 @@ struct MapLoop {
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
       suits_long_stretches(op, arrangement, has_steps) ? longest_stretch : std::max(cache_line, step_bytes);
-  /// Where that is one register, its loads go before the hints, and need not queue behind them.
-  static constexpr bool hints_late = is_wide<L> && !has_steps && stretch_bytes == sizeof(L);
+  /// Where that is one wide register, its loads go before the hints, and need not queue behind them.
+  static constexpr bool hints_late = is_wide<L> && !has_steps;
   using Outbox = typename decltype(Rows::out)::Outbox;
 
   /// Returns the row before which all are done.

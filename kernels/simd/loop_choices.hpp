@@ -89,11 +89,11 @@ constexpr bool streams_in_a_copy(Op op, Arrangement arrangement) {
 }
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Wide packed rows
-/// need too many hints for that, unless wide registers spread them over their steps.
+/// need too many hints for that, and wide registers bring them too fast, unless they are spread over steps.
 constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps) {
   const Operation& listed = describe(op);
-  if (arrangement == Arrangement::packed && width_of(listed.inputs) > 8 && !is_wide<Lanes<float>>) return false;
-  return has_steps || listed.is_long();
+  if (is_wide<Lanes<float>>) return has_steps;
+  return (has_steps || listed.is_long()) && (arrangement != Arrangement::packed || width_of(listed.inputs) <= 8);
 }
 
 /// With wide registers, a formula that is not long waits for far data in any loop, and on near data it shows each
