@@ -115,10 +115,10 @@ constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_
 /// The careful loop's questions show on these, so even where they have no other loop, they get one for near data.
 constexpr bool is_slowed_by_care(Op op) {
   using enum Op;
+  if (is_among(op, rotate_by_matrix, matrix_from_matrix, invert_matrix)) return is_wide<Lanes<float>>;
   return is_among(op, matrix_from_axis_angle, matrix_from_quaternion, matrix_from_euler, quaternion_from_matrix,
                   quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_quaternion, invert_quaternion,
-                  rotate_by_matrix, matrix_from_matrix, invert_matrix, compose_poses, invert_pose, matrix_from_pose,
-                  plane_matrix_from_angle, shears_and_squeeze);
+                  compose_poses, invert_pose, matrix_from_pose, plane_matrix_from_angle, shears_and_squeeze);
 }
 
 /// Whether to have a loop for near data alone. Copies take time to build, so only the formulas that gain have them.
