@@ -1,6 +1,7 @@
 #include <cstring>
 
 #include "bench/peers/peers.hpp"
+#include "kernels/job.hpp"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -23,12 +24,6 @@ void stream(Line* to, const Line* from) {
 #endif
 }
 
-void finish_streaming() {
-#if defined(__x86_64__)
-  _mm_sfence();
-#endif
-}
-
 /// A core keeps more lines in flight over several streams than over one, so the limit takes four at a time.
 template <class Step>
 void for_each_line(std::size_t bytes, Step step) {
@@ -48,7 +43,7 @@ void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes) {
                   __builtin_prefetch(source + i + lines_ahead);
                   stream(target + i, source + i);
                 });
-  finish_streaming();
+  kernels::finish_streaming();
 }
 
 void read_modify_write(std::byte* data, std::size_t bytes) {
@@ -75,7 +70,7 @@ void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::siz
     for_lines(in, true, [&](const Line* line) { mixed ^= *line; });
     for_lines(out, !streams, [&](Line* line) { streams ? stream(line, &mixed) : void(*line = mixed); });
   }
-  finish_streaming();
+  kernels::finish_streaming();
 }
 
 }  // namespace torsor::bench
