@@ -91,10 +91,10 @@ void Plan::suit_direct_kernel(const Arguments& arguments) {
   const std::size_t share = cache_sizes().share_of_last_level;
   const std::size_t unhinted = is_zen4() ? 2 * share : (needs_long_prefetches() && in_columns ? share / 4 * 7 : 0);
   if (traffic_ == kernels::Traffic::prefetched && footprint_ <= unhinted) traffic_ = kernels::Traffic::cached;
+  if (traffic_ != kernels::Traffic::streamed || in_columns || !is_zen4() || !is_wide()) return;
   const bool mostly_reads =
       numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9;
-  if (traffic_ == kernels::Traffic::streamed && is_zen4() && is_wide() && !in_columns && mostly_reads)
-    further_ = kernels::further_past_l1;
+  if (mostly_reads) further_ = kernels::further_past_l1;
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {
