@@ -55,8 +55,8 @@ struct MapLoop {
     std::size_t first = begin * sizeof(T);
     const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
     if constexpr (is_skewed) {
-      if (first != last)
-        first = run_skewed < L, formula, mode == Mode::trusting, streams > (rows, lookup, first, last - sizeof(L));
+      constexpr bool is_trusting = mode == Mode::trusting;
+      if (first != last) first = run_skewed<L, formula, is_trusting, streams>(rows, lookup, first, last - sizeof(L));
     } else {
       while (first != last) {
         const std::size_t stop = has_steps && last - first > block ? first + block : last;
