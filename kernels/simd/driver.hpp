@@ -53,7 +53,7 @@ struct MapLoop {
     // Far data wants its loads and stores spread more evenly in time.
     const std::size_t block = block_registers * sizeof(L) / (rows.traffic != Traffic::cached ? 2 : 1);
     std::size_t first = begin * sizeof(T);
-    const std::size_t last = first + (end - begin) * sizeof(T) / step_bytes * step_bytes;
+    const std::size_t last = end * sizeof(T) - (in_pairs ? (end - begin) * sizeof(T) % step_bytes : 0);
     if constexpr (is_skewed) {
       constexpr bool is_trusting = mode == Mode::trusting;
       if (first != last) first = run_skewed<L, formula, is_trusting, streams>(rows, lookup, first, last - sizeof(L));
@@ -87,7 +87,7 @@ struct MapLoop {
     using Value = decltype(step(rows, from, 0, std::declval<Verdict<L>&>()));
     constexpr bool is_last = !is_staged<Value>;
     [[maybe_unused]] Value values[is_last ? 1 : block_registers], *next = values;
-    for (std::size_t offset = first; offset != last;) {
+    for (std::size_t offset = first;;) {
       const std::size_t stop =
           hints_late ? last : rows.template prefetch<!is_staged<From>, is_last, stretch_bytes>(offset, last);
       do {
@@ -110,6 +110,7 @@ struct MapLoop {
         }
         offset += step_bytes;
       } while (__builtin_expect(offset != stop, true));
+      if (stop == last) break;
       offset = hidden(stop);  // Or GCC keeps copies of it up to date within the loop.
     }
     if constexpr (is_last) {

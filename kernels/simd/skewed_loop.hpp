@@ -22,12 +22,6 @@ std::size_t run_skewed(auto& rows, auto& lookup, std::size_t offset, std::size_t
     if constexpr (has_steps) return finished(started, verdict);
     if constexpr (!has_steps) return Formula::call(started, lookup, verdict);
   };
-  const auto finish = [&](std::size_t at, const auto& started, Verdict<L>& verdict) {
-    const auto value = rest(started, verdict);
-    if (verdict.has_doubt()) return false;
-    rows.template store<streams>(at, value);
-    return true;
-  };
 
   Verdict<L> of_first{nullptr, trusts}, of_final{nullptr, trusts};
   auto started = start(offset, of_first);
@@ -36,10 +30,15 @@ std::size_t run_skewed(auto& rows, auto& lookup, std::size_t offset, std::size_t
     rows.template prefetch<true, true, sizeof(L)>(offset, final);
     Verdict<L> verdict{nullptr, trusts};
     const auto next = start(offset + sizeof(L), verdict);
-    if (!finish(offset, started, verdict)) return offset;
+    const auto value = rest(started, verdict);
+    if (verdict.has_doubt()) return offset;
+    rows.template store<streams>(offset, value);
     started = next;
   }
-  return finish(final, started, of_final) ? final + sizeof(L) : final;
+  const auto value = rest(started, of_final);
+  if (of_final.has_doubt()) return final;
+  rows.template store<streams>(final, value);
+  return final + sizeof(L);
 }
 
 }  // namespace

@@ -88,6 +88,7 @@ template <std::size_t... i>
   const bool are_alike = (((all[i].digest | ...) ^ shared) & digest::rows_and_precision) == 0;
   const std::uint8_t w_first = (w_first_bit(stage.op, i, all[i].form) | ...);
   const bool is_in_order = w_first == 0 || (shared & digest::packed) != 0;
+  const auto operand = [&](std::size_t k) { return Operand{all[k].operand.layout, all[k].operand.columns}; };
   std::size_t done = 0;
   if (!are_alike || !is_in_order || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
     shared = 0;
@@ -95,6 +96,10 @@ template <std::size_t... i>
     const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
     const Layout& first = *all[0].operand.layout;
     const std::size_t rows = first.size, end = in_registers(backend, shared, rows);
+    if (is_transform && end == rows && loop != nullptr) {  // It has no rare rows, so nothing need outlast the loop.
+      loop({stage.parameters}, end, all[0].operand.columns, all[1].operand.columns, nullptr, nullptr);
+      return {};
+    }
     // The record kernel takes packed points that have a tail.
     const bool is_worth_starting = end == rows || (end != 0 && !(is_transform && (shared & digest::adjacent) != 0));
     if (loop != nullptr && is_worth_starting) [[likely]] {
@@ -108,12 +113,11 @@ template <std::size_t... i>
     }
   }
   if (is_transform && (shared & digest::adjacent) != 0) {
-    transform_few_records(stage.parameters, all[0].operand, all[1].operand, options);
+    transform_few_records(stage.parameters, operand(0), operand(1), options);
     return {};
   }
   // Copies, so that only this way needs them in memory.
-  return finish<count>({stage.op, stage.parameters, stage.table, stage.call},
-                       {{{all[i].operand.layout, all[i].operand.columns}...}}, shared, done, options);
+  return finish<count>({stage.op, stage.parameters, stage.table, stage.call}, {operand(i)...}, shared, done, options);
 }
 
 }  // namespace torsor::detail
