@@ -80,16 +80,15 @@ struct Scaled {
 /// For a quaternion of moderate length. The result has the length of its vector part, which is safe to divide by,
 /// and the leading sign even in a zero w.
 template <class L>
-Scaled<L> split_off_axis(const Quaternion<L>& q, Verdict<L>& verdict) {
+Scaled<L> split_off_axis(const Quaternion<L>& q) {
   const L squared = dot(q.v, q.v);
-  if (!verdict.is_rare(min(squared, abs(q.w)) < 1 / safe_square<L>)) return {q, sqrt(spoiled_by(q.w, squared))};
-  // No turn, or half of one.
-  const Rescaled<L, 3> part = rescaled(q.v, verdict);
-  const L length = sqrt(spoiled_by(q.w, part.squared_length));
-  const Vec4<L> turn{part.vector[0], part.vector[1], part.vector[2],
-                     times_sign(part.factor * abs(q.w), leading_sign(q, verdict))};
-  const Mask<L> none = equal(length, 0);
-  return {Quaternion<L>::from(select(none, Vec4<L>{1, 0, 0, __builtin_inf()}, turn)), select(none, 1, length)};
+  if (!occurs(min(squared, abs(q.w)) < 1 / safe_square<L>)) return {q, sqrt(spoiled_by(q.w, squared))};
+  const Mask<L> none = equal(q.v[0], 0) & equal(q.v[1], 0) & equal(q.v[2], 0);
+  Rescaled<L, 3> part{select(none, Vec3<L>{1, 0, 0}, q.v), select(none, 1, squared), 1, 1};
+  Verdict<L> careful{.is_hopeful = false};
+  if (occurs(part.squared_length < 1 / safe_square<L>)) part = rescaled(part.vector, careful);
+  return {{part.vector, select(none, __builtin_inf(), times_sign(part.factor * abs(q.w), leading_sign(q)))},
+          sqrt(spoiled_by(q.w, part.squared_length))};
 }
 
 template <class L>
@@ -117,12 +116,12 @@ Vec3<L> log_of_scaled(const Scaled<L>& given) {
 template <class L>
 auto rotvec_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
   const Quaternion<L> q = to_scaled_quaternion(m, verdict);
-  return then<log_of_scaled<L>>(Scaled<L>{q, signed_length(q, verdict)});
+  return then<log_of_scaled<L>>(Scaled<L>{q, signed_length(q)});
 }
 
 template <class L>
 auto axis_angle_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return then<to_axis_angle<L>>(split_off_axis(to_scaled_quaternion(m, verdict), verdict));
+  return then<to_axis_angle<L>>(split_off_axis(to_scaled_quaternion(m, verdict)));
 }
 
 template <class L>
@@ -142,7 +141,7 @@ auto rotvec_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
 
 template <class L>
 auto axis_angle_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return then<to_axis_angle<L>>(split_off_axis(moderated(q, verdict), verdict));
+  return then<to_axis_angle<L>>(split_off_axis(moderated(q, verdict)));
 }
 
 }  // namespace torsor::kernels::math

@@ -74,23 +74,25 @@ template <class L>
 auto angles_from_halves(Quaternion<L> q, Verdict<L>& verdict, auto halves_of, auto middle) {
   // Any moderate length serves, so one test finds other lengths, NaN and gimbal lock alike.
   constexpr double lock = gimbal_lock<L> * gimbal_lock<L> / 4, longest = 4;
-  Halves<L> h = halves_of(q);
-  Mask<L> odd = !(h.sum_size * h.difference_size > lock * longest * longest);
-  if (!verdict.trusts) odd = odd | (max(h.sum_size, h.difference_size) > longest);
-  const bool any_odd = verdict.is_rare(odd);
-  if (any_odd) h = halves_of(q = Quaternion<L>::from(select(odd, moderated(q, verdict).xyzw(), q.xyzw())));
+  const Halves<L> usual = halves_of(q);
+  Mask<L> odd = !(usual.sum_size * usual.difference_size > lock * longest * longest);
+  if (!verdict.trusts) odd = odd | (max(usual.sum_size, usual.difference_size) > longest);
+  const auto angles = [&](const Halves<L>& h, auto... locked) {
+    const Vec2<L>&s = h.sum, &d = h.difference;
+    const Vec2<L> first{fma(s[0], d[0], -(s[1] * d[1])), fma(s[1], d[0], s[0] * d[1])};
+    L third_sine = fma(s[1], d[0], -(s[0] * d[1])), both = sqrt(h.sum_size * h.difference_size);
+    ((third_sine = select(locked, 0, third_sine), both = select(locked, 0, both)), ...);
+    return then<all_bearings<L>, all_angles<L>>(
+        Vec3<Vec2<L>>{first, middle(q, h.sum_size - h.difference_size, both), {dot(s, d), third_sine}});
+  };
+  if (!occurs(odd)) return angles(usual);
 
-  // In gimbal lock one of them is only noise. The other then serves for both.
-  const Mask<L> no_sum = h.sum_size < lock * h.difference_size, no_difference = h.difference_size < lock * h.sum_size;
-  const auto unless_locked = [&](L value) { return any_odd ? select(no_sum | no_difference, 0, value) : value; };
-  const Vec2<L> s = any_odd ? select(no_sum, h.difference, h.sum) : h.sum,
-                d = any_odd ? select(no_difference, h.sum, h.difference) : h.difference;
-  const Vec2<L> first{fma(s[0], d[0], -(s[1] * d[1])), fma(s[1], d[0], s[0] * d[1])};
-  const Vec2<L> third{dot(s, d), unless_locked(fma(s[1], d[0], -(s[0] * d[1])))};
-
-  const L both = unless_locked(sqrt(h.sum_size * h.difference_size));
-  return then<all_bearings<L>, all_angles<L>>(
-      Vec3<Vec2<L>>{first, middle(q, h.sum_size - h.difference_size, both), third});
+  q = Quaternion<L>::from(select(odd, moderated(q, verdict).xyzw(), q.xyzw()));
+  // In gimbal lock one half is only noise. The other then serves for both.
+  const auto [sum, difference, sum_size, difference_size] = halves_of(q);
+  const Mask<L> no_sum = sum_size < lock * difference_size, no_difference = difference_size < lock * sum_size;
+  return angles({select(no_sum, difference, sum), select(no_difference, sum, difference), sum_size, difference_size},
+                no_sum | no_difference);
 }
 
 /// For a quaternion whose x, y and z are in the order of the frame's axes.
@@ -155,7 +157,7 @@ auto euler_from_ordered_matrix(const EulerFrame<L>& frame, const Mat3<L>& m, Ver
   Vec2<L> third{start[0], y[0]};
   const L off_pole = dot(third, third);
   L level = sqrt(off_pole);
-  if (const Mask<L> locked = off_pole < gimbal_lock<L> * gimbal_lock<L>; verdict.is_rare(locked)) {
+  if (const Mask<L> locked = off_pole < gimbal_lock<L> * gimbal_lock<L>; occurs(locked)) {
     third = select(locked, Vec2<L>{start_sign, 0}, third);
     level = select(locked, 0, level);
   }

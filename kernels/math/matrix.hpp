@@ -119,14 +119,14 @@ Quaternion<L> to_scaled_quaternion(const Mat3<L>& m, Verdict<L>& verdict) {
 
 /// For a quaternion that is known to be of moderate length.
 template <class L>
-Quaternion<L> to_canonical_unit(const Quaternion<L>& q, Verdict<L>& verdict) {
-  const L to_unit = measured(q, verdict).to_unit;
+Quaternion<L> to_canonical_unit(const Quaternion<L>& q) {
+  const L to_unit = measured(q).to_unit;
   return {to_unit * q.v, abs(to_unit * q.w)};
 }
 
 template <class L>
 Quaternion<L> quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return to_canonical_unit(to_scaled_quaternion(m, verdict), verdict);
+  return to_canonical_unit(to_scaled_quaternion(m, verdict));
 }
 
 template <class L>

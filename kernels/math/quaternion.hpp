@@ -32,10 +32,16 @@ Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
 
 /// A number with the sign of w; at w = 0, with that of the first non-zero part.
 template <class L>
-L leading_sign(const Quaternion<L>& q, Verdict<L>& verdict) {
+L leading_sign(const Quaternion<L>& q) {
   const Mask<L> half_turn = equal(q.w, 0);
-  if (!verdict.is_rare(half_turn)) return q.w;
+  if (!occurs(half_turn)) return q.w;
   return select(half_turn, select(equal(q.v[0], 0), select(equal(q.v[1], 0), q.v[2], q.v[1]), q.v[0]), q.w);
+}
+
+/// For a short formula, which would show the branch.
+template <class L>
+L leading_sign(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return verdict.is_rare(equal(q.w, 0)) ? leading_sign(q) : q.w;
 }
 
 /// Of q and −q, the one whose leading sign is positive.
@@ -52,13 +58,13 @@ struct Measured {
 };
 
 template <class L>
-L signed_length(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return times_sign(sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q, verdict));
+L signed_length(const Quaternion<L>& q) {
+  return times_sign(sqrt(dot(q.xyzw(), q.xyzw())), leading_sign(q));
 }
 
 template <class L>
-Measured<L> measured(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return {q, 1 / signed_length(q, verdict)};
+Measured<L> measured(const Quaternion<L>& q) {
+  return {q, 1 / signed_length(q)};
 }
 
 /// The same for a user's quaternion. A series serves for one that was rounded, in float even to three decimals.
@@ -69,7 +75,7 @@ Measured<L> checked_measure(const Quaternion<L>& q, Verdict<L>& verdict) {
   const Measured<L> near{q, times_sign(fma(fma(0.375, excess, -0.5), excess, 1), leading_sign(q, verdict))};
   const Mask<L> far = abs(excess) > small_excess<L>;
   if (!verdict.is_rare(far)) return near;
-  const Measured<L> exact = measured(moderated(q, verdict), verdict);
+  const Measured<L> exact = measured(moderated(q, verdict));
   return {Quaternion<L>::from(select(far, exact.q.xyzw(), q.xyzw())), select(far, exact.to_unit, near.to_unit)};
 }
 

@@ -100,7 +100,7 @@ struct Dominant {
 
 /// The eigenvector of the largest eigenvalue, and the two largest.
 template <class L>
-Dominant<L> dominant_quaternion(const Mat<L, 4>& given, Verdict<L>& verdict) {
+Dominant<L> dominant_quaternion(const Mat<L, 4>& given) {
   const L trace = given[0][0] + given[1][1] + given[2][2] + given[3][3];
   Mat<L, 4> m = (1 / trace) * given;
   make_rows_orthogonal(m);
@@ -114,7 +114,7 @@ Dominant<L> dominant_quaternion(const Mat<L, 4>& given, Verdict<L>& verdict) {
     first = greatest(first, sizes[i + 1]);
   });
   const L whole = spoiled_by(sizes[0] + sizes[1] + sizes[2] + sizes[3], L(1));
-  return {to_canonical_unit(Quaternion<L>::from(whole * longest), verdict),
+  return {to_canonical_unit(Quaternion<L>::from(whole * longest)),
           (whole * trace) * Vec2<L>{sqrt(first), sqrt(second)}};
 }
 

@@ -19,6 +19,10 @@ using Verdict = typename L::Verdict;
 template <class X>
 concept LaneType = requires { typename X::Register; };
 
+/// In place of `Verdict::is_rare`, for a valid case that ordinary data has, such as no turn, half of one, or gimbal
+/// lock. In a long formula the branch hardly shows, and a hopeful loop need not stop for it.
+bool occurs(auto where) { return __builtin_expect(any(where), false); }
+
 template <class Element, std::size_t n>
 struct Vec {
   Element elements[n];

@@ -23,11 +23,14 @@ void run_with_care(const Job& job, const Body& body, std::size_t begin, std::siz
   run_as_columns<typename L::Scalar>(job, body, begin, end, shift);
 }
 
+template <class L>
+constexpr std::size_t shortest_care = 16 * L::size;
+
 /// Hopes for plain rows, and takes care for a stretch after each rare one. Where they keep coming, the stretch grows.
 template <class L>
 [[gnu::noinline]] void run_registers(const Job& job, const Body& body, std::size_t begin, std::size_t end,
                                      std::size_t shift = 0, bool is_held_up = false) {
-  constexpr std::size_t shortest = 16 * L::size, longest = 64 * shortest;
+  constexpr std::size_t shortest = shortest_care<L>, longest = 64 * shortest;
   if (!body.hopes_for(job)) return run_with_care<L>(job, body, begin, end, shift);
   for (std::size_t stretch = shortest; begin != end;) {
     const std::size_t stop = std::exchange(is_held_up, false) ? begin : body.hope(job, begin, end);
@@ -152,9 +155,11 @@ void run_rows(const Job& job, const void* details) {
   const bool may_have_head = job.count >= worth_aligning<L> && bytes_to_line(job.out[0]) != 0;
   if (job.done == 0 && (may_have_head || job.traffic == Traffic::streamed)) return run_with_edges<L>(job, body);
   const std::size_t end = job.count - job.count % L::size;
-  if (end == job.count && (!body.hopes_for(job) || (end == L::size && body.takes_one_with_care())))
-    return run_with_care<L>(job, body, 0, end, 0);
-  if (job.done != end) run_registers<L>(job, body, job.done, end, 0, job.is_held_up && body.careful != nullptr);
+  const bool is_held_up = job.is_held_up && body.careful != nullptr;
+  const bool is_all_care =
+      is_held_up ? end - job.done <= shortest_care<L> : end == L::size && body.takes_one_with_care();
+  if (end == job.count && (is_all_care || !body.hopes_for(job))) return run_with_care<L>(job, body, job.done, end, 0);
+  if (job.done != end) run_registers<L>(job, body, job.done, end, 0, is_held_up);
   if (end != job.count) run_padded<L>(job, body, end, job.count - end);
 }
 
