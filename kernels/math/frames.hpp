@@ -104,7 +104,7 @@ Vec2<Vec3<L>> six_d_from_matrix(L side, const Mat3<L>& given, Verdict<L>& verdic
 template <class L>
 Vec2<Vec3<L>> six_d_from_quaternion(L side, const Quaternion<L>& q, Verdict<L>& verdict) {
   // With the axes renamed, these are the two rows of to_matrix that share their work.
-  const Mat3<L> m = matrix_from_quaternion(Quaternion<L>{{q.v[2], q.v[0], q.v[1]}, side * q.w}, verdict);
+  const Mat3<L> m = to_matrix(normalised(Quaternion<L>{{q.v[2], q.v[0], q.v[1]}, side * q.w}, verdict));
   return generate<2>([&](std::size_t i) { return Vec3<L>{m[i + 1][1], m[i + 1][2], m[i + 1][0]}; });
 }
 

@@ -130,7 +130,7 @@ Mat<L, 6> twist_jacobian_inverse(L side, const Twist<L>& twist, Verdict<L>& verd
 
 template <class L>
 Mat<L, 6> adjoint(const Pose<L>& pose, Verdict<L>& verdict) {
-  const Mat3<L> r = matrix_from_quaternion(pose.rotation, verdict), columns = transposed(r);
+  const Mat3<L> r = to_matrix(normalised(pose.rotation, verdict)), columns = transposed(r);
   return in_blocks(r, transposed(generate<3>([&](std::size_t j) { return cross(pose.translation, columns[j]); })));
 }
 

@@ -130,8 +130,8 @@ Quaternion<L> quaternion_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
 }
 
 template <class L>
-Mat3<L> matrix_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
-  return to_matrix(normalised(q, verdict));
+auto matrix_from_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
+  return then<to_matrix<L>>(normalised(q, verdict));
 }
 
 }  // namespace torsor::kernels::math

@@ -61,10 +61,15 @@ auto interpolate_poses(const Pose<L>& a, const Pose<L>& b, L t, Verdict<L>& verd
 }
 
 template <class L>
-Mat<L, 4> matrix_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
-  const Mat3<L> r = matrix_from_quaternion(pose.rotation, verdict);
+Mat<L, 4> to_homogeneous(const Pose<L>& pose) {
+  const Mat3<L> r = to_matrix(pose.rotation);
   const auto row = [&](std::size_t i) { return Vec4<L>{r[i][0], r[i][1], r[i][2], pose.translation[i]}; };
   return {row(0), row(1), row(2), Vec4<L>{0, 0, 0, 1}};
+}
+
+template <class L>
+auto matrix_from_pose(const Pose<L>& pose, Verdict<L>& verdict) {
+  return then<to_homogeneous<L>>(Pose<L>{normalised(pose.rotation, verdict), pose.translation});
 }
 
 /// Rejects a last row other than 0 0 0 1. A NaN there reaches the translation.

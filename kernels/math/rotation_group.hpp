@@ -35,8 +35,19 @@ Vec3<L> rotate_by_quaternion(const Quaternion<L>& q, const Vec3<L>& p, Verdict<L
 }
 
 template <class L>
-Vec3<L> rotate_by_rotvec(const Vec3<L>& rotvec, const Vec3<L>& p, Verdict<L>& verdict) {
-  return to_matrix(exp(rotvec, verdict)) * p;
+struct TurnedPoint {
+  Quaternion<L> turn;
+  Vec3<L> point;
+};
+
+template <class L>
+Vec3<L> by_matrix(const TurnedPoint<L>& given) {
+  return to_matrix(given.turn) * given.point;
+}
+
+template <class L>
+auto rotate_by_rotvec(const Vec3<L>& rotvec, const Vec3<L>& p, Verdict<L>& verdict) {
+  return then<by_matrix<L>>(TurnedPoint<L>{exp(rotvec, verdict), p});
 }
 
 template <class L>
@@ -85,8 +96,8 @@ Quaternion<L> invert_quaternion(const Quaternion<L>& q, Verdict<L>& verdict) {
 }
 
 template <class L>
-Mat3<L> invert_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  return transposed(matrix_from_matrix(m, verdict));
+auto invert_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
+  return then<transposed<L, 3>>(matrix_from_matrix(m, verdict));
 }
 
 template <class L>

@@ -31,7 +31,7 @@ struct MapLoop {
   using Result = typename Bound<L, formula>::Result;
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);
   static constexpr bool is_skewed = gains_from_skew<L>(op, arrangement, mode, is_staged<Result>);
-  static constexpr bool has_steps = is_staged<Result> && !is_skewed && !runs_in_one_loop(op, arrangement);
+  static constexpr bool has_steps = is_staged<Result> && !is_skewed && !runs_in_one_loop(op, arrangement, mode);
   /// An odd register is left to the careful loop. Small calls have none.
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);

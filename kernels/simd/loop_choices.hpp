@@ -10,12 +10,16 @@ namespace {
 
 constexpr bool is_among(Op op, auto... some) { return ((op == some) || ...); }
 
-/// Without transposes, the way to a matrix is short enough for a core to overlap, and its stores are what it waits for.
-constexpr bool runs_in_one_loop(Op op, Arrangement arrangement) {
-  return arrangement == Arrangement::columns && describe(op).outputs[0] == Shape::rotation;
-}
-
 enum class Mode : std::uint8_t { careful, hopeful, trusting };
+
+/// Without transposes, or with neither checks nor trigonometry, the way to a matrix is short enough for a core to
+/// overlap, and its stores are what it waits for.
+constexpr bool runs_in_one_loop(Op op, Arrangement arrangement, Mode mode) {
+  const Operation& listed = describe(op);
+  if (op == Op::rotate_by_rotvec) return is_wide<Lanes<float>> && mode == Mode::careful;  // Far data loses by steps.
+  return (listed.outputs[0] == Shape::rotation || listed.outputs[0] == Shape::pose_matrix) &&
+         (arrangement == Arrangement::columns || (mode == Mode::trusting && !listed.is_long()));
+}
 
 /// Short registers are too few for a skewed loop, and a formula of one step on columns mostly has no need of it.
 template <class L>
