@@ -89,7 +89,11 @@ void Plan::prefetch_only_from_memory() {
 void Plan::suit_direct_kernel(const Arguments& arguments) {
   const bool in_columns = arguments.all[0].layout->dense;
   const std::size_t share = cache_sizes().share_of_last_level;
-  const std::size_t unhinted = is_zen4() ? 2 * share : (needs_long_prefetches() && in_columns ? share / 4 * 7 : 0);
+  std::size_t unhinted = is_zen4() ? 2 * share : 0;
+  if (needs_long_prefetches()) {
+    const bool is_narrow = numbers_read(arguments) <= 3 && arguments.all.back().layout->width <= 3;
+    unhinted = is_narrow ? 2 * share : (in_columns ? share / 4 * 7 : 0);
+  }
   if (traffic_ == kernels::Traffic::prefetched && footprint_ <= unhinted) traffic_ = kernels::Traffic::cached;
   if (traffic_ != kernels::Traffic::streamed || in_columns || !is_zen4() || !is_wide()) return;
   const bool mostly_reads =

@@ -27,7 +27,8 @@ class Plan {
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
   /// For a kernel on the caller's own columns or packed rows. While the cache holds them, Zen 4 needs no hints, nor
-  /// does Zen 5 for columns. Past that, Zen 4's hints for wide rows would take the L1 buffers that streaming needs.
+  /// does Zen 5 for columns or narrow rows. Past that, Zen 4's hints for wide rows would take the L1 buffers that
+  /// streaming needs.
   void suit_direct_kernel(const Arguments& arguments);
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
