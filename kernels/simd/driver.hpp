@@ -30,7 +30,8 @@ struct MapLoop {
   using Table = LookupFor<L, op>;
   using Result = typename Bound<L, formula>::Result;
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);
-  static constexpr bool is_skewed = gains_from_skew<L>(op, arrangement, mode, is_staged<Result>);
+  static constexpr bool is_skewed = gains_from_skew<L>(op, arrangement, mode, is_staged<Result>) ||
+                                    (!streams && gains_from_near_skew<L>(op, arrangement, mode));
   static constexpr bool has_steps = is_staged<Result> && !is_skewed && !runs_in_one_loop(op, arrangement, mode);
   /// An odd register is left to the careful loop. Small calls have none.
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps);
@@ -153,7 +154,8 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
   constexpr bool has_side = describe(op).parameters[0] == Shape::side;
   static constexpr double usual_side = 1;
   if (setting.traffic != Traffic::cached || (has_side && *setting.parameters < 0)) [[unlikely]] {
-    if constexpr (has_side || (is_wide<L> && !is_among(op, Op::transform_points, Op::rotate_in_plane))) {
+    if constexpr (has_side || describe(op).outputs[0] == Shape::rotation ||
+                  (is_wide<L> && !is_among(op, Op::transform_points, Op::rotate_in_plane))) {
       return map_rows<L, op, formula, arrangement, mode>(setting, end, a, b, c, d);
     } else {
       return (setting.traffic == Traffic::prefetched

@@ -35,6 +35,17 @@ constexpr bool gains_from_skew(Op op, Arrangement arrangement, Mode mode, bool i
          !is_among(op, invert_quaternion, quaternion_from_quaternion);
 }
 
+/// The exception, as only a quaternion waits in it: the way to a matrix, in a loop for near columns alone.
+template <class L>
+constexpr bool gains_from_near_skew(Op op, Arrangement arrangement, Mode mode) {
+  using enum Op;
+  if (is_wide<L> || !isa_has_fma || sizeof(typename L::Scalar) == 8 || arrangement != Arrangement::columns)
+    return false;
+  return op == matrix_from_quaternion
+             ? mode == Mode::hopeful
+             : mode != Mode::careful && is_among(op, matrix_from_rotvec, matrix_from_axis_angle);
+}
+
 /// Two short registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and
 /// fill each other's waits for the divider.
 template <class L>
@@ -130,7 +141,8 @@ template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
   if (arrangement != Arrangement::columns) return op == Op::transform_points;
   const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
-  return is_short(op) || op == Op::plane_matrix_from_angle || chooses_side || keeps_far_data_apart<L>(op, arrangement);
+  return is_short(op) || op == Op::plane_matrix_from_angle || chooses_side ||
+         keeps_far_data_apart<L>(op, arrangement) || gains_from_near_skew<L>(op, arrangement, mode);
 }
 
 }  // namespace
