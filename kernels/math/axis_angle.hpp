@@ -77,22 +77,25 @@ struct Scaled {
   L length;
 };
 
-/// For a quaternion of moderate length. The result has the length of its vector part, which is safe to divide by,
-/// and the leading sign even in a zero w.
+/// For a quaternion of moderate length. The result has the length of its vector part.
 template <class L>
 Scaled<L> split_off_axis(const Quaternion<L>& q) {
-  const L squared = dot(q.v, q.v);
-  if (!occurs(min(squared, abs(q.w)) < 1 / safe_square<L>)) return {q, sqrt(spoiled_by(q.w, squared))};
+  return {q, sqrt(spoiled_by(q.w, dot(q.v, q.v)))};
+}
+
+/// Beside no turn or half of one: a length that is safe to divide by, and the leading sign even in a zero w.
+template <class L>
+Scaled<L> split_off_axis_with_care(const Quaternion<L>& q) {
   const Mask<L> none = equal(q.v[0], 0) & equal(q.v[1], 0) & equal(q.v[2], 0);
-  Rescaled<L, 3> part{select(none, Vec3<L>{1, 0, 0}, q.v), select(none, 1, squared), 1, 1};
   Verdict<L> careful{.is_hopeful = false};
-  if (occurs(part.squared_length < 1 / safe_square<L>)) part = rescaled(part.vector, careful);
-  return {{part.vector, select(none, __builtin_inf(), times_sign(part.factor * abs(q.w), leading_sign(q)))},
-          sqrt(spoiled_by(q.w, part.squared_length))};
+  const Rescaled<L, 3> part = rescaled(select(none, Vec3<L>{1, 0, 0}, q.v), careful);
+  const Scaled<L> turn = split_off_axis<L>({part.vector, times_sign(part.factor * abs(q.w), leading_sign(q))});
+  return {{turn.q.v, select(none, __builtin_inf(), turn.q.w)}, turn.length};
 }
 
 template <class L>
-AxisAngle<L> to_axis_angle(const Scaled<L>& turn) {
+AxisAngle<L> to_axis_angle(Scaled<L> turn) {
+  if (occurs(min(abs(turn.q.w), turn.length) < L::epsilon)) turn = split_off_axis_with_care(turn.q);
   const L half_angle = angle_of(slope_of(turn.length, abs(turn.q.w)));
   return {(times_sign(L(1), turn.q.w) / turn.length) * turn.q.v, half_angle + half_angle};
 }

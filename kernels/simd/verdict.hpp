@@ -16,7 +16,7 @@ struct Rejections {
 };
 
 /// A careful verdict lets a formula take its rare branches. A hopeful one only notes that it wanted to, so that the
-/// loop is straight code; the driver then drops the result, and does those rows again with care.
+/// loop has none of them; the driver then drops the result, and does those rows again with care.
 template <class L>
 struct Verdict {
   using Mask = typename L::Mask;

@@ -1,0 +1,89 @@
+// A cube's turns hold the special cases of ordinary data: no turn, half turns and gimbal lock.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "tests/support/measure.hpp"
+
+namespace torsor::testing {
+namespace {
+
+/// With both signs: one, two or four equal parts, each of −1, 0 or 1.
+std::vector<Numbers> quaternions_of_a_cube() {
+  std::vector<Numbers> all;
+  for (int digits = 0; digits < 81; ++digits) {
+    Numbers q;
+    for (const int place : {1, 3, 9, 27}) q.push_back(static_cast<long double>(digits / place % 3 - 1));
+    const auto parts = 4 - std::ranges::count(q, 0);
+    if (parts == 0 || parts == 3) continue;
+    for (long double& part : q) part /= std::sqrt(static_cast<long double>(parts));
+    all.push_back(q);
+  }
+  return all;
+}
+
+/// Typical rows, and one of those in every fifth place.
+template <class T>
+Sample<T> among_typical_rows(const Operation& operation) {
+  Sample<T> sample(operation, 240, 1, Spread::typical);
+  std::size_t row = 0;
+  for (Numbers turn : quaternions_of_a_cube()) {
+    if (operation.inputs[0] == Shape::rotation) {
+      turn = reference_of(Op::matrix_from_quaternion, turn);
+      for (long double& entry : turn) entry = std::round(entry);
+    }
+    for (std::size_t k = 0; k < turn.size(); ++k) sample.columns[k].at(row) = static_cast<T>(turn[k]);
+    row += 5;
+  }
+  return sample;
+}
+
+template <class T>
+std::vector<std::byte*> addresses_of(Columns<T>& columns) {
+  std::vector<std::byte*> all;
+  for (auto& column : columns) all.push_back(reinterpret_cast<std::byte*>(column.data()));
+  return all;
+}
+
+template <class T>
+void expect_one_pass(const kernels::Backend& backend, const Operation& operation, bool assume_valid) {
+  using kernels::HopefulLoops;
+  const unsigned variant = (assume_valid ? HopefulLoops::trusting : 0) + (sizeof(T) == 8 ? HopefulLoops::doubles : 0);
+  const kernels::HopefulLoop loop = backend.hopeful.loops[static_cast<std::size_t>(operation.op)][variant];
+  if (loop == nullptr) return;
+  Sample<T> sample = among_typical_rows<T>(operation);
+  Columns<T> together(sample.outputs, std::vector<T>(sample.rows));
+  ASSERT_EQ(loop({sample.parameters.data()}, sample.rows, addresses_of(sample.columns).data(),
+                 addresses_of(together).data(), nullptr, nullptr),
+            sample.rows);
+  EXPECT_LE(worst_error(sample, together).epsilons, operation.bound);
+
+  Sample<T> one(operation, 1, 1, Spread::typical);  // A single row takes the careful loop.
+  for (std::size_t row = 0; row < sample.rows; ++row) {
+    for (std::size_t k = 0; k < one.columns.size(); ++k) one.columns[k][0] = sample.columns[k][row];
+    kernels::FaultLog faults;
+    const Columns<T> alone = run_kernel(backend, one, faults, assume_valid);
+    for (std::size_t k = 0; k < alone.size(); ++k) {
+      ASSERT_EQ(alone[k][0], together[k][row]) << "row " << row;
+      ASSERT_EQ(std::signbit(alone[k][0]), std::signbit(together[k][row])) << "row " << row;
+    }
+  }
+}
+
+TEST(CubeTurns, StayInTheHopefulLoopsOfLongFormulasAndGetTheCarefulBits) {
+  using enum Op;
+  for (const Op op : {rotvec_from_matrix, axis_angle_from_matrix, quaternion_from_matrix, euler_from_matrix,
+                      axis_angle_from_quaternion, euler_from_quaternion}) {
+    for (const kernels::Backend* backend : kernels::usable_backends()) {
+      for (const bool assume_valid : {false, true}) {
+        SCOPED_TRACE(::testing::Message() << backend->name << ' ' << describe(op).name << ' ' << assume_valid);
+        expect_one_pass<float>(*backend, describe(op), assume_valid);
+        expect_one_pass<double>(*backend, describe(op), assume_valid);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace torsor::testing
