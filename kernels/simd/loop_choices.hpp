@@ -39,8 +39,7 @@ constexpr bool gains_from_skew(Op op, Arrangement arrangement, Mode mode, bool i
 template <class L>
 constexpr bool gains_from_near_skew(Op op, Arrangement arrangement, Mode mode) {
   using enum Op;
-  if (is_wide<L> || !isa_has_fma || sizeof(typename L::Scalar) == 8 || arrangement != Arrangement::columns)
-    return false;
+  if (is_wide<L> || !isa_has_fma || arrangement != Arrangement::columns) return false;
   return op == matrix_from_quaternion
              ? mode == Mode::hopeful
              : mode != Mode::careful && is_among(op, matrix_from_rotvec, matrix_from_axis_angle);
