@@ -15,12 +15,15 @@ template <Op op, auto loop>
   return loop(Joined<places_of(describe(op), Arrangement::packed)>(a, b, c, d).job_in(setting), setting.begin, end);
 }
 
-/// Whether `assume_valid` spares an operation anything.
-constexpr bool has_checks(Op op) {
+/// An operation has a loop for `assume_valid` if that spares it enough to repay building one.
+constexpr Mode mode_when_vouched(Op op) {
   using enum Shape;
   const Shape first = describe(op).inputs[0];
-  return first != rotvec && first != euler && first != angle && first != twist && first != fraction && first != time &&
-         first != row_index && op != Op::transform_normals && op != Op::shortest_turn;
+  const bool has_checks = first != rotvec && first != euler && first != angle && first != twist && first != fraction &&
+                          first != time && first != row_index;
+  const bool are_slight = is_among(op, Op::transform_normals, Op::shortest_turn, Op::euler_from_quaternion,
+                                   Op::davenport_from_quaternion, Op::quaternion_from_sine_vector);
+  return has_checks && !are_slight ? Mode::trusting : Mode::hopeful;
 }
 
 /// Once vouched for, some packed rows take less work than making columns of them would.
@@ -37,7 +40,7 @@ constexpr HopefulLoop vouched_loop() {
   } else if constexpr (is_packed && (op == Op::matrix_from_matrix || op == Op::quaternion_from_quaternion)) {
     return with_operands<op, copy_packed<L, width_of(describe(op).outputs)>>;
   } else {
-    constexpr Mode mode = Bound<L, formula>::has_rare_cases && has_checks(op) ? Mode::trusting : Mode::hopeful;
+    constexpr Mode mode = Bound<L, formula>::has_rare_cases ? mode_when_vouched(op) : Mode::hopeful;
     return hopeful_loop<L, op, formula, arrangement, mode>();
   }
 }
@@ -83,7 +86,7 @@ constexpr Body make_body() {
     body.hopeful[0] = body.hopeful[1] = with_operands<op, turn_packed_pairs<L, formula>>;
   } else if constexpr (is_to_euler && arrangement == Arrangement::columns && hopes) {
     body.hopeful[0] = euler_with_hope<L, op, Mode::hopeful>;
-    body.hopeful[1] = euler_with_hope<L, op, Mode::trusting>;
+    body.hopeful[1] = euler_with_hope<L, op, mode_when_vouched(op)>;
   } else if constexpr (has_hopeful) {
     body.hopeful[0] = hopeful_loop<L, op, formula, arrangement, Mode::hopeful>();
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
