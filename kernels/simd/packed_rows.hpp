@@ -98,15 +98,20 @@ std::size_t map_packed_numbers(const Job& job, std::size_t begin, std::size_t en
 /// For one 2×2 matrix. Its two rows take turns in the lanes, as x and y do, each with its diagonal entry first.
 template <class L, auto formula>
 std::size_t turn_packed_pairs(const Job& job, std::size_t begin, std::size_t end) {
-  const auto m = broadcast<L, 4>(job.parameters);
-  const auto by_turns =
-      math::generate<2>([&](std::size_t k) { return shuffle<2>(m[k], m[3 - k], [](std::size_t i) { return 3 * i; }); });
-  return convert_packed<L, 2, 2>(job, begin, end, [&](const math::Vec2<L>& rows, const std::byte*) {
-    return math::generate<2>([&](std::size_t r) {
-      const L swapped = shuffle<2>(rows[r], rows[r], [](std::size_t i) { return 1 - i; });
-      return formula({by_turns, by_turns}, {rows[r], swapped})[0];
-    });
+  const L m =
+      isa::repeated<Isa>(__builtin_convertvector(value_at<Several<double, 4>::Type>(job.parameters), isa::Piece));
+  const auto by_turns = math::generate<2>([&](auto k) {
+    return shuffle<4>(m, m, [](std::size_t i) { return i % 2 == 0 ? decltype(k)::value : 3 - decltype(k)::value; });
   });
+  const auto turn = [&](L pairs) {
+    return formula({by_turns, by_turns}, {pairs, shuffle<2>(pairs, pairs, [](std::size_t i) { return 1 - i; })})[0];
+  };
+  // A line at a time, which Zen 5's own prefetcher follows better than two.
+  constexpr std::size_t width = is_wide<L> ? 1 : 2;
+  convert_packed<L, width, width>(job, 2 / width * begin, 2 / width * end, [&](const auto& rows, const std::byte*) {
+    return math::generate<width>([&](std::size_t r) { return turn(rows[r]); });
+  });
+  return end;
 }
 
 /// For a conversion that changes nothing in valid rows.
