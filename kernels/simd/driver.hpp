@@ -154,7 +154,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
   constexpr bool has_side = describe(op).parameters[0] == Shape::side;
   static constexpr double usual_side = 1;
   if (setting.traffic != Traffic::cached || (has_side && *setting.parameters < 0)) [[unlikely]] {
-    if constexpr (has_side || describe(op).outputs[0] == Shape::rotation ||
+    if constexpr (has_side || (!is_short(op) && op != Op::plane_matrix_from_angle) ||
                   (is_wide<L> && !is_among(op, Op::transform_points, Op::rotate_in_plane))) {
       return map_rows<L, op, formula, arrangement, mode>(setting, end, a, b, c, d);
     } else {

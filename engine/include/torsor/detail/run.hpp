@@ -88,6 +88,7 @@ template <std::size_t... i>
   const bool are_alike = (((all[i].digest | ...) ^ shared) & digest::rows_and_precision) == 0;
   const std::uint8_t w_first = (w_first_bit(stage.op, i, all[i].form) | ...);
   const bool is_in_order = w_first == 0 || (shared & digest::packed) != 0;
+  // Copies, so that only the slower ways need them in memory.
   const auto operand = [&](std::size_t k) { return Operand{all[k].operand.layout, all[k].operand.columns}; };
   std::size_t done = 0;
   if (!are_alike || !is_in_order || backend == nullptr || !(is_plain<i>(stage.op, all) && ...)) [[unlikely]] {
@@ -116,7 +117,6 @@ template <std::size_t... i>
     transform_few_records(stage.parameters, operand(0), operand(1), options);
     return {};
   }
-  // Copies, so that only this way needs them in memory.
   return finish<count>({stage.op, stage.parameters, stage.table, stage.call}, {operand(i)...}, shared, done, options);
 }
 
