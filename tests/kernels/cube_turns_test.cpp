@@ -40,13 +40,6 @@ Sample<T> among_typical_rows(const Operation& operation) {
 }
 
 template <class T>
-std::vector<std::byte*> addresses_of(Columns<T>& columns) {
-  std::vector<std::byte*> all;
-  for (auto& column : columns) all.push_back(reinterpret_cast<std::byte*>(column.data()));
-  return all;
-}
-
-template <class T>
 void expect_one_pass(const kernels::Backend& backend, const Operation& operation, bool assume_valid) {
   using kernels::HopefulLoops;
   const unsigned variant = (assume_valid ? HopefulLoops::trusting : 0) + (sizeof(T) == 8 ? HopefulLoops::doubles : 0);

@@ -111,13 +111,8 @@ long double distance(const Operation& operation, const Numbers& parameters, cons
 template <class T>
 Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults,
                       bool assume_valid) {
-  const auto addresses = [](Columns<T>& columns) {
-    std::vector<std::byte*> starts;
-    for (auto& column : columns) starts.push_back(reinterpret_cast<std::byte*>(column.data()));
-    return starts;
-  };
   Columns<T> in = sample.columns, out(sample.outputs, std::vector<T>(describe(sample.op).reduces() ? 1 : sample.rows));
-  backend.in(scalar_of<T>)[sample.op]({addresses(in).data(), addresses(out).data(), sample.rows,
+  backend.in(scalar_of<T>)[sample.op]({addresses_of(in).data(), addresses_of(out).data(), sample.rows,
                                        sample.parameters.data(), sample.table(), &faults, kernels::Traffic::cached,
                                        assume_valid});
   return out;

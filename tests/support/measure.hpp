@@ -15,6 +15,13 @@ long double distance(const Operation& operation, const Numbers& parameters, cons
 template <class T>
 using Columns = std::vector<std::vector<T>>;
 
+template <class T>
+std::vector<std::byte*> addresses_of(Columns<T>& columns) {
+  std::vector<std::byte*> all;
+  for (auto& column : columns) all.push_back(reinterpret_cast<std::byte*>(column.data()));
+  return all;
+}
+
 /// Runs a backend's kernel on a sample's own columns.
 template <class T>
 Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults,
