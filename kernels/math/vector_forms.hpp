@@ -7,17 +7,27 @@ namespace torsor::kernels::math {
 
 /// A multiple of (v, 1) that is safe to square.
 template <class L>
-Rescaled<L, 4> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
-  const Vec4<L> whole{v[0], v[1], v[2], 1};
-  const L squared = dot(v, v) + 1;
-  if (verdict.trusts || !verdict.is_rare(squared > safe_square<L>)) return {whole, squared, 1, 1};
-  return checked_direction(whole, verdict);
+struct Homogeneous {
+  Vec3<L> v;
+  L w;
+  /// Sooner done than `dot`. Every row in flight waits for this and then for the divider.
+  L v_squared = fma(v[1], v[1], v[0] * v[0]) + v[2] * v[2];
+  L w_squared = w * w, squared_length = v_squared + w_squared;
+};
+
+template <class L>
+Homogeneous<L> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
+  const Homogeneous<L> usual{v, 1};
+  if (verdict.trusts || !verdict.is_rare(usual.v_squared > safe_square<L>)) return usual;
+  const auto safe = Quaternion<L>::from(checked_direction(Vec4<L>{v[0], v[1], v[2], 1}, verdict).vector);
+  return {safe.v, safe.w};
 }
 
 template <class L>
 Quaternion<L> quaternion_from_cayley(const Vec3<L>& g, Verdict<L>& verdict) {
-  const Rescaled<L, 4> safe = homogeneous(g, verdict);
-  return Quaternion<L>::from((1 / sqrt(safe.squared_length)) * safe.vector);
+  const Homogeneous<L> safe = homogeneous(g, verdict);
+  const L to_unit = 1 / sqrt(safe.squared_length);
+  return {to_unit * safe.v, to_unit * safe.w};
 }
 
 template <class L>
@@ -30,11 +40,13 @@ Vec3<L> cayley_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) 
 /// The square of the Cayley quaternion of the same numbers.
 template <class L>
 Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
-  const Rescaled<L, 4> safe = homogeneous(p, verdict);
-  const auto half = Quaternion<L>::from(safe.vector);
-  const Quaternion<L> unscaled{half.v, fnma(0.5, safe.squared_length, half.w * half.w)};
-  const L to_unit = times_sign(2 / safe.squared_length, leading_sign(unscaled, verdict));
-  return {(half.w * to_unit) * half.v, fma(to_unit, unscaled.w, 0)};
+  const Homogeneous<L> half = homogeneous(p, verdict);
+  // The result's w is zero just where this is. Elsewhere its sign is known a step sooner, from the squares.
+  const L gap = 2 * half.w_squared - half.squared_length;
+  const L sign = verdict.is_rare(equal(half.squared_length, 2)) ? leading_sign(Quaternion<L>{half.v, gap})
+                                                                : half.w_squared - half.v_squared;
+  const L scale = 2 / half.squared_length;
+  return {times_sign(scale * half.w, sign) * half.v, abs(scale * half.w_squared - 1)};
 }
 
 template <class L>
