@@ -46,7 +46,7 @@ Quaternion<L> quaternion_from_mrp(const Vec3<L>& p, Verdict<L>& verdict) {
   const L sign = verdict.is_rare(equal(half.squared_length, 2)) ? leading_sign(Quaternion<L>{half.v, gap})
                                                                 : half.w_squared - half.v_squared;
   const L scale = 2 / half.squared_length;
-  return {times_sign(scale * half.w, sign) * half.v, abs(scale * half.w_squared - 1)};
+  return {times_lone_sign(scale * half.w, sign) * half.v, abs(scale * half.w_squared - 1)};
 }
 
 template <class L>

@@ -95,6 +95,21 @@ Register<T, A> negated(Register<T, A> a) {
   return -a.data;
 }
 
+/// a, negated where the sign bit of `sign` is set. AVX-512 can fuse the two steps, which GCC 12 does not find.
+template <bool fuses, class T, class A>
+Register<T, A> times_sign(Register<T, A> a, Register<T, A> sign) {
+  const Register<T, A> sign_bit(T(-0.0));
+#if defined(TORSOR_AVX512)
+  if constexpr (fuses && sizeof(a) == 64) {
+    constexpr int first_xor_both_others = 0x78;
+    const auto whole = [](Register<T, A> x) { return reinterpret_cast<__m512i>(x.data); };
+    return reinterpret_cast<decltype(a.data)>(
+        _mm512_ternarylogic_epi32(whole(a), whole(sign), whole(sign_bit), first_xor_both_others));
+  }
+#endif
+  return a ^ (sign & sign_bit);
+}
+
 /// On NEON, xsimd builds the float quotient and root from estimates, which are not correctly rounded.
 template <class T, class A>
 Register<T, A> quotient(Register<T, A> a, Register<T, A> b) {

@@ -77,7 +77,9 @@ struct Lanes {
   /// The greater, or `known` if `a` is NaN.
   friend Lanes greatest(Lanes known, Lanes a) { return isa::extreme<true>(known.value, a.value); }
   /// a, negated where the sign bit of `sign` is set.
-  friend Lanes times_sign(Lanes a, Lanes sign) { return a.value ^ (sign.value & Register(T(-0.0))); }
+  friend Lanes times_sign(Lanes a, Lanes sign) { return isa::times_sign<false>(a.value, sign.value); }
+  /// The same. It is quicker where no other number takes that sign, and slower where some do.
+  friend Lanes times_lone_sign(Lanes a, Lanes sign) { return isa::times_sign<true>(a.value, sign.value); }
   /// A number whose sign bit is the last bit of a.
   friend Lanes last_bit_as_sign(Lanes a) { return isa::last_bit_first(a.value); }
   /// On the bits of a float, as an integer.
