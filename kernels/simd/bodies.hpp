@@ -90,6 +90,8 @@ constexpr Body make_body() {
   } else if constexpr (has_hopeful) {
     body.hopeful[0] = hopeful_loop<L, op, formula, arrangement, Mode::hopeful>();
     body.hopeful[1] = vouched_loop<L, op, formula, arrangement>();
+  } else if constexpr (is_to_euler && is_slowed_by_care(op)) {
+    body.hopeful[0] = body.hopeful[1] = euler_with_hope<L, op, Mode::hopeful, Traffic::cached>;
   } else if constexpr (is_slowed_by_care(op)) {
     body.hopeful[0] = map_rows<L, op, formula, arrangement, Mode::hopeful, Traffic::cached>;
   }

@@ -25,19 +25,25 @@ auto in_euler_order(const double* parameters, OperandArrays given) {
   }
 }
 
-template <class L, Op op, Mode mode>
+template <class L, Op op, Mode mode, Traffic... known>
 [[gnu::flatten]] std::size_t euler_with_hope(const Setting& setting, std::size_t end, OperandArrays given,
                                              OperandArrays angles, OperandArrays, OperandArrays) {
   const auto ordered = in_euler_order<L, op>(setting.parameters, given);
-  return map_rows<L, op, ordered_euler_formula<L, op>(), Arrangement::columns, mode>(setting, end, ordered.elements,
-                                                                                     angles, nullptr, nullptr);
+  return map_rows<L, op, ordered_euler_formula<L, op>(), Arrangement::columns, mode, known...>(
+      setting, end, ordered.elements, angles, nullptr, nullptr);
 }
 
 template <class L, Op op, bool streams>
 [[gnu::flatten]] void euler_with_care(const Job& given, std::size_t begin, std::size_t end, std::size_t shift) {
   const auto ordered = in_euler_order<L, op>(given.parameters, given.in);
-  Job job = given;
-  job.in = ordered.elements;
+  // Field by field: wider loads would wait for the stores that have just written it, and so for all work before.
+  const Job job{.in = ordered.elements,
+                .out = given.out,
+                .parameters = given.parameters,
+                .faults = given.faults,
+                .traffic = given.traffic,
+                .assume_valid = given.assume_valid,
+                .further = given.further};
   map_with_care<L, op, ordered_euler_formula<L, op>(), streams>(job, begin, end, shift);
 }
 

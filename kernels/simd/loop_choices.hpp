@@ -130,6 +130,7 @@ constexpr bool leaves_far_data_to_care(Op op, Arrangement arrangement, bool can_
 constexpr bool is_slowed_by_care(Op op) {
   using enum Op;
   if (is_among(op, rotate_by_matrix, matrix_from_matrix, invert_matrix)) return is_wide<Lanes<float>>;
+  if (op == euler_from_matrix) return isa_has_fma;
   return is_among(op, matrix_from_axis_angle, matrix_from_quaternion, matrix_from_euler, quaternion_from_matrix,
                   quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_quaternion, invert_quaternion,
                   compose_poses, invert_pose, matrix_from_pose, plane_matrix_from_angle, shears_and_squeeze);
