@@ -56,7 +56,8 @@ Vec3<L> unproject(const Affine<L>& pose, const Vec2<L>& ray, L depth) {
   const L z = missing_unless(depth > depth - depth, depth);  // The difference is NaN for an infinity.
   return generate<3>([&](std::size_t i) {
     const Vec3<L>& row = pose.linear[i];
-    return fma(fma(row[0], ray[0], fma(row[1], ray[1], row[2])), z, pose.translation[i]);
+    // Fusing the first step would cost a copy of a constant, and leave the adders idle.
+    return fma(fma(row[0], ray[0], row[1] * ray[1] + row[2]), z, pose.translation[i]);
   });
 }
 
