@@ -20,6 +20,35 @@ TEST(Forms, HalfTurnsFollowTheSignRuleOnEveryBackend) {
   EXPECT_EQ(Rotation::from_mrp({0, 0, -1}).quat_xyzw(), (std::array{0.0, 0.0, 1.0, 0.0}));
 }
 
+template <class T>
+void expect_sign_rule_beside_half_turns(const Options& options) {
+  Sampler sampler(5);
+  std::vector<Row> rows;
+  for (int i = 0; i < 320; ++i) {  // Lengths within a few roundings of 1.
+    const double length = 1 + (i % 9 - 4) * double{std::numeric_limits<T>::epsilon()} / 2;
+    const auto angle = static_cast<double>(sampler.uniform(-3, 3));
+    rows.push_back({length * std::cos(angle), length * std::sin(angle), 0});
+  }
+  QuaternionsXyzw<T> result(rows.size());
+  convert(batch_of<ModifiedRodrigues<T>>(rows), result, options);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Row q = row_of(result, i);
+    ASSERT_FALSE(std::signbit(q[3]) || (q[3] == 0 && q[0] < 0)) << ::testing::PrintToString(q);
+  }
+}
+
+TEST(Forms, ModifiedRodriguesParametersKeepTheSignRuleBesideHalfTurns) {
+  for (const Backend backend : Backend::usable()) {
+    for (const bool assume_valid : {false, true}) {
+      SCOPED_TRACE(backend.name());
+      Options options{.backend = backend};
+      options.assume_valid = assume_valid;
+      expect_sign_rule_beside_half_turns<float>(options);
+      expect_sign_rule_beside_half_turns<double>(options);
+    }
+  }
+}
+
 TEST(Forms, DualQuaternionsAndDavenportAnglesRoundTrip) {
   const auto poses = random_batch<Poses<double>>(Shape::pose, 37);
   DualQuaternionsWxyz<double> dual(poses.size());
