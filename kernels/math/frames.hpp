@@ -101,11 +101,16 @@ Vec2<Vec3<L>> six_d_from_matrix(L side, const Mat3<L>& given, Verdict<L>& verdic
   return side[0] > 0 ? Vec2<Vec3<L>>{m[0], m[1]} : Vec2<Vec3<L>>{transposed(m)[0], transposed(m)[1]};
 }
 
+/// With the axes renamed, they are the two rows of to_matrix that share their work.
 template <class L>
-Vec2<Vec3<L>> six_d_from_quaternion(L side, const Quaternion<L>& q, Verdict<L>& verdict) {
-  // With the axes renamed, these are the two rows of to_matrix that share their work.
-  const Mat3<L> m = to_matrix(normalised(Quaternion<L>{{q.v[2], q.v[0], q.v[1]}, side * q.w}, verdict));
+Vec2<Vec3<L>> first_two_rows(const Quaternion<L>& q) {
+  const Mat3<L> m = to_matrix(Quaternion<L>{{q.v[2], q.v[0], q.v[1]}, q.w});
   return generate<2>([&](std::size_t i) { return Vec3<L>{m[i + 1][1], m[i + 1][2], m[i + 1][0]}; });
+}
+
+template <class L>
+auto six_d_from_quaternion(L side, const Quaternion<L>& q, Verdict<L>& verdict) {
+  return then<first_two_rows<L>>(normalised(Quaternion<L>{q.v, side * q.w}, verdict));
 }
 
 /// A multiple of the quaternion of a turn, from its axis times its sine, and its cosine, at any common scale.

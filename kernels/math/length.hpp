@@ -24,6 +24,13 @@ L inverse_root(L x) {
   }
 }
 
+/// |v|² − 1. Results wait for it, so a quaternion's is summed in two halves.
+template <class L, std::size_t n>
+L excess_of(const Vec<L, n>& v) {
+  if constexpr (n == 4) return fma(v[1], v[1], fma(v[0], v[0], -1)) + fma(v[3], v[3], v[2] * v[2]);
+  return dot(v, v, -1);
+}
+
 /// A vector times a power of two, chosen so that its squared length can be trusted.
 template <class L, std::size_t n>
 struct Rescaled {
@@ -90,7 +97,7 @@ Vec<L, n> of_moderate_length(const Vec<L, n>& v, Verdict<L>& verdict) {
 template <class L, std::size_t n>
 Vec<L, n> direction_of(const Rescaled<L, n>& safe) {
   const Vec<L, n> unit = (1 / sqrt(safe.squared_length)) * safe.vector;
-  return fma(L(-0.5) * dot(unit, unit, -1), unit, unit);
+  return fma(L(-0.5) * excess_of(unit), unit, unit);
 }
 
 template <class L, std::size_t n>
@@ -119,7 +126,7 @@ TORSOR_RARE NearlyUnit<L, n> unit_where(Mask<L> far, Vec<L, n> v, L excess, Verd
 template <class L, std::size_t n>
 NearlyUnit<L, n> nearly_unit(const Vec<L, n>& v, Verdict<L>& verdict, double most_excess = slight_excess<L>) {
   if (verdict.trusts) return {v, 0};
-  const L excess = dot(v, v, -1);
+  const L excess = excess_of(v);
   const Mask<L> far = abs(excess) > most_excess;
   if (!verdict.is_rare(far)) return {v, excess};
   const NearlyUnit<L, n> mended = unit_where(far, L(1) * v, excess, verdict);

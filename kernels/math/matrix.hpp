@@ -10,7 +10,7 @@ template <class L, std::size_t n>
 Mat<L, n> orthogonality_defect(const Mat<L, n>& m) {
   return generate<n>([&](std::size_t i) {
     return generate<n>(
-        [&](std::size_t j) { return i == j ? dot(m[i], m[i], -1) : dot(m[i < j ? i : j], m[i < j ? j : i]); });
+        [&](std::size_t j) { return i == j ? excess_of(m[i]) : dot(m[i < j ? i : j], m[i < j ? j : i]); });
   });
 }
 
@@ -58,14 +58,16 @@ struct CheckedRotation {
 };
 
 /// Two orthonormal rows and their cross product are cheaper to ask for than M Mᵀ and the determinant. `a` and `b` are
-/// those rows up to sign, and `third` is what their cross product has beyond the last.
-template <class L>
+/// those rows up to sign, and `third` is what their cross product has beyond the last. One more addition gives the
+/// defect sooner, which pays where a short formula `waits` for it.
+template <bool waits = false, class L>
 CheckedRotation<L> checked_rotation(const Mat3<L>& m, const Vec3<L>& a, const Vec3<L>& b, const Vec3<L>& third,
                                     Verdict<L>& verdict) {
   if (verdict.trusts) return {m, 0, true};
   constexpr double noise = 16 * L::epsilon;
-  const Vec2<L> excess{dot(a, a, -1), dot(b, b, -1)};
-  const L slant = dot(a, b), stretch = dot(excess, excess), defect = dot(third, third, fma(slant, slant, stretch));
+  const Vec2<L> excess{excess_of(a), excess_of(b)};
+  const L slant = dot(a, b), stretch = dot(excess, excess), of_two = fma(slant, slant, stretch);
+  const L defect = waits ? dot(third, third) + of_two : dot(third, third, of_two);
   // An infinity in the first two rows can turn that sum into NaN, but not their stretch.
   const Mask<L> crooked = greatest(stretch, defect) > noise * noise;
   if (!verdict.is_rare(crooked)) return {m, defect};
@@ -75,14 +77,14 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, const Vec3<L>& a, const Ve
 }
 
 /// The rotation that a user's matrix stands for: itself, or the nearest one if its digits were rounded.
-template <class L>
+template <bool waits = false, class L>
 CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
-  return checked_rotation(m, m[0], m[1], cross(m[0], m[1], -m[2]), verdict);
+  return checked_rotation<waits>(m, m[0], m[1], cross(m[0], m[1], -m[2]), verdict);
 }
 
 template <class L>
 Mat3<L> matrix_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  const CheckedRotation<L> checked = checked_rotation(m, verdict);
+  const CheckedRotation<L> checked = checked_rotation<true>(m, verdict);
   return checked.spoil(checked.matrix);
 }
 

@@ -37,7 +37,7 @@ L perpendicular_dot(const Vec2<L>& a, const Vec2<L>& b) {
 template <class L>
 auto angle_from_plane_matrix(const Mat<L, 2>& m, Verdict<L>& verdict) {
   // Cheaper to ask first: a rotation is a unit row, and the same turned. An infinity may have become NaN.
-  const Vec3<L> defect{dot(m[0], m[0], -1), m[0][0] - m[1][1], m[0][1] + m[1][0]};
+  const Vec3<L> defect{excess_of(m[0]), m[0][0] - m[1][1], m[0][1] + m[1][0]};
   constexpr double surely_fine = orthogonality_tolerance / 4;
   if (!verdict.trusts && verdict.is_rare(!(dot(defect, defect) <= surely_fine * surely_fine)))
     reject_unless_rotation(m, perpendicular_dot(m[0], m[1]), verdict);

@@ -32,7 +32,7 @@ Pose<L> compose_poses(const Pose<L>& a, const Pose<L>& b, Verdict<L>& verdict) {
 /// For a long chain of unit poses: the drift in a's length is allowed for, but no product waits for that.
 template <class L>
 Pose<L> operator*(const Pose<L>& a, const Pose<L>& b) {
-  const L excess = dot(a.rotation.xyzw(), a.rotation.xyzw(), -1);
+  const L excess = excess_of(a.rotation.xyzw());
   return {a.rotation * b.rotation, rotated(a.rotation, b.translation, excess) + a.translation};
 }
 

@@ -23,7 +23,7 @@ Quaternion<L> normalised(const Quaternion<L>& q, Verdict<L>& verdict) {
 template <class L>
 Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
   if (verdict.trusts) return q;
-  const L excess = dot(q.xyzw(), q.xyzw(), -1);
+  const L excess = excess_of(q.xyzw());
   const Vec4<L> same{q.v[0], q.v[1], q.v[2], fma(-0.0, abs(excess), q.w)};  // A NaN in any part reaches w.
   const Mask<L> far = abs(excess) > 0.5;
   if (!verdict.is_rare(far)) return Quaternion<L>::from(same);
@@ -71,7 +71,7 @@ Measured<L> measured(const Quaternion<L>& q) {
 template <class L>
 Measured<L> checked_measure(const Quaternion<L>& q, Verdict<L>& verdict) {
   if (verdict.trusts) return {q, times_sign(L(1), leading_sign(q, verdict))};
-  const L excess = dot(q.xyzw(), q.xyzw(), -1);
+  const L excess = excess_of(q.xyzw());
   const Measured<L> near{q, times_sign(fma(fma(0.375, excess, -0.5), excess, 1), leading_sign(q, verdict))};
   const Mask<L> far = abs(excess) > small_excess<L>;
   if (!verdict.is_rare(far)) return near;

@@ -52,7 +52,7 @@ auto rotate_by_rotvec(const Vec3<L>& rotvec, const Vec3<L>& p, Verdict<L>& verdi
 
 template <class L>
 Vec3<L> rotate_by_matrix(const Mat3<L>& m, const Vec3<L>& p, Verdict<L>& verdict) {
-  const CheckedRotation<L> r = checked_rotation(m, verdict);
+  const CheckedRotation<L> r = checked_rotation<true>(m, verdict);
   return r.matrix * Vec3<L>{r.spoil(p[0]), p[1], p[2]};
 }
 
@@ -61,7 +61,7 @@ Quaternion<L> compose_quaternions(const Quaternion<L>& a, const Quaternion<L>& b
   if (verdict.trusts) return a * b;
   // Lengths multiply, so one check of the product serves for both. An infinity may have become NaN in it.
   const Vec4<L> product = (a * b).xyzw();
-  const L excess = dot(product, product, -1);
+  const L excess = excess_of(product);
   const Vec4<L> unit = fma(L(-0.5) * excess, product, product);
   const Mask<L> far = !(abs(excess) <= slight_excess<L>);
   if (!verdict.is_rare(far)) return Quaternion<L>::from(unit);
@@ -70,7 +70,7 @@ Quaternion<L> compose_quaternions(const Quaternion<L>& a, const Quaternion<L>& b
   const Mask<L> extreme = !((1 / safe_square<L> <= squared) & (squared <= safe_square<L>));
   const Vec4<L> usual = select(far, direction_of(any_length), unit);
   if (!any(extreme)) return Quaternion<L>::from(usual);
-  const auto is_odd = [](const Quaternion<L>& q) { return abs(dot(q.xyzw(), q.xyzw(), -1)) > slight_excess<L>; };
+  const auto is_odd = [](const Quaternion<L>& q) { return abs(excess_of(q.xyzw())) > slight_excess<L>; };
   if (!any(extreme & (is_number(excess) | is_odd(a) | is_odd(b)))) return Quaternion<L>::from(usual);  // Missing rows.
   const Quaternion<L> left = normalised(a, verdict);
   return Quaternion<L>::from(select(extreme, (left * normalised(b, verdict)).xyzw(), usual));

@@ -17,7 +17,8 @@ enum class Mode : std::uint8_t { careful, hopeful, trusting };
 constexpr bool runs_in_one_loop(Op op, Arrangement arrangement, Mode mode) {
   const Operation& listed = describe(op);
   if (op == Op::rotate_by_rotvec) return is_wide<Lanes<float>> && mode == Mode::careful;  // Far data loses by steps.
-  return (listed.outputs[0] == Shape::rotation || listed.outputs[0] == Shape::pose_matrix) &&
+  const Shape result = listed.outputs[0];
+  return (result == Shape::rotation || result == Shape::pose_matrix || result == Shape::six_d) &&
          (arrangement == Arrangement::columns || (mode == Mode::trusting && !listed.is_long()));
 }
 
@@ -40,7 +41,7 @@ template <class L>
 constexpr bool gains_from_near_skew(Op op, Arrangement arrangement, Mode mode) {
   using enum Op;
   if (is_wide<L> || !isa_has_fma || arrangement != Arrangement::columns) return false;
-  return op == matrix_from_quaternion
+  return is_among(op, matrix_from_quaternion, six_d_from_quaternion)
              ? mode == Mode::hopeful
              : mode != Mode::careful && is_among(op, matrix_from_rotvec, matrix_from_axis_angle);
 }
