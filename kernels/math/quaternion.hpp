@@ -23,11 +23,9 @@ Quaternion<L> normalised(const Quaternion<L>& q, Verdict<L>& verdict) {
 template <class L>
 Quaternion<L> moderated(const Quaternion<L>& q, Verdict<L>& verdict) {
   if (verdict.trusts) return q;
-  const L excess = excess_of(q.xyzw());
-  const Vec4<L> same{q.v[0], q.v[1], q.v[2], fma(-0.0, abs(excess), q.w)};  // A NaN in any part reaches w.
-  const Mask<L> far = abs(excess) > 0.5;
-  if (!verdict.is_rare(far)) return Quaternion<L>::from(same);
-  return Quaternion<L>::from(select(far, normalised(q.xyzw(), verdict), same));
+  const Mask<L> far = abs(excess_of(q.xyzw())) > 0.5;
+  if (!verdict.is_rare(far)) return q;
+  return Quaternion<L>::from(select(far, normalised(q.xyzw(), verdict), q.xyzw()));
 }
 
 /// A number with the sign of w; at w = 0, with that of the first non-zero part.

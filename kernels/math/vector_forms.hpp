@@ -33,8 +33,12 @@ Quaternion<L> quaternion_from_cayley(const Vec3<L>& g, Verdict<L>& verdict) {
 template <class L>
 Vec3<L> cayley_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
   const Quaternion<L> q = moderated(given, verdict);
-  verdict.reject(abs(q.w) <= edge_slack<L>, Fault::half_turn);
-  return (1 / q.w) * q.v;
+  if (verdict.trusts) return (1 / q.w) * q.v;
+  // Neither the test nor the quotient waits to learn whether the row holds NaN.
+  const L excess = excess_of(q.xyzw());
+  if (const Mask<L> half_turn = abs(q.w) <= edge_slack<L>; verdict.is_rare(half_turn))
+    verdict.reject(half_turn & is_number(excess), Fault::half_turn);
+  return spoiled_by(excess, 1 / q.w) * q.v;
 }
 
 /// The square of the Cayley quaternion of the same numbers.
@@ -68,9 +72,9 @@ template <class L>
 Vec3<L> sine_vector_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
   const NearlyUnit<L, 4> near = nearly_unit(given.xyzw(), verdict);
   const auto q = Quaternion<L>::from(near.vector);
-  const L twice_w = verdict.trusts ? q.w + q.w : fnma(2, near.excess, 2) * q.w;
-  verdict.reject(twice_w * q.w < 1 - 2 * edge_slack<L>, Fault::past_quarter_turn);
-  return twice_w * q.v;
+  const L twice_w = q.w + q.w;
+  verdict.reject(fma(twice_w, q.w, 2 * edge_slack<L> - 1) < near.excess, Fault::past_quarter_turn);
+  return (verdict.trusts ? twice_w : fnma(near.excess, twice_w, twice_w)) * q.v;
 }
 
 }  // namespace torsor::kernels::math

@@ -30,6 +30,7 @@ std::size_t run_skewed(auto& rows, auto& lookup, std::size_t offset, std::size_t
     rows.template prefetch<true, true, sizeof(L)>(offset, final);
     Verdict<L> verdict{nullptr, trusts};
     const auto next = start(offset + sizeof(L), verdict);
+    if (!is_wide<L> && verdict.has_doubt()) return offset;  // This frees a register, and they are few.
     const auto value = rest(started, verdict);
     if (verdict.has_doubt()) return offset;
     rows.template store<streams>(offset, value);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "tests/support/measure.hpp"
 
@@ -73,6 +74,35 @@ TEST(CubeTurns, StayInTheHopefulLoopsOfLongFormulasAndGetTheCarefulBits) {
         SCOPED_TRACE(::testing::Message() << backend->name << ' ' << describe(op).name << ' ' << assume_valid);
         expect_one_pass<float>(*backend, describe(op), assume_valid);
         expect_one_pass<double>(*backend, describe(op), assume_valid);
+      }
+    }
+  }
+}
+
+template <class T>
+void expect_missing_rows(const kernels::Backend& backend, const Operation& operation, std::size_t part) {
+  Sample<T> sample = among_typical_rows<T>(operation);
+  for (std::size_t row = 0; row < sample.rows; row += 5)
+    sample.columns[part][row] = std::numeric_limits<T>::quiet_NaN();
+  kernels::FaultLog faults;
+  const Columns<T> result = run_kernel(backend, sample, faults);
+  EXPECT_EQ(faults.count, 0U);
+  for (std::size_t row = 0; row < sample.rows; row += 5) {
+    const Numbers expected = sample.expected(row);
+    for (std::size_t k = 0; k < result.size(); ++k)
+      ASSERT_EQ(std::isnan(result[k][row]), std::isnan(expected[k])) << "row " << row << ", column " << k;
+  }
+}
+
+TEST(CubeTurns, AreMissingAndNotBadWithNanInAnyPart) {
+  for (const Operation& operation : kernels::operations) {
+    const Shape first = operation.inputs[0];
+    if ((first != Shape::quaternion && first != Shape::rotation) || operation.reduces()) continue;
+    for (const kernels::Backend* backend : kernels::usable_backends()) {
+      for (std::size_t part = 0; part < width_of(first); ++part) {
+        SCOPED_TRACE(::testing::Message() << backend->name << ' ' << operation.name << ' ' << part);
+        if (operation.has_float()) expect_missing_rows<float>(*backend, operation, part);
+        expect_missing_rows<double>(*backend, operation, part);
       }
     }
   }
