@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <type_traits>
 
 #include "kernels/simd/lanes.hpp"
 #include "torsor/fault.hpp"
@@ -20,18 +21,22 @@ struct Rejections {
 template <class L>
 struct Verdict {
   using Mask = typename L::Mask;
+  /// AVX2 gathers it as bits, which leaves its vector units and registers to the formula.
+  static constexpr bool gathers_bits = sizeof(L) == 32;
+  using Doubt = std::conditional_t<gathers_bits, unsigned, Mask>;
 
   Rejections* rejections = nullptr;  ///< Null if hopeful.
   /// The caller vouches for the input, so nothing need be checked or normalised.
   bool trusts = false;
   bool is_hopeful = true;
   bool has_asked = false;
-  Mask doubt{};
+  Doubt doubt{};
 
   /// Whether to work out a rare case for these lanes.
   bool is_rare(Mask where) {
     if (!is_hopeful) return __builtin_expect(any(where), false);
-    doubt = has_asked ? doubt | where : where;
+    if constexpr (gathers_bits) doubt |= bits(where);
+    if constexpr (!gathers_bits) doubt = has_asked ? doubt | where : where;
     has_asked = true;
     return false;
   }
@@ -46,7 +51,10 @@ struct Verdict {
   /// Only a careful verdict knows.
   [[nodiscard]] bool has_rejected(Mask all) const { return (bits(all) & ~rejections->lanes) == 0; }
 
-  [[nodiscard]] bool has_doubt() const { return has_asked && __builtin_expect(any(doubt), false); }
+  [[nodiscard]] bool has_doubt() const {
+    if constexpr (gathers_bits) return __builtin_expect(doubt != 0, false);
+    if constexpr (!gathers_bits) return has_asked && __builtin_expect(any(doubt), false);
+  }
 };
 
 }  // namespace
