@@ -29,7 +29,10 @@ SignedRotation<L> split_improper(const Mat3<L>& m, Verdict<L>& verdict) {
   const L volume = dot(normal, m[2], 0), sign = times_sign(L(1), volume);
   const Mat3<L> proper = times_sign(m, volume);
   const CheckedRotation<L> checked = checked_rotation(proper, m[0], m[1], normal - proper[2], verdict);
-  return {verdict.trusts ? sign : spoiled_by(volume, sign), checked.spoil(checked.matrix)};
+  if (verdict.trusts) return {sign, proper};
+  // A product both gives the sign and spreads a NaN, so no result waits for the check.
+  const L factor = spoiled_by(volume, sign);
+  return {factor, factor * times_sign(checked.matrix, volume)};
 }
 
 /// The rotation nearest to any non-singular matrix, by one-sided Jacobi. With a negative determinant, the weakest

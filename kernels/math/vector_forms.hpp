@@ -57,7 +57,8 @@ template <class L>
 Vec3<L> mrp_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
   const NearlyUnit<L, 4> near = nearly_unit(given.xyzw(), verdict);
   const auto q = Quaternion<L>::from(near.vector);
-  return (times_sign(L(1), leading_sign(q, verdict)) / (fma(0.5, near.excess, 1) + abs(q.w))) * q.v;
+  const L divisor = verdict.trusts ? 1 + abs(q.w) : fma(0.5, near.excess, 1 + abs(q.w));
+  return (times_sign(L(1), leading_sign(q, verdict)) / divisor) * q.v;
 }
 
 template <class L>
