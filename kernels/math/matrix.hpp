@@ -58,18 +58,18 @@ struct CheckedRotation {
 };
 
 /// Two orthonormal rows and their cross product are cheaper to ask for than M Mᵀ and the determinant. `a` and `b` are
-/// those rows up to sign, and `third` is what their cross product has beyond the last. One more addition gives the
-/// defect sooner, which pays where a short formula `waits` for it.
-template <bool waits = false, class L>
+/// those rows up to sign, and `third` is what their cross product has beyond the last.
+template <class L>
 CheckedRotation<L> checked_rotation(const Mat3<L>& m, const Vec3<L>& a, const Vec3<L>& b, const Vec3<L>& third,
                                     Verdict<L>& verdict) {
   if (verdict.trusts) return {m, 0, true};
   constexpr double noise = 16 * L::epsilon;
   const Vec2<L> excess{excess_of(a), excess_of(b)};
-  const L slant = dot(a, b), stretch = dot(excess, excess), of_two = fma(slant, slant, stretch);
-  const L defect = waits ? dot(third, third) + of_two : dot(third, third, of_two);
-  // An infinity in the first two rows can turn that sum into NaN, but not their stretch.
-  const Mask<L> crooked = greatest(stretch, defect) > noise * noise;
+  const L slant = dot(a, b), defect = dot(third, third);
+  // The squares of all six may add up to that of the noise. An infinity in the first two rows can turn the others into
+  // NaN, but leaves no room.
+  const L room = fnma(excess[1], excess[1], fnma(excess[0], excess[0], noise * noise));
+  const Mask<L> crooked = greatest(0, fma(slant, slant, defect)) > room;
   if (!verdict.is_rare(crooked)) return {m, defect};
   const Mat3<L> nearest =
       nearest_to_rounded(L(1) * m, crooked, verdict);  // A copy, so that m itself can stay in registers.
@@ -77,14 +77,14 @@ CheckedRotation<L> checked_rotation(const Mat3<L>& m, const Vec3<L>& a, const Ve
 }
 
 /// The rotation that a user's matrix stands for: itself, or the nearest one if its digits were rounded.
-template <bool waits = false, class L>
+template <class L>
 CheckedRotation<L> checked_rotation(const Mat3<L>& m, Verdict<L>& verdict) {
-  return checked_rotation<waits>(m, m[0], m[1], cross(m[0], m[1], -m[2]), verdict);
+  return checked_rotation(m, m[0], m[1], cross(m[0], m[1], -m[2]), verdict);
 }
 
 template <class L>
 Mat3<L> matrix_from_matrix(const Mat3<L>& m, Verdict<L>& verdict) {
-  const CheckedRotation<L> checked = checked_rotation<true>(m, verdict);
+  const CheckedRotation<L> checked = checked_rotation(m, verdict);
   return checked.spoil(checked.matrix);
 }
 

@@ -52,7 +52,7 @@ auto rotate_by_rotvec(const Vec3<L>& rotvec, const Vec3<L>& p, Verdict<L>& verdi
 
 template <class L>
 Vec3<L> rotate_by_matrix(const Mat3<L>& m, const Vec3<L>& p, Verdict<L>& verdict) {
-  const CheckedRotation<L> r = checked_rotation<true>(m, verdict);
+  const CheckedRotation<L> r = checked_rotation(m, verdict);
   return r.matrix * Vec3<L>{r.spoil(p[0]), p[1], p[2]};
 }
 
