@@ -56,8 +56,10 @@ struct MapLoop {
     const std::size_t block = block_registers * sizeof(L) / (halves ? 2 : 1);
     std::size_t first = begin * sizeof(T);
     const std::size_t last = end * sizeof(T) - (in_pairs ? (end - begin) * sizeof(T) % step_bytes : 0);
-    if constexpr (is_skewed) {
-      constexpr bool is_trusting = mode == Mode::trusting;
+    constexpr bool is_trusting = mode == Mode::trusting;
+    if constexpr (streams && streams_in_skewed_pairs(mode, op, arrangement)) {
+      return stream_skewed_pairs<L, formula, is_trusting>(rows, lookup, first, last) / sizeof(T);
+    } else if constexpr (is_skewed) {
       if (first != last)
         first = run_skewed<L, formula, is_trusting, streams, has_step_for_quotients(op)>(rows, lookup, first,
                                                                                          last - sizeof(L));
@@ -147,7 +149,8 @@ struct MapLoop {
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, Traffic... known>
 [[gnu::flatten, gnu::noinline]] std::size_t map_rows(const Setting& setting, std::size_t end, OperandArrays a,
                                                      OperandArrays b, OperandArrays c, OperandArrays d) {
-  constexpr bool has_copy = sizeof...(known) == 0 && streams_in_a_copy(op, arrangement);
+  constexpr bool has_copy =
+      sizeof...(known) == 0 && (streams_in_a_copy(op, arrangement) || streams_in_skewed_pairs(mode, op, arrangement));
   if constexpr (has_copy) {
     if (setting.traffic == Traffic::streamed) [[unlikely]]
       return map_rows<L, op, formula, arrangement, mode, Traffic::streamed>(setting, end, a, b, c, d);

@@ -144,12 +144,16 @@ xsimd::batch_bool<T, A> ordered(Register<T, A> a, Register<T, A> b) {
   return (a == a) & (b == b);  // NOLINT(misc-redundant-expression): false for NaN.
 }
 
-/// The greater or the lesser, or `known` if `a` is NaN. On AVX-512, GCC 12 would compare and blend for it.
+/// The greater or the lesser, or `known` if `a` is NaN. Where `known` is a constant, GCC 12 would
+/// compare and blend for it.
 template <bool greater, class T, class A>
 Register<T, A> extreme(Register<T, A> known, Register<T, A> a) {
 #if defined(TORSOR_AVX512)
   if constexpr (sizeof(T) == 4) return greater ? _mm512_max_ps(a, known) : _mm512_min_ps(a, known);
   if constexpr (sizeof(T) == 8) return greater ? _mm512_max_pd(a, known) : _mm512_min_pd(a, known);
+#elif defined(TORSOR_AVX2)
+  if constexpr (sizeof(T) == 4) return greater ? _mm256_max_ps(a, known) : _mm256_min_ps(a, known);
+  if constexpr (sizeof(T) == 8) return greater ? _mm256_max_pd(a, known) : _mm256_min_pd(a, known);
 #else
   return (greater ? a.data > known.data : a.data < known.data) ? a.data : known.data;
 #endif

@@ -117,7 +117,18 @@ constexpr bool loses_by_streaming(Op op) {
          (op == Op::quaternion_from_vector_pairs && !is_wide<Lanes<float>>);
 }
 
+/// On AVX2 these take about as long as their data does to come from memory, so the two must overlap well.
+constexpr bool streams_in_skewed_pairs(Mode mode, Op op, Arrangement arrangement) {
+  using enum Op;
+  if (2 * sizeof(Lanes<float>) != cache_line || mode == Mode::careful) return false;
+  return is_among(op, rotvec_from_quaternion, axis_angle_from_quaternion) ||
+         (arrangement == Arrangement::columns &&
+          is_among(op, rotvec_from_matrix, axis_angle_from_matrix, shortest_turn, quaternion_from_vector_pairs,
+                   quaternion_from_six_d, plane_angle_between));
+}
+
 constexpr bool streams_in(Mode mode, Op op, Arrangement arrangement) {
+  if (streams_in_skewed_pairs(mode, op, arrangement)) return true;
   return arrangement != Arrangement::records && !loses_by_streaming(op) &&
          (can_stream_at_once(op, arrangement) || repays_a_second_copy(op, mode));
 }

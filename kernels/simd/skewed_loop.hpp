@@ -61,5 +61,28 @@ std::size_t run_skewed(auto& rows, auto& lookup, std::size_t offset, std::size_t
   return final + sizeof(L);
 }
 
+/// For streamed rows, and registers of half a line. Steps over a block would bunch the stores, which then hold up the
+/// arithmetic; here a line leaves at each turn. Returns the offset before which all are done.
+template <class L, auto formula, bool trusts>
+std::size_t stream_skewed_pairs(auto& rows, auto& lookup, std::size_t offset, std::size_t last) {
+  Verdict<L> verdict{nullptr, trusts};
+  const auto start = [&](std::size_t at) { return Bound<L, formula>::call(rows.in.numbers_at(at), lookup, verdict); };
+  auto low = start(offset), high = start(offset + sizeof(L));
+  for (; offset != last; offset += cache_line) {
+    rows.template prefetch_line<true, false>(offset, 0);
+    // The last line is started twice, which spares a copy of the formula.
+    const std::size_t next = std::min(offset + cache_line, last - cache_line);
+    const auto low_middle = advanced(low, verdict);
+    low = start(next);
+    const auto high_middle = advanced(high, verdict);
+    const auto low_value = finished(low_middle, verdict), high_value = finished(high_middle, verdict);
+    if (verdict.has_doubt()) break;
+    asm volatile("");  // Or GCC would send the low halves early, and leave their lines unfinished.
+    rows.template store_pair<true>(offset, low_value, high_value);
+    high = start(next + sizeof(L));
+  }
+  return offset;
+}
+
 }  // namespace
 }  // namespace torsor::kernels
