@@ -88,7 +88,7 @@ Report detail::finish(const Stage& stage, const std::array<Operand, count>& oper
   const bool transforms_columns = count == 2 && stage.op == Op::transform_points && !is_packed;
   const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
   if (const std::size_t end = in_registers(backend, shared, out.size);
-      transforms_columns && loop != nullptr && end != 0 && (shared & digest::aligned) != 0)
+      kernels::never_stops(stage.op) && loop != nullptr && end != 0 && (shared & digest::aligned) != 0)
     done = hope(loop, {stage.parameters}, operands, end);
   // A loop may leave an odd register too, but no more unless it meets a rare row.
   const bool is_near_end = done >= (out.size & ~(digest::whole_rows(out.scalar) - 1));

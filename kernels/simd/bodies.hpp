@@ -67,6 +67,7 @@ template <class L, Op op, auto formula, Arrangement arrangement, bool hopes>
 constexpr Body make_body() {
   Body body = without_loops<L, op, arrangement>();
   constexpr bool can_be_rare = Bound<L, formula>::has_rare_cases;
+  static_assert(!never_stops(op) || !(can_be_rare || gains_from_pairs<L>(op, arrangement, Mode::hopeful, false)));
   constexpr bool has_hopeful = hopes || !can_be_rare;
   constexpr bool hopes_for_far = has_hopeful && !leaves_far_data_to_care<L>(op, arrangement, can_be_rare);
   constexpr bool streams_with_care = !hopes_for_far && streams_in(Mode::careful, op, Arrangement::columns);

@@ -22,7 +22,7 @@ inline Report run(const Stage& stage, std::initializer_list<Operand> operands, c
 }
 
 /// What `start` leaves, from row `done` on. `shared` is the digest of a small and plain call, or else zero. Its loop
-/// has been tried if that is `aligned`, unless it is the transform's.
+/// has been tried if that is `aligned`, unless it `never_stops`.
 template <std::size_t count>
 TORSOR_API Report finish(const Stage& stage, const std::array<Operand, count>& operands, digest::Flags shared,
                          std::size_t done, const Options& options);
@@ -97,13 +97,13 @@ template <std::size_t... i>
     const auto loop = hopeful_loop(backend, stage.op, shared, options.assume_valid);
     const Layout& first = *all[0].operand.layout;
     const std::size_t rows = first.size, end = in_registers(backend, shared, rows);
-    // A transform has no rare rows. With its tails left to the library, no value need outlast the loop.
-    if (is_transform && end == rows && loop != nullptr) {
-      loop({stage.parameters}, end, all[0].operand.columns, all[1].operand.columns, nullptr, nullptr);
+    const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
+    // With its tails left to the library, no value need outlast such a loop.
+    if (kernels::never_stops(stage.op) && end == rows && loop != nullptr) {
+      loop({stage.parameters}, end, arrays(0), arrays(1), arrays(2), arrays(3));
       return {};
     }
-    if (!is_transform && loop != nullptr && end != 0) [[likely]] {
-      const auto arrays = [&](std::size_t k) { return k < count ? all[k].operand.columns : nullptr; };
+    if (!kernels::never_stops(stage.op) && loop != nullptr && end != 0) [[likely]] {
       const kernels::Setting setting{
           .parameters = stage.parameters, .table = table_in(first.scalar, stage.table), .w_first = w_first};
       done = loop(stage.parameters != nullptr || stage.table != nullptr || w_first != 0 ? setting : no_setting, end,

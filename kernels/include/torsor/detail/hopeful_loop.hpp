@@ -43,6 +43,11 @@ using OperandArrays = std::byte* const*;
 using HopefulLoop = std::size_t (*)(const Setting&, std::size_t end, OperandArrays, OperandArrays, OperandArrays,
                                     OperandArrays);
 
+/// On near data, the loops of these do all the rows that they are given, so a call need keep nothing for afterwards.
+constexpr bool never_stops(Op op) {
+  return op == Op::transform_points || op == Op::rotate_all_in_plane || op == Op::unproject;
+}
+
 /// The first member of a backend.
 struct HopefulLoops {
   /// A variant is a sum of these. With none, it is the loop that checks float columns.
