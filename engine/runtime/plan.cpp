@@ -68,15 +68,15 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (threads_ > 1 && !outputs.empty()) chunk_rows_ = rows_in_chunk(rows_ / threads_, work / threads_, effort);
 
   // Streaming saves fetching the lines that are about to be overwritten. In place, they have just been read.
-  const bool in_place = !outputs.empty() &&
-                        std::ranges::any_of(inputs, [&](Operand in) { return in.columns[0] == outputs[0].columns[0]; });
-  footprint_ = in_place ? bytes / 2 : bytes;
+  in_place_ = !outputs.empty() &&
+              std::ranges::any_of(inputs, [&](Operand in) { return in.columns[0] == outputs[0].columns[0]; });
+  footprint_ = in_place_ ? bytes / 2 : bytes;
   const CacheSizes& caches = cache_sizes();
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
   const detail::Layout& out = *outputs.back().layout;
-  if (!in_place && streaming_pays(footprint_, out.width, out.dense)) traffic_ = kernels::Traffic::streamed;
+  if (!in_place_ && streaming_pays(footprint_, out.width, out.dense)) traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
 
@@ -114,9 +114,9 @@ void Plan::suit_long_rows(const Arguments& arguments) {
     traffic_ = kernels::Traffic::cached;
 }
 
-void Plan::suit_transform(Operand in, Operand out) {
+void Plan::suit_transform(Operand out) {
   if (footprint_ != 0 && traffic_ == kernels::Traffic::cached && fetches_for_stores_slowly() && out.layout->dense &&
-      in.columns[0] != out.columns[0])
+      !in_place_)
     traffic_ = kernels::Traffic::prefetched;
 }
 

@@ -33,7 +33,7 @@ class Plan {
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// A transform of columns to others does little but store, so on some processors it needs hints even within L2.
-  void suit_transform(Operand in, Operand out);
+  void suit_transform(Operand out);
   /// For a program that runs once through its rows: how far ahead of them to prefetch.
   void suit_distant_memory(const Arguments& arguments, bool passes_through_tiles);
 
@@ -49,6 +49,7 @@ class Plan {
   const kernels::Backend& backend_;
   Scalar precision_;
   bool assume_valid_;
+  bool in_place_ = false;
   std::size_t rows_;
   std::size_t tile_rows_;
   std::size_t chunk_rows_;

@@ -167,7 +167,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   if (!packed && operation.is_long()) plan.suit_long_rows(arguments);
   if (scratch == 0 && !(packed && makes_columns)) plan.suit_direct_kernel(arguments);
   if (scratch == 0 && (stage.op == Op::transform_points || stage.op == Op::transform_normals))
-    plan.suit_transform(operands[0], operands[1]);
+    plan.suit_transform(operands[1]);
   plan.suit_distant_memory(arguments, !packed && scratch != 0);
   if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
   if (!suits_record_kernel(stage.op, operands, kernels))

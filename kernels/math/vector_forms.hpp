@@ -25,15 +25,16 @@ Homogeneous<L> homogeneous(const Vec3<L>& v, Verdict<L>& verdict) {
 
 template <class L>
 Quaternion<L> quaternion_from_cayley(const Vec3<L>& g, Verdict<L>& verdict) {
+  verdict.trusts = false;  // A vector of any length is valid, and may be too long to square.
   const Homogeneous<L> safe = homogeneous(g, verdict);
-  const L to_unit = 1 / sqrt(safe.squared_length);
+  const L to_unit = verdict.quotient(1, sqrt(safe.squared_length));
   return {to_unit * safe.v, to_unit * safe.w};
 }
 
 template <class L>
 Vec3<L> cayley_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
   const Quaternion<L> q = moderated(given, verdict);
-  if (verdict.trusts) return (1 / q.w) * q.v;
+  if (verdict.trusts) return verdict.quotient(1, q.w) * q.v;
   // Neither the test nor the quotient waits to learn whether the row holds NaN.
   const L excess = excess_of(q.xyzw());
   if (const Mask<L> half_turn = abs(q.w) <= edge_slack<L>; verdict.is_rare(half_turn))
@@ -57,8 +58,8 @@ template <class L>
 Vec3<L> mrp_from_quaternion(const Quaternion<L>& given, Verdict<L>& verdict) {
   const NearlyUnit<L, 4> near = nearly_unit(given.xyzw(), verdict);
   const auto q = Quaternion<L>::from(near.vector);
-  const L divisor = verdict.trusts ? 1 + abs(q.w) : fma(0.5, near.excess, 1 + abs(q.w));
-  return (times_sign(L(1), leading_sign(q, verdict)) / divisor) * q.v;
+  const L one = times_lone_sign(L(1), leading_sign(q, verdict));
+  return (verdict.trusts ? verdict.quotient(1, one + q.w) : one / fma(0.5, near.excess, 1 + abs(q.w))) * q.v;
 }
 
 template <class L>
@@ -66,7 +67,7 @@ Quaternion<L> quaternion_from_sine_vector(const Vec3<L>& s, Verdict<L>& verdict)
   const L cosine_squared = dot(-s, s, 1);
   verdict.reject(cosine_squared < -2 * edge_slack<L>, Fault::past_quarter_turn);
   const L w = sqrt(fma(0.5, sqrt(select(cosine_squared < 0, 0, cosine_squared)), 0.5));
-  return {(0.5 / w) * s, w};
+  return {verdict.quotient(0.5, w) * s, w};
 }
 
 template <class L>

@@ -21,8 +21,9 @@ constexpr Mode mode_when_vouched(Op op) {
   const Shape first = describe(op).inputs[0];
   const bool has_checks = first != rotvec && first != euler && first != angle && first != twist && first != fraction &&
                           first != time && first != row_index;
-  const bool are_slight = is_among(op, Op::transform_normals, Op::shortest_turn, Op::euler_from_quaternion,
-                                   Op::davenport_from_quaternion, Op::quaternion_from_sine_vector);
+  const bool are_slight =
+      is_among(op, Op::transform_normals, Op::shortest_turn, Op::euler_from_quaternion, Op::davenport_from_quaternion,
+               Op::quaternion_from_sine_vector, Op::quaternion_from_cayley);
   return has_checks && !are_slight ? Mode::trusting : Mode::hopeful;
 }
 

@@ -36,6 +36,7 @@ struct MapLoop {
   /// An odd register is left to the careful loop. Small calls have none.
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps, streams);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
+  static constexpr std::size_t off_divider = registers_off_the_divider<L>(op, arrangement, mode);
   static constexpr bool has_outbox = streams && !can_stream_at_once(op, arrangement) && !in_pairs;
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
@@ -102,7 +103,9 @@ struct MapLoop {
         Verdict<L> verdict{nullptr, trusts, mode != Mode::careful};
         if constexpr (mode == Mode::careful)
           verdict.rejections = care.rejections + (has_steps ? (offset - first) / sizeof(L) : 0);
+        verdict.spares_divider = off_divider == 2 || (off_divider == 1 && !in_pairs && (offset & sizeof(L)) != 0);
         const Value value = step(rows, from, offset, verdict);
+        verdict.spares_divider = off_divider != 0;
         [[maybe_unused]] Value second;
         if constexpr (in_pairs) second = step(rows, from, offset + sizeof(L), verdict);
         if (verdict.has_doubt()) return is_last ? offset : first;

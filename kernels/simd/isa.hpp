@@ -124,6 +124,28 @@ Register<T, A> root(Register<T, A> a) {
   return xsimd::sqrt(a);
 }
 
+/// The bits of `1 / a`, for a float within 2^±120, without the divider. Makers' estimates differ, but from any that is
+/// good to 11 bits one step leads to a neighbour of the answer, and from there Markstein's step rounds correctly. The
+/// nudge gives it the upper neighbour, which it needs if the digits of `a` are all ones.
+template <class T, class A>
+Register<T, A> reciprocal(Register<T, A> a) {
+  using R = Register<T, A>;
+#if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
+  if constexpr (sizeof(T) == 4) {
+    R rough;
+#if defined(TORSOR_AVX512)
+    rough = _mm512_rcp14_ps(a);
+#else
+    rough = _mm256_rcp_ps(a);
+#endif
+    const R lack = fused<true>(a, rough, R(1)), nudged = lack + R(0x1p-27F);
+    const R near = fused(rough, sizeof(R) == 64 ? nudged : fused(lack, lack, nudged), rough);
+    return fused(near, fused<true>(a, near, R(1)), near);
+  }
+#endif
+  return quotient(R(1), a);
+}
+
 /// Keeps GCC from loading the same value again for each instruction that uses it.
 template <class T, class A>
 Register<T, A> in_register(Register<T, A> a) {

@@ -31,6 +31,12 @@ struct Verdict {
   bool is_hopeful = true;
   bool has_asked = false;
   Doubt doubt{};
+  bool spares_divider = false;
+
+  /// A power of two over a number of moderate size. Both ways give the same bits.
+  L quotient(L power, L divisor) const {
+    return spares_divider ? power * isa::reciprocal(divisor.value) : power / divisor;
+  }
 
   /// Whether to work out a rare case for these lanes.
   bool is_rare(Mask where) {

@@ -1,8 +1,10 @@
 // The ends of each range, where textbook code loses its digits.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <string_view>
 
 #include "tests/support/measure.hpp"
 
@@ -12,14 +14,14 @@ namespace {
 template <class T>
 class Extremes : public ::testing::Test {
  protected:
-  static void expect_within(double bound, Op op, const std::vector<Numbers>& rows) {
+  static void expect_within(double bound, Op op, const std::vector<Numbers>& rows, bool assume_valid = false) {
     Sample<T> sample(describe(op), rows.size(), 1, Spread::typical);
     for (std::size_t row = 0; row < rows.size(); ++row) {
       for (std::size_t k = 0; k < sample.columns.size(); ++k) sample.columns[k][row] = static_cast<T>(rows[row][k]);
     }
     for (const kernels::Backend* backend : kernels::usable_backends()) {
       kernels::FaultLog faults;
-      const Worst worst = worst_error(sample, run_kernel(*backend, sample, faults));
+      const Worst worst = worst_error(sample, run_kernel(*backend, sample, faults, assume_valid));
       EXPECT_LE(worst.epsilons, bound) << backend->name << ' ' << describe(op).name << ' '
                                        << ::testing::PrintToString(rows[worst.row]);
       EXPECT_EQ(faults.count, 0U) << backend->name << ' ' << describe(op).name;
@@ -210,6 +212,34 @@ TYPED_TEST(Extremes, RoundedMatricesGiveTheNearestRotation) {
   const double bound = 1e-6 / std::numeric_limits<TypeParam>::epsilon();
   this->expect_within(bound, Op::matrix_from_matrix, matrices);
   this->expect_within(bound, Op::quaternion_from_matrix, matrices);
+}
+
+TYPED_TEST(Extremes, CayleyVectorsAndMrpOfAnyLengthMayBeVouchedFor) {
+  std::vector<Numbers> vectors;
+  for (int exponent = TestFixture::lowest; exponent <= TestFixture::highest; ++exponent)
+    vectors.push_back({std::ldexp(0.6L, exponent), std::ldexp(-0.3L, exponent), std::ldexp(0.7L, exponent)});
+  for (const Op op : {Op::quaternion_from_cayley, Op::quaternion_from_mrp})
+    this->expect_within(describe(op).bound, op, vectors, true);
+}
+
+/// From 2¹³ on, the Cayley vector (x, 0, 0) has a w of just 1 / x. Some registers find that without the divider.
+TEST(Quotients, AreCorrectlyRoundedWhateverTheirDigits) {
+  constexpr std::size_t every_digit = std::size_t{1} << 23, rows = 4096, shift = 8;
+  Sample<float> sample(describe(Op::quaternion_from_cayley), rows, 1, Spread::typical);
+  for (auto& column : sample.columns) std::ranges::fill(column, 0);
+  std::vector<float>& x = sample.columns[0];
+  for (const kernels::Backend* backend : kernels::usable_backends()) {
+    if (!std::string_view(backend->name).starts_with("avx")) continue;
+    // Each stretch comes twice, a short register apart.
+    for (std::size_t turn = 0; turn < 2 * every_digit / rows; ++turn) {
+      for (std::size_t row = 0; row < rows; ++row)
+        x[(row + turn % 2 * shift) % rows] = 0x1p-10F * static_cast<float>(every_digit + turn / 2 * rows + row);
+      kernels::FaultLog faults;
+      const std::vector<float> w = run_kernel(*backend, sample, faults)[3];
+      const auto wrong = std::ranges::mismatch(x, w, [](float a, float b) { return 1 / a == b; }).in1;
+      ASSERT_EQ(wrong, x.end()) << backend->name << ' ' << std::hexfloat << *wrong;
+    }
+  }
 }
 
 }  // namespace
