@@ -149,12 +149,14 @@ constexpr bool streams_in_a_copy(Op op, Arrangement arrangement) {
 }
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Wide packed rows
-/// need too many hints for that, and wide registers bring them too fast, unless they are spread over steps.
+/// and many columns of results need too many hints for that, and wide registers bring them too fast, unless they are
+/// spread over steps.
 constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_steps, bool streams) {
   const Operation& listed = describe(op);
   if (is_wide<Lanes<float>>) return has_steps;
   if (op == Op::transform_points) return arrangement == Arrangement::packed && !streams;
-  return (has_steps || listed.is_long()) && (arrangement != Arrangement::packed || width_of(listed.inputs) <= 8);
+  return (has_steps || listed.is_long()) &&
+         width_of(arrangement == Arrangement::packed ? listed.inputs : listed.outputs) <= 8;
 }
 
 /// With wide registers, a formula that is not long waits for far data in any loop, and on near data it shows each

@@ -150,10 +150,11 @@ template <class T>
   });
   if (done == 0 && move_wide_records<T>(move, gather<T>)) return;
   if (done != move.count) gather_rows<T>(move, done, move.count);
-  // A tile's piece of a column is too short for the processor to take it for a stream.
+  // A tile's piece of a column is too short for the processor to take it for a stream. Hints for more than
+  // the start of a long piece would queue, and hold up the work.
   if (done != 0 || move.traffic == Traffic::cached || move.stride <= 0 || move.stride > 8) return;
   const std::size_t bytes = move.count * static_cast<std::size_t>(move.stride);
-  for (std::size_t at = bytes; at < 2 * bytes; at += cache_line) {
+  for (std::size_t at = bytes; at < bytes + std::min(bytes, 8 * cache_line); at += cache_line) {
     for (std::size_t k = 0; k < move.width; ++k) prefetch(move.strided[k] + at);
   }
 }
