@@ -5,6 +5,12 @@
 
 namespace torsor::kernels {
 
+#if defined(__x86_64__)
+bool divides_slowly = __builtin_cpu_is("intel");
+#else
+bool divides_slowly = false;
+#endif
+
 void finish_streaming() {
 #if defined(__x86_64__)
   __builtin_ia32_sfence();

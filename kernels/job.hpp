@@ -18,6 +18,9 @@ inline constexpr std::size_t records_in_tile = 512;
 inline constexpr std::int16_t further_past_l1 = 1024;
 inline constexpr std::size_t least_numbers_past_l1 = 7;
 
+/// Whether some loops do better to divide by multiplying, as on Intel cores. Results are the same, and tests try both.
+[[gnu::visibility("hidden")]] extern bool divides_slowly;
+
 /// Streamed stores are weakly ordered: a thread calls this before others may read what it wrote.
 void finish_streaming();
 

@@ -23,7 +23,7 @@ struct Care {
 };
 
 /// Runs a formula over a job: as a loop for each of its steps over a block of rows, or as one skewed loop.
-template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool streams>
+template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool streams, std::size_t off_divider = 0>
 struct MapLoop {
   using T = typename L::Scalar;
   using Rows = FlowFor<L, op, arrangement>;
@@ -36,7 +36,6 @@ struct MapLoop {
   /// An odd register is left to the careful loop. Small calls have none.
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps, streams);
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
-  static constexpr std::size_t off_divider = registers_off_the_divider<L>(op, arrangement, mode);
   static constexpr bool has_outbox = streams && !can_stream_at_once(op, arrangement) && !in_pairs;
   /// Far data is taken a stretch at a time.
   static constexpr std::size_t stretch_bytes =
@@ -187,6 +186,10 @@ template <class L, Op op, auto formula, Arrangement arrangement, Mode mode>
   Job job = arrays.job_in(setting);
   job.traffic = Traffic::cached;
   if (has_side) job.parameters = &usual_side;
+  if constexpr (constexpr std::size_t off_divider = registers_off_the_divider<L>(op, mode); off_divider != 0) {
+    if (divides_slowly)
+      return MapLoop<L, op, formula, arrangement, mode, false, off_divider>::run(job, setting.begin, end);
+  }
   return MapLoop<L, op, formula, arrangement, mode, false>::run(job, setting.begin, end);
 }
 

@@ -82,11 +82,11 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
          !has_steps;
 }
 
-/// These wait for the divider while the multipliers idle, so of each two registers, so many divide by multiplying.
+/// These wait for a slow divider while the multipliers idle, so of each two registers, so many divide by multiplying.
 template <class L>
-constexpr std::size_t registers_off_the_divider(Op op, Arrangement arrangement, Mode mode) {
+constexpr std::size_t registers_off_the_divider(Op op, Mode mode) {
   using enum Op;
-  if (mode == Mode::careful || arrangement != Arrangement::columns) return 0;
+  if (sizeof(typename L::Scalar) != 4) return 0;
   if (op == quaternion_from_cayley) return is_wide<L> ? 2 : 1;
   if (op == quaternion_from_sine_vector) return is_wide<L> ? 2 : 0;
   return mode == Mode::trusting && (op == cayley_from_quaternion || (op == mrp_from_quaternion && is_wide<L>)) ? 1 : 0;

@@ -228,6 +228,7 @@ TEST(Quotients, AreCorrectlyRoundedWhateverTheirDigits) {
   Sample<float> sample(describe(Op::quaternion_from_cayley), rows, 1, Spread::typical);
   for (auto& column : sample.columns) std::ranges::fill(column, 0);
   std::vector<float>& x = sample.columns[0];
+  const SlowDivider slow(true);
   for (const kernels::Backend* backend : kernels::usable_backends()) {
     if (!std::string_view(backend->name).starts_with("avx")) continue;
     // Each stretch comes twice, a short register apart.

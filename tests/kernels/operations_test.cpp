@@ -257,6 +257,22 @@ TEST_P(EveryMap, GivesPlainRowsTheSameBitsInAnyNumberOfRegisters) {
   });
 }
 
+TEST_P(EveryMap, GivesTheSameBitsWhicheverWayItDivides) {
+  on_every_backend([]<class T>(const Backend& backend, T) {
+    if (&backend == &kernels::reference_backend) return;
+    const Sample<T> plain = plain_rows<T>(operation());
+    for (const Sample<T>& sample : {plain, with_rare_rows(plain)}) {
+      for (const bool assume_valid : {false, true}) {
+        FaultLog faults;
+        const Columns<T> whole = run_kernel(backend, sample, faults, assume_valid);
+        const SlowDivider other(!kernels::divides_slowly);
+        EXPECT_TRUE(
+            matches_when_placed(backend, sample, whole, {sample.rows, 0, false, Traffic::cached, assume_valid}));
+      }
+    }
+  });
+}
+
 /// A rare row sends its neighbours through the careful loop.
 TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
   on_every_backend([]<class T>(const Backend& backend, T) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdlib>
+#include <utility>
 
 #include "tests/support/samples.hpp"
 
@@ -26,6 +27,18 @@ std::vector<std::byte*> addresses_of(Columns<T>& columns) {
 template <class T>
 Columns<T> run_kernel(const kernels::Backend& backend, const Sample<T>& sample, kernels::FaultLog& faults,
                       bool assume_valid = false);
+
+/// Has the kernels take the divider for slow, or for quick, while it lives.
+class SlowDivider {
+ public:
+  explicit SlowDivider(bool is_slow) : was_slow_(std::exchange(kernels::divides_slowly, is_slow)) {}
+  SlowDivider(const SlowDivider&) = delete;
+  SlowDivider& operator=(const SlowDivider&) = delete;
+  ~SlowDivider() { kernels::divides_slowly = was_slow_; }
+
+ private:
+  bool was_slow_;
+};
 
 /// Fewer random rows under TORSOR_EMULATED, where the reference's long double is software inside software.
 inline std::size_t affordable(std::size_t rows) { return std::getenv("TORSOR_EMULATED") != nullptr ? rows / 10 : rows; }
