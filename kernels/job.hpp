@@ -46,6 +46,12 @@ enum class Arrangement : std::uint8_t {
             ///< rewritten.
 };
 
+/// Where a reduction hints for far rows: so many bytes on for each row that it folds.
+struct Trail {
+  const std::byte* start;
+  std::ptrdiff_t stride;
+};
+
 /// An output array may be an input array, but not a part of one.
 struct Job {
   std::byte* const* in = nullptr;
@@ -56,11 +62,12 @@ struct Job {
   FaultLog* faults = nullptr;
   Traffic traffic = Traffic::cached;
   bool assume_valid = false;
-  std::ptrdiff_t stride = 0;  ///< Of records.
-  std::size_t done = 0;       ///< The rows that the kernel's hopeful loop has already taken.
-  std::int16_t further = 0;   ///< As in Setting.
-  std::uint8_t w_first = 0;   ///< As in Setting.
-  bool is_held_up = false;    ///< The hopeful loop has been tried, and went no further than `done`.
+  std::ptrdiff_t stride = 0;      ///< Of records.
+  std::size_t done = 0;           ///< The rows that the kernel's hopeful loop has already taken.
+  std::int16_t further = 0;       ///< As in Setting.
+  std::uint8_t w_first = 0;       ///< As in Setting.
+  bool is_held_up = false;        ///< The hopeful loop has been tried, and went no further than `done`.
+  const Trail* trails = nullptr;  ///< Null, or one for each input column.
 };
 
 /// Records that begin with x, y and z side by side, and the affine map to apply to them.

@@ -115,6 +115,20 @@ std::size_t scratch_to_reduce(Op op, const Adapters& adapters, const Arguments& 
                                kernels::describe(op).loop == kernels::Loop::sum ? 4 : 0);
 }
 
+/// While a tile is folded from `row` on, memory can send the next tile's rows, which `read` would otherwise wait for.
+void lay_trails(Op op, const Arguments& arguments, const Tile& tile, std::size_t row, kernels::Trail* trails) {
+  constexpr std::size_t lead_of_direct = 128;
+  for (std::size_t i = 0; i < arguments.input_count; ++i) {
+    const Operand one = arguments.all[i];
+    const std::size_t ahead = row + (Tile::is_direct(one, Scalar::f64) ? lead_of_direct : tile.rows());
+    for (std::size_t k = 0; k < width_of(shape_of(op, i)); ++k) {
+      *trails++ = {one.layout->dense ? at_row(one, k % one.layout->width, ahead)
+                                     : at_row(one, 0, ahead) + k * kernels::cache_line,
+                   one.layout->stride};
+    }
+  }
+}
+
 /// One angle for all rows takes its sine and cosine once, by the same formula. Empty if it is bad, and for the
 /// reference, which would round them.
 std::optional<Report> rotate_by_one_angle(const Arguments& arguments, const kernels::Backend& backend, Scalar precision,
@@ -224,11 +238,14 @@ Report reduce_pieces(const Stage& stage, const Arguments& arguments, std::size_t
   return plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;
     std::array<std::byte*, kernels::max_columns> places;
+    std::array<kernels::Trail, kernels::max_columns> trails;
     for (std::size_t k = 0; k < width; ++k) places[k] = reinterpret_cast<std::byte*>(&terms[k]);
     const Block in = adapters.read_inputs(tile, origin);
     for (std::size_t row = tile.first(), end = row + tile.rows(), run = row / run_rows; row != end; ++run) {
       const std::size_t rows = std::min(end, (run + 1) * run_rows) - row;
-      tile.run_on_first(rows, stage, in, Block(places).first(width));
+      if (tile.is_far()) lay_trails(stage.op, arguments, tile, row, trails.data());
+      tile.run_on_first(rows, stage, in, Block(places).first(width),
+                        {.trails = tile.is_far() ? trails.data() : nullptr});
       take(run, terms.data());
       for (std::byte*& column : in) column += rows * sizeof(double);
       row += rows;

@@ -149,12 +149,12 @@ void Tile::run_on_first(std::size_t rows, const Stage& stage, Block in, Target o
   // Scratch is read again at once, so it must not be written past the cache.
   const auto in_scratch = [this](const std::byte* column) { return is_scratch(column); };
   Traffic traffic = traffic_;
-  if (traffic != Traffic::cached && (std::ranges::any_of(out, in_scratch) || kernels::describe(stage.op).reduces())) {
+  if (traffic != Traffic::cached && std::ranges::any_of(out, in_scratch)) {
     traffic = std::ranges::all_of(in, in_scratch) ? Traffic::cached : Traffic::prefetched;
   }
-  kernels_.find(stage.op,
-                placing.arrangement)({in.data(), out.data(), rows, stage.parameters, table_in(precision_, stage.table),
-                                      &faults_, traffic, assume_valid_, placing.stride, 0, further_, placing.w_first});
+  kernels_.find(stage.op, placing.arrangement)({in.data(), out.data(), rows, stage.parameters,
+                                                table_in(precision_, stage.table), &faults_, traffic, assume_valid_,
+                                                placing.stride, 0, further_, placing.w_first, false, placing.trails});
 }
 
 Block Tile::run(const Stage& stage, Block in) {

@@ -20,6 +20,7 @@ struct Placing {
   kernels::Arrangement arrangement = kernels::Arrangement::columns;
   std::ptrdiff_t stride = 0;  ///< Of records.
   std::uint8_t w_first = 0;   ///< As in Setting.
+  const kernels::Trail* trails = nullptr;
 };
 
 class Tile {
@@ -46,6 +47,7 @@ class Tile {
 
   [[nodiscard]] std::size_t first() const { return first_; }
   [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] bool is_far() const { return traffic_ != kernels::Traffic::cached; }
   [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
   [[nodiscard]] Scalar precision() const { return precision_; }
   /// Whether scratch that is the same on every tile has been filled for these rows already.

@@ -41,8 +41,12 @@ template <class L, Op op, auto formula>
     }
     totals = {least(totals[0], others[0]), least(totals[1], others[1])};
   }
-  for (const bool is_far = job.traffic != Traffic::cached; offset != end * sizeof(T); offset += sizeof(L)) {
-    if (is_far) in.prefetch_ahead_of(offset);
+  for (const Trail* const trails = job.trails; offset != end * sizeof(T); offset += sizeof(L)) {
+    if (trails != nullptr && offset % cache_line == 0) {
+      const auto row = static_cast<std::ptrdiff_t>(offset / sizeof(T));
+      math::unrolled<decltype(in)::total>(
+          [&](std::size_t k) { prefetch<3>(trails[k].start + row * trails[k].stride); });
+    }
     fold(offset, totals);
   }
   math::unrolled<outputs>([&](std::size_t k) { totals[kept_for(op, k)].store(job.out[k]); });
