@@ -43,6 +43,7 @@ if(TORSOR_BUILD_IO)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     target_compile_options(torsor_io PRIVATE --param=inline-unit-growth=5 -fno-reorder-blocks-and-partition)
   endif()
+  set_target_properties(torsor_io PROPERTIES UNITY_BUILD_BATCH_SIZE 0)  # One group is still quicker than a backend.
   # GCC vectorises some of them only if it has searched for what their pointers may reach.
   set_source_files_properties(cloud/records.cpp PROPERTIES COMPILE_OPTIONS "-O3;$<$<CXX_COMPILER_ID:GNU>:-ftree-pta>")
 endif()

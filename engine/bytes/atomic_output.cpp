@@ -115,7 +115,7 @@ void Output::commit(bool durable) {
     temporary_ = named;
   }
   file_.close();
-  file_.check(rename(temporary_.c_str(), target_.c_str()), "replace");
+  file_.check(::rename(temporary_.c_str(), target_.c_str()), "replace");
   temporary_.clear();
   const int folder = durable ? open(folder_of(target_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
   if (folder >= 0) fsync(File(folder, file_.name(), "write").descriptor());

@@ -8,7 +8,7 @@ bool means_the_same(const Field& source, const Field& target) {
          source.no_data == target.no_data && target.bits == 0;
 }
 
-void for_each_row(Records from, const Field& source, Records to, const Field& target, auto copy) {
+void copy_each_row(Records from, const Field& source, Records to, const Field& target, auto copy) {
   const char* const in = from.at(0, source);
   char* const out = to.at(0, target);
 #pragma GCC unroll 4
@@ -22,7 +22,7 @@ void copy_bytes(Records from, const Field& source, Records to, const Field& targ
     if (bytes < piece) return copy_bytes<piece / 2>(from, source, to, target, bytes);
   }
   for (std::size_t done = 0; done < bytes; done += piece) {
-    for_each_row(from, source, to, target, [at = std::min(done, bytes - piece)](const char* in, char* out) {
+    copy_each_row(from, source, to, target, [at = std::min(done, bytes - piece)](const char* in, char* out) {
       std::memcpy(out + at, in + at, piece);
     });
   }
@@ -39,10 +39,10 @@ Loss copy_field(Records from, const Field& source, Records to, const Field& targ
   if (source.bits == 0) {
     copy_bytes(from, source, to, target, size_of(source.type));
   } else {
-    for_each_row(from, source, to, target,
-                 [first = source.first_bit, mask = source.bit_mask()](const char* in, char* out) {
-                   store(out, static_cast<std::uint8_t>(load<std::uint8_t>(in) >> first & mask));
-                 });
+    copy_each_row(from, source, to, target,
+                  [first = source.first_bit, mask = source.bit_mask()](const char* in, char* out) {
+                    store(out, static_cast<std::uint8_t>(load<std::uint8_t>(in) >> first & mask));
+                  });
   }
   return {};
 }
