@@ -1,4 +1,5 @@
 #include <cstring>
+#include <iterator>
 
 #include "bench/peers/peers.hpp"
 #include "kernels/job.hpp"
@@ -10,17 +11,28 @@
 namespace torsor::bench {
 namespace {
 
-using Line = std::uint32_t __attribute__((vector_size(64), may_alias));
+#if defined(__AVX512F__)
+constexpr std::size_t register_bytes = 64;
+#elif defined(__AVX__)
+constexpr std::size_t register_bytes = 32;
+#else
+constexpr std::size_t register_bytes = 16;
+#endif
+
+/// GCC would keep a vector that is wider than a register on the stack.
+using Register = std::uint32_t __attribute__((vector_size(register_bytes), may_alias));
+using Line = Register[kernels::cache_line / register_bytes];
 constexpr std::size_t lines_ahead = 32;
 
-void stream(Line* to, const Line* from) {
+void stream(Register& to, Register value) {
 #if defined(__AVX512F__)
-  _mm512_stream_si512(reinterpret_cast<__m512i*>(to), *reinterpret_cast<const __m512i*>(from));
+  _mm512_stream_si512(reinterpret_cast<__m512i*>(&to), reinterpret_cast<__m512i>(value));
+#elif defined(__AVX__)
+  _mm256_stream_si256(reinterpret_cast<__m256i*>(&to), reinterpret_cast<__m256i>(value));
 #elif defined(__x86_64__)
-  for (int i = 0; i < 4; ++i)
-    _mm_stream_si128(reinterpret_cast<__m128i*>(to) + i, reinterpret_cast<const __m128i*>(from)[i]);
+  _mm_stream_si128(reinterpret_cast<__m128i*>(&to), reinterpret_cast<__m128i>(value));
 #else
-  *to = *from;
+  to = value;
 #endif
 }
 
@@ -41,7 +53,8 @@ void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes) {
   for_each_line(bytes,
                 [target = reinterpret_cast<Line*>(to), source = reinterpret_cast<const Line*>(from)](std::size_t i) {
                   __builtin_prefetch(source + i + lines_ahead);
-                  stream(target + i, source + i);
+                  for (std::size_t part = 0; part < std::size(*source); ++part)
+                    stream(target[i][part], source[i][part]);
                 });
   kernels::finish_streaming();
 }
@@ -49,7 +62,7 @@ void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes) {
 void read_modify_write(std::byte* data, std::size_t bytes) {
   for_each_line(bytes, [lines = reinterpret_cast<Line*>(data)](std::size_t i) {
     __builtin_prefetch(lines + i + lines_ahead);
-    lines[i] += 1;
+    for (Register& part : lines[i]) part += 1;
   });
 }
 
@@ -62,13 +75,13 @@ void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::siz
         Line* const first = reinterpret_cast<Line*>(start) + block * lines;
         for (Line* line = first; line != first + lines; ++line) {
           if (prefetches) __builtin_prefetch(line + blocks_ahead * lines);
-          step(line);
+          for (Register& part : *line) step(part);
         }
       }
     };
-    Line mixed{};
-    for_lines(in, true, [&](const Line* line) { mixed ^= *line; });
-    for_lines(out, !streams, [&](Line* line) { streams ? stream(line, &mixed) : void(*line = mixed); });
+    Register mixed{};
+    for_lines(in, true, [&](const Register& part) { mixed ^= part; });
+    for_lines(out, !streams, [&](Register& part) { streams ? stream(part, mixed) : void(part = mixed); });
   }
   kernels::finish_streaming();
 }
