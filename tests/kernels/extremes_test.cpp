@@ -233,8 +233,9 @@ TEST(Quotients, AreCorrectlyRoundedWhateverTheirDigits) {
     if (!std::string_view(backend->name).starts_with("avx")) continue;
     // Each stretch comes twice, a short register apart.
     for (std::size_t turn = 0; turn < 2 * every_digit / rows; ++turn) {
+      const std::size_t first = every_digit + turn / 2 * rows;
       for (std::size_t row = 0; row < rows; ++row)
-        x[(row + turn % 2 * shift) % rows] = 0x1p-10F * static_cast<float>(every_digit + turn / 2 * rows + row);
+        x[(row + turn % 2 * shift) % rows] = 0x1p-10F * static_cast<float>(first + row);
       kernels::FaultLog faults;
       const std::vector<float> w = run_kernel(*backend, sample, faults)[3];
       const auto wrong = std::ranges::mismatch(x, w, [](float a, float b) { return 1 / a == b; }).in1;
