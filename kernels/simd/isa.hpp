@@ -232,6 +232,13 @@ Register<T, A> select_by_sign(Register<T, A> sign, Register<T, A> minus, Registe
     asm("vblendvpd %1, %2, %3, %0" : "=x"(chosen.data) : "x"(sign.data), "x"(minus.data), "x"(plus.data));
   return chosen;
 #else
+#if defined(TORSOR_SSE2)
+  // With no comparison of 64-bit integers, GCC would branch on each lane.
+  if constexpr (sizeof(T) == 8) {
+    const __m128i mask = _mm_shuffle_epi32(_mm_srai_epi32(_mm_castpd_si128(sign), 31), _MM_SHUFFLE(3, 3, 1, 1));
+    return xsimd::select(xsimd::batch_bool<T, A>(_mm_castsi128_pd(mask)), minus, plus);
+  }
+#endif
   return reinterpret_cast<decltype(sign.data < sign.data)>(sign.data) < 0 ? minus.data : plus.data;
 #endif
 }
