@@ -86,15 +86,16 @@ bool is_zen4() {
 #endif
 }
 
-bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] std::size_t width,
-                    [[maybe_unused]] bool in_columns) {
+bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] double share_written,
+                    [[maybe_unused]] bool to_many_columns) {
 #if defined(__x86_64__)
-  // On most of AMD's cores many columns cost more to stream than rows do, so they wait until the cache is less likely
-  // to hold them. On Zen 4 they cost still more to keep there.
   const CacheSizes& caches = cache_sizes();
-  const bool waits = in_columns && width > 4 && prefetches_well_alone() && !is_zen4();
-  const std::size_t for_many = needs_long_prefetches() ? 3 * caches.share_of_last_level : caches.far_beyond / 3 * 2;
-  return footprint > (waits ? for_many : 2 * caches.share_of_last_level) && !is_skylake_server();
+  if (footprint <= 2 * caches.share_of_last_level || is_skylake_server()) return false;
+  // Zen 5 streams far more slowly than it reads, so the more of the data is written, the longer it waits.
+  if (needs_long_prefetches())
+    return static_cast<double>(footprint) > 0.7 * share_written * static_cast<double>(caches.far_beyond);
+  // Before Zen 4, many columns cost more to stream than rows do, so they wait until the cache is unlikely to hold them.
+  return !to_many_columns || !prefetches_well_alone() || is_zen4() || footprint > caches.far_beyond / 3 * 2;
 #else
   return false;  // AArch64 cores detect streams by themselves.
 #endif

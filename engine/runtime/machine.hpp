@@ -34,7 +34,7 @@ bool fetches_for_stores_slowly();
 bool needs_long_prefetches();
 bool is_zen4();
 
-/// Whether a call that touches so many bytes writes rows of so many numbers sooner past the caches than through them.
-bool streaming_pays(std::size_t footprint, std::size_t width, bool in_columns);
+/// Whether a call that touches so many bytes writes its share of them sooner past the caches than through them.
+bool streaming_pays(std::size_t footprint, double share_written, bool to_many_columns);
 
 }  // namespace torsor

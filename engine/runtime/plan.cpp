@@ -23,10 +23,13 @@ std::size_t rows_in_chunk(std::size_t rows, std::size_t work, std::size_t effort
 }
 
 /// A row costs its whole stride in cache lines, up to a line for each number.
-std::size_t bytes_per_row(const detail::Layout& layout) {
-  const auto stride = static_cast<std::size_t>(std::abs(layout.stride));
-  if (layout.dense) return stride * layout.width;
-  return std::min(stride, kernels::cache_line * layout.width);
+std::size_t bytes_per_row(std::span<const Operand> operands) {
+  std::size_t bytes = 0;
+  for (const Operand one : operands) {
+    const auto stride = static_cast<std::size_t>(std::abs(one.layout->stride));
+    bytes += one.layout->dense ? stride * one.layout->width : std::min(stride, kernels::cache_line * one.layout->width);
+  }
+  return bytes;
 }
 
 /// For each row, so without single values.
@@ -53,8 +56,7 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
       rows_(check_arguments(arguments)) {
   const auto inputs = arguments.inputs(), outputs = arguments.outputs();
   chunk_rows_ = outputs.empty() ? reduction_rows : rows_;
-  std::size_t row_bytes = 0;
-  for (const Operand operand : arguments.all) row_bytes += bytes_per_row(*operand.layout);
+  const std::size_t row_bytes = bytes_per_row(arguments.all);
   tile_rows_ = Tile::capacity(scratch_columns, precision);
   // A tile may come back to a record for another field, and should still find it in L1.
   const auto is_in_records = [](Operand one) { return !one.layout->dense && !one.layout->packed; };
@@ -76,29 +78,54 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
   const detail::Layout& out = *outputs.back().layout;
-  if (!in_place_ && streaming_pays(footprint_, out.width, out.dense)) traffic_ = kernels::Traffic::streamed;
+  const double share_written = static_cast<double>(bytes_per_row(outputs)) / static_cast<double>(row_bytes);
+  if (!in_place_ && streaming_pays(footprint_, share_written, out.dense && out.width > 4))
+    traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
 }
 
 bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }
 
-void Plan::prefetch_only_from_memory() {
-  if (footprint_ <= cache_sizes().share_of_last_level) traffic_ = kernels::Traffic::cached;
+void Plan::drop_hints_up_to(std::size_t bytes) {
+  if (traffic_ == kernels::Traffic::prefetched && footprint_ <= bytes) traffic_ = kernels::Traffic::cached;
 }
 
-void Plan::suit_direct_kernel(const Arguments& arguments) {
-  const bool in_columns = arguments.all[0].layout->dense;
-  const std::size_t share = cache_sizes().share_of_last_level;
-  std::size_t unhinted = is_zen4() ? 2 * share : 0;
-  if (needs_long_prefetches()) {
-    const bool is_narrow = numbers_read(arguments) <= 3 && arguments.all.back().layout->width <= 3;
-    unhinted = is_narrow ? 2 * share : (in_columns ? share / 4 * 7 : 0);
+void Plan::prefetch_only_from_memory() { drop_hints_up_to(cache_sizes().share_of_last_level); }
+
+void Plan::suit_direct_kernel(const Arguments& arguments, bool is_long) {
+  if (needs_long_prefetches()) suit_zen5(arguments, is_long);
+  if (is_zen4()) suit_zen4(arguments);
+}
+
+/// While the cache holds the data, it needs no hints. Past that, hints for wide rows would take the L1 buffers that
+/// streaming needs.
+void Plan::suit_zen4(const Arguments& arguments) {
+  drop_hints_up_to(2 * cache_sizes().share_of_last_level);
+  if (traffic_ != kernels::Traffic::streamed || arguments.all[0].layout->dense || !is_wide()) return;
+  if (numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9)
+    further_ = kernels::further_past_l1;
+}
+
+/// Hints for a few lines ahead help its own prefetcher. Those for more replace it, and must then reach much further.
+void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
+  const CacheSizes& caches = cache_sizes();
+  const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
+  const std::size_t surely_cached = caches.share_of_last_level / 4 * 7;
+  const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
+  if (is_narrow && (is_wide() || !is_long) && footprint_ > 2 * caches.level2 * threads_ &&
+      footprint_ <= surely_cached) {
+    traffic_ = kernels::Traffic::prefetched;
+    further_ = -256;
+    return;
   }
-  if (traffic_ == kernels::Traffic::prefetched && footprint_ <= unhinted) traffic_ = kernels::Traffic::cached;
-  if (traffic_ != kernels::Traffic::streamed || in_columns || !is_zen4() || !is_wide()) return;
-  const bool mostly_reads =
-      numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9;
-  if (mostly_reads) further_ = kernels::further_past_l1;
+  drop_hints_up_to(is_narrow ? 3 * caches.share_of_last_level : (in_columns ? surely_cached : 0));
+  if (traffic_ != kernels::Traffic::streamed || !in_columns || is_long || numbers < 9 || numbers > 12 || width > 3)
+    return;
+  if (is_wide()) {
+    further_ = numbers == 9 ? -512 : -128;
+  } else {
+    further_ = footprint_ > caches.far_beyond ? -128 : 1024;
+  }
 }
 
 void Plan::suit_long_rows(const Arguments& arguments) {
@@ -121,7 +148,7 @@ void Plan::suit_transform(Operand out) {
 }
 
 void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_tiles) {
-  if (traffic_ == kernels::Traffic::cached || !prefetches_well_alone()) return;
+  if (traffic_ == kernels::Traffic::cached || further_ != 0 || !prefetches_well_alone()) return;
   const std::size_t numbers = numbers_read(arguments);
   // The more numbers share the lines that are on their way, the fewer each gets. Main memory takes fewer than a cache.
   const bool is_beyond = footprint_ > cache_sizes().far_beyond;

@@ -26,10 +26,8 @@ class Plan {
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
-  /// For a kernel on the caller's own columns or packed rows. While the cache holds them, Zen 4 needs no hints, nor
-  /// does Zen 5 for columns or narrow rows. Past that, Zen 4's hints for wide rows would take the L1 buffers that
-  /// streaming needs.
-  void suit_direct_kernel(const Arguments& arguments);
+  /// For a kernel on the caller's own columns or packed rows.
+  void suit_direct_kernel(const Arguments& arguments, bool is_long);
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// A transform of columns to others does little but store, so on some processors it needs hints even within L2.
@@ -46,6 +44,10 @@ class Plan {
 
  private:
   [[nodiscard]] bool is_wide() const;
+  void drop_hints_up_to(std::size_t bytes);
+  void suit_zen4(const Arguments& arguments);
+  void suit_zen5(const Arguments& arguments, bool is_long);
+
   const kernels::Backend& backend_;
   Scalar precision_;
   bool assume_valid_;
