@@ -92,8 +92,10 @@ bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] dou
   const CacheSizes& caches = cache_sizes();
   if (footprint <= 2 * caches.share_of_last_level || is_skylake_server()) return false;
   // Zen 5 streams far more slowly than it reads, so the more of the data is written, the longer it waits.
-  if (needs_long_prefetches())
-    return static_cast<double>(footprint) > 0.7 * share_written * static_cast<double>(caches.far_beyond);
+  if (needs_long_prefetches()) {
+    const double part = to_many_columns ? 0.9 * share_written : std::min(0.65 * share_written, 0.35);
+    return static_cast<double>(footprint) > part * static_cast<double>(caches.far_beyond);
+  }
   // Before Zen 4, many columns cost more to stream than rows do, so they wait until the cache is unlikely to hold them.
   return !to_many_columns || !prefetches_well_alone() || is_zen4() || footprint > caches.far_beyond / 3 * 2;
 #else

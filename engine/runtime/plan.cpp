@@ -92,8 +92,8 @@ void Plan::drop_hints_up_to(std::size_t bytes) {
 
 void Plan::prefetch_only_from_memory() { drop_hints_up_to(cache_sizes().share_of_last_level); }
 
-void Plan::suit_direct_kernel(const Arguments& arguments, bool is_long) {
-  if (needs_long_prefetches()) suit_zen5(arguments, is_long);
+void Plan::suit_direct_kernel(const Arguments& arguments, const kernels::Operation& operation) {
+  if (needs_long_prefetches()) suit_zen5(arguments, operation);
   if (is_zen4()) suit_zen4(arguments);
 }
 
@@ -107,20 +107,23 @@ void Plan::suit_zen4(const Arguments& arguments) {
 }
 
 /// Hints for a few lines ahead help its own prefetcher. Those for more replace it, and must then reach much further.
-void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
+void Plan::suit_zen5(const Arguments& arguments, const kernels::Operation& operation) {
   const CacheSizes& caches = cache_sizes();
   const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
   const std::size_t surely_cached = caches.share_of_last_level / 4 * 7;
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
-  if (is_narrow && (is_wide() || !is_long) && footprint_ > 2 * caches.level2 * threads_ &&
+  if (is_narrow && (is_wide() || !operation.is_long()) && footprint_ > 2 * caches.level2 * threads_ &&
       footprint_ <= surely_cached) {
     traffic_ = kernels::Traffic::prefetched;
     further_ = -256;
     return;
   }
-  drop_hints_up_to(is_narrow ? 3 * caches.share_of_last_level : (in_columns ? surely_cached : 0));
-  if (traffic_ != kernels::Traffic::streamed || !in_columns || is_long || numbers < 9 || numbers > 12 || width > 3)
-    return;
+  if (is_narrow || in_columns) drop_hints_up_to(width <= 4 ? 3 * caches.share_of_last_level : surely_cached);
+  if (!in_columns) return;
+  const bool mostly_writes = numbers <= 4 && width == 9 && operation.op != Op::matrix_from_euler;
+  const bool mostly_reads = numbers >= 9 && numbers <= 12 && width <= 3 && !operation.is_long();
+  if (traffic_ == kernels::Traffic::prefetched && mostly_writes && is_wide()) further_ = -640;
+  if (traffic_ != kernels::Traffic::streamed || !mostly_reads) return;
   if (is_wide()) {
     further_ = numbers == 9 ? -512 : -128;
   } else {
@@ -166,7 +169,7 @@ void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_t
     further_ = 1536;
   } else if (!arguments.all[0].layout->dense) {
     further_ = numbers <= 20 ? 512 : 0;
-  } else if (numbers <= 12) {
+  } else if (numbers <= (is_beyond ? 12 : 20)) {
     further_ = is_beyond && numbers > 8 ? 256 : 512;
   }
 }

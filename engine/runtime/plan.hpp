@@ -27,7 +27,7 @@ class Plan {
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
   /// For a kernel on the caller's own columns or packed rows.
-  void suit_direct_kernel(const Arguments& arguments, bool is_long);
+  void suit_direct_kernel(const Arguments& arguments, const kernels::Operation& operation);
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// A transform of columns to others does little but store, so on some processors it needs hints even within L2.
@@ -46,7 +46,7 @@ class Plan {
   [[nodiscard]] bool is_wide() const;
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
-  void suit_zen5(const Arguments& arguments, bool is_long);
+  void suit_zen5(const Arguments& arguments, const kernels::Operation& operation);
 
   const kernels::Backend& backend_;
   Scalar precision_;

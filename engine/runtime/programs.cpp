@@ -5,6 +5,7 @@
 
 #include "engine/runtime/backend_choice.hpp"
 #include "engine/runtime/few_rows.hpp"
+#include "engine/runtime/machine.hpp"
 #include "engine/support/messages.hpp"
 #include "torsor/detail/single.hpp"
 
@@ -117,7 +118,7 @@ std::size_t scratch_to_reduce(Op op, const Adapters& adapters, const Arguments& 
 
 /// While a tile is folded from `row` on, memory can send the next tile's rows, which `read` would otherwise wait for.
 void lay_trails(Op op, const Arguments& arguments, const Tile& tile, std::size_t row, kernels::Trail* trails) {
-  constexpr std::size_t lead_of_direct = 128;
+  const std::size_t lead_of_direct = needs_long_prefetches() ? 320 : 128;
   for (std::size_t i = 0; i < arguments.input_count; ++i) {
     const Operand one = arguments.all[i];
     const std::size_t ahead = row + (Tile::is_direct(one, Scalar::f64) ? lead_of_direct : tile.rows());
@@ -179,7 +180,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   const std::size_t scratch = packed ? adapters.scratch_columns() + *packed : unpacked_scratch;
   Plan plan(arguments, precision, scratch, options, effort_of(stage.op, operands[0].layout->width));
   if (!packed && operation.is_long()) plan.suit_long_rows(arguments);
-  if (scratch == 0 && !(packed && makes_columns)) plan.suit_direct_kernel(arguments, operation.is_long());
+  if (scratch == 0 && !(packed && makes_columns)) plan.suit_direct_kernel(arguments, operation);
   if (scratch == 0 && (stage.op == Op::transform_points || stage.op == Op::transform_normals))
     plan.suit_transform(operands[1]);
   plan.suit_distant_memory(arguments, !packed && scratch != 0);
