@@ -49,18 +49,20 @@ class Lineup {
   }
 
   /// The other half of that question: the same loads and stores, with no arithmetic.
-  void add_bare_traffic(Layout layout) {
+  void add_bare_traffic(Layout layout, std::size_t blocks_ahead) {
     if (work_->rows <= bare_rows || work_->in_place || work_->operation.reduces()) return;
     for (const bool streams : {false, true}) {
       for (const bool all_threads : {false, true}) {
         const auto prepare = [=, work = work_] {
           const auto sides = work->fresh(layout);
-          return Prepared{
-              over_threads(all_threads, work->rows * sizeof(T) / kernels::cache_line,
-                           [streams, in = sides.first.strips(), out = sides.second.strips()](
-                               std::size_t begin, std::size_t end) { move_blocks(in, out, begin, end, streams); })};
+          return Prepared{over_threads(
+              all_threads, work->rows * sizeof(T) / kernels::cache_line,
+              [=, in = sides.first.strips(), out = sides.second.strips()](std::size_t begin, std::size_t end) {
+                move_blocks(in, out, begin, end, streams, blocks_ahead);
+              })};
         };
-        contenders.push_back({streams ? "traffic-streamed" : "traffic", all_threads ? 0U : 1U, prepare});
+        contenders.push_back(
+            {text(streams ? "traffic-streamed-" : "traffic-", blocks_ahead), all_threads ? 0U : 1U, prepare});
       }
     }
   }
@@ -152,7 +154,8 @@ void add_case(std::vector<Case>& cases, const Operation& operation, Layout layou
     Lineup<T> lineup(std::make_shared<Workload<T>>(operation, rows, in_place, false));
     lineup.add_torsor(layout);
     lineup.add_bare_loops(layout);
-    lineup.add_bare_traffic(layout);
+    // Which hints are best depends on the processor, and on what its last cache holds.
+    for (const std::size_t blocks_ahead : {0U, 6U, 32U}) lineup.add_bare_traffic(layout, blocks_ahead);
     for_each_build([&](auto build, const char* suffix) {
       for (const bool all_threads : {false, true}) {
         lineup.add_peer(text("eigen", suffix), eigen_loop<build, T>(op), Layout::packed, all_threads);

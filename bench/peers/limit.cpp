@@ -67,14 +67,13 @@ void read_modify_write(std::byte* data, std::size_t bytes) {
 }
 
 void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::size_t begin, std::size_t end,
-                 bool streams) {
-  constexpr std::size_t blocks_ahead = 12;
+                 bool streams, std::size_t blocks_ahead) {
   for (std::size_t block = begin; block != end; ++block) {
-    const auto for_lines = [block](std::span<const Strip> side, bool prefetches, auto step) {
+    const auto for_lines = [=](std::span<const Strip> side, bool prefetches, auto step) {
       for (const auto [start, lines] : side) {
         Line* const first = reinterpret_cast<Line*>(start) + block * lines;
         for (Line* line = first; line != first + lines; ++line) {
-          if (prefetches) __builtin_prefetch(line + blocks_ahead * lines);
+          if (prefetches && blocks_ahead != 0) __builtin_prefetch(line + blocks_ahead * lines);
           for (Register& part : *line) step(part);
         }
       }

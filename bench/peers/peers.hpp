@@ -120,8 +120,9 @@ struct Strip {
   std::size_t lines;
 };
 
-/// The loads and stores of a kernel, without its arithmetic, for blocks [begin, end).
+/// The loads and stores of a kernel, without its arithmetic, for blocks [begin, end). With no `blocks_ahead` there are
+/// no hints.
 void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::size_t begin, std::size_t end,
-                 bool streams);
+                 bool streams, std::size_t blocks_ahead);
 
 }  // namespace torsor::bench
