@@ -86,18 +86,12 @@ bool is_zen4() {
 #endif
 }
 
-bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] double share_written,
-                    [[maybe_unused]] bool to_many_columns) {
+bool streaming_pays([[maybe_unused]] std::size_t footprint, [[maybe_unused]] bool to_many_columns) {
 #if defined(__x86_64__)
-  const CacheSizes& caches = cache_sizes();
-  if (footprint <= 2 * caches.share_of_last_level || is_skylake_server()) return false;
-  // Zen 5 streams far more slowly than it reads, so the more of the data is written, the longer it waits.
-  if (needs_long_prefetches()) {
-    const double part = to_many_columns ? 0.9 * share_written : std::min(0.65 * share_written, 0.35);
-    return static_cast<double>(footprint) > part * static_cast<double>(caches.far_beyond);
-  }
   // Before Zen 4, many columns cost more to stream than rows do, so they wait until the cache is unlikely to hold them.
-  return !to_many_columns || !prefetches_well_alone() || is_zen4() || footprint > caches.far_beyond / 3 * 2;
+  const CacheSizes& caches = cache_sizes();
+  const bool waits = to_many_columns && prefetches_well_alone() && !is_zen4() && !needs_long_prefetches();
+  return footprint > (waits ? caches.far_beyond / 3 * 2 : 2 * caches.share_of_last_level) && !is_skylake_server();
 #else
   return false;  // AArch64 cores detect streams by themselves.
 #endif
@@ -110,7 +104,7 @@ const CacheSizes& cache_sizes() {
     const std::size_t last = configured(_SC_LEVEL3_CACHE_SIZE, 8192 * kib);
     const std::size_t share =
         std::max(level2, std::min(last, configured(_SC_NPROCESSORS_ONLN, 1) * last_level_per_processor));
-    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share,
+    return CacheSizes{configured(_SC_LEVEL1_DCACHE_SIZE, 32 * kib), level2, share, std::min(last, most_lent) / 8 * 5,
                       2 * std::max(2 * share, std::min(last, most_lent))};
   }();
   return sizes;

@@ -18,6 +18,8 @@ struct CacheSizes {
   std::size_t level2;
   /// The part of the last level that this process can count on. A virtual machine reports a cache that it shares.
   std::size_t share_of_last_level;
+  /// What it holds from one pass to the next, while others leave it alone.
+  std::size_t held_by_last_level;
   /// So much data is far past the last level, even if others leave that alone.
   std::size_t far_beyond;
 };
@@ -34,7 +36,7 @@ bool fetches_for_stores_slowly();
 bool needs_long_prefetches();
 bool is_zen4();
 
-/// Whether a call that touches so many bytes writes its share of them sooner past the caches than through them.
-bool streaming_pays(std::size_t footprint, double share_written, bool to_many_columns);
+/// Whether a call that touches so many bytes writes sooner past the caches than through them.
+bool streaming_pays(std::size_t footprint, bool to_many_columns);
 
 }  // namespace torsor

@@ -14,11 +14,14 @@ namespace {
 /// Each thread must have this much to do to earn its waking.
 constexpr std::size_t bytes_per_thread = std::size_t{512} * 1024;
 
+/// Ranges start so many rows apart, and so all on a cache line.
+constexpr std::size_t rows_in_step = 512;
+
 /// From one thread's rows and work. A kernel of more effort lays out its table for each chunk, so it gets fewer.
 std::size_t rows_in_chunk(std::size_t rows, std::size_t work, std::size_t effort) {
   constexpr std::size_t most_chunks = 16;
   const std::size_t chunks = effort == 1 ? most_chunks : std::min(most_chunks, 1 + work / (4 * bytes_per_thread));
-  const std::size_t step = effort == 1 ? 512 : 8;
+  const std::size_t step = effort == 1 ? rows_in_step : 8;
   return (rows / chunks / step + 1) * step;
 }
 
@@ -78,10 +81,15 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
   const detail::Layout& out = *outputs.back().layout;
-  const double share_written = static_cast<double>(bytes_per_row(outputs)) / static_cast<double>(row_bytes);
-  if (!in_place_ && streaming_pays(footprint_, share_written, out.dense && out.width > 4))
-    traffic_ = kernels::Traffic::streamed;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
+  if (in_place_ || !streaming_pays(footprint_, out.dense && out.width > 4)) return;
+  traffic_ = kernels::Traffic::streamed;
+  // Zen 5 streams far more slowly than it reads, so it leaves as many results in the cache as fit beside the inputs.
+  const std::size_t read = bytes_per_row(inputs), written = row_bytes - read;
+  if (needs_long_prefetches() && 4 * written >= 3 * read && read * rows_ < caches.held_by_last_level) {
+    const std::size_t kept = std::min(rows_, (caches.held_by_last_level - read * rows_) / written);
+    first_kept_row_ = lead_rows_ + (rows_ - kept) / rows_in_step * rows_in_step;
+  }
 }
 
 bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }
@@ -92,8 +100,8 @@ void Plan::drop_hints_up_to(std::size_t bytes) {
 
 void Plan::prefetch_only_from_memory() { drop_hints_up_to(cache_sizes().share_of_last_level); }
 
-void Plan::suit_direct_kernel(const Arguments& arguments, const kernels::Operation& operation) {
-  if (needs_long_prefetches()) suit_zen5(arguments, operation);
+void Plan::suit_direct_kernel(const Arguments& arguments, bool is_long) {
+  if (needs_long_prefetches()) suit_zen5(arguments, is_long);
   if (is_zen4()) suit_zen4(arguments);
 }
 
@@ -106,28 +114,25 @@ void Plan::suit_zen4(const Arguments& arguments) {
     further_ = kernels::further_past_l1;
 }
 
-/// Hints for a few lines ahead help its own prefetcher. Those for more replace it, and must then reach much further.
-void Plan::suit_zen5(const Arguments& arguments, const kernels::Operation& operation) {
+/// Its own prefetcher leads well from the cache, unless the results are many. Hints for a few lines ahead help it.
+/// Those for more replace it, and must then reach much further.
+void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
   const CacheSizes& caches = cache_sizes();
   const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
-  const std::size_t surely_cached = caches.share_of_last_level / 4 * 7;
+  const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
-  if (is_narrow && (is_wide() || !operation.is_long()) && footprint_ > 2 * caches.level2 * threads_ &&
-      footprint_ <= surely_cached) {
+  if (is_narrow || in_columns) {
+    drop_hints_up_to(width <= 4 ? caches.held_by_last_level : surely_held);
+    if (width <= 4) kept_traffic_ = kernels::Traffic::cached;
+  }
+  if (traffic_ == kernels::Traffic::streamed) {
+    if (!in_columns || is_long || numbers < 9 || numbers > 12 || width > 3) return;
+    const bool is_beyond = footprint_ > caches.far_beyond;
+    further_ = is_wide() ? (numbers == 9 ? -512 : -128) : (is_beyond ? -128 : 1024);
+  } else if (is_narrow && (is_wide() || !is_long) && footprint_ > 2 * caches.level2 * threads_ &&
+             footprint_ <= surely_held) {
     traffic_ = kernels::Traffic::prefetched;
     further_ = -256;
-    return;
-  }
-  if (is_narrow || in_columns) drop_hints_up_to(width <= 4 ? 3 * caches.share_of_last_level : surely_cached);
-  if (!in_columns) return;
-  const bool mostly_writes = numbers <= 4 && width == 9 && operation.op != Op::matrix_from_euler;
-  const bool mostly_reads = numbers >= 9 && numbers <= 12 && width <= 3 && !operation.is_long();
-  if (traffic_ == kernels::Traffic::prefetched && mostly_writes && is_wide()) further_ = -640;
-  if (traffic_ != kernels::Traffic::streamed || !mostly_reads) return;
-  if (is_wide()) {
-    further_ = numbers == 9 ? -512 : -128;
-  } else {
-    further_ = footprint_ > caches.far_beyond ? -128 : 1024;
   }
 }
 
@@ -179,8 +184,10 @@ void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) cons
   // The lead goes first, so that every chunk and tile starts on a cache line of the output.
   if (lead_rows_ != 0) work(0, lead_rows_);
   for_each_chunk((rows_ - lead_rows_ + chunk_rows_ - 1) / chunk_rows_, threads_, [&](std::size_t chunk) {
-    const std::size_t first = lead_rows_ + chunk * chunk_rows_;
-    work(first, std::min(chunk_rows_, rows_ - first));
+    const std::size_t first = lead_rows_ + chunk * chunk_rows_, end = std::min(first + chunk_rows_, rows_);
+    const std::size_t cut = std::clamp(first_kept_row_, first, end);
+    if (cut != first) work(first, cut - first);
+    if (cut != end) work(cut, end - cut);
     if (traffic_ == kernels::Traffic::streamed) kernels::finish_streaming();
   });
 }
@@ -189,7 +196,9 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
                            FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut) const {
   BadRows bad;
   const auto in_tiles = [&](std::size_t first, std::size_t rows) {
-    Tile tile(backend_, precision_, traffic_, further_, tile_rows_, assume_valid_);
+    const bool is_kept = first >= first_kept_row_;
+    Tile tile(backend_, precision_, is_kept ? kept_traffic_ : traffic_, is_kept ? std::int16_t{0} : further_,
+              tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
       done += shortcut(first + done, rows - done);
       if (done == rows) return;

@@ -27,7 +27,7 @@ class Plan {
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
   /// For a kernel on the caller's own columns or packed rows.
-  void suit_direct_kernel(const Arguments& arguments, const kernels::Operation& operation);
+  void suit_direct_kernel(const Arguments& arguments, bool is_long);
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// A transform of columns to others does little but store, so on some processors it needs hints even within L2.
@@ -46,7 +46,7 @@ class Plan {
   [[nodiscard]] bool is_wide() const;
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
-  void suit_zen5(const Arguments& arguments, const kernels::Operation& operation);
+  void suit_zen5(const Arguments& arguments, bool is_long);
 
   const kernels::Backend& backend_;
   Scalar precision_;
@@ -56,10 +56,12 @@ class Plan {
   std::size_t tile_rows_;
   std::size_t chunk_rows_;
   std::size_t lead_rows_ = 0;
+  std::size_t first_kept_row_ = SIZE_MAX;  ///< From here on, tiles have `kept_traffic_`, and stream nothing.
   std::size_t footprint_ = 0;
   unsigned threads_ = 1;
   std::int16_t further_ = 0;
   kernels::Traffic traffic_ = kernels::Traffic::cached;
+  kernels::Traffic kept_traffic_ = kernels::Traffic::prefetched;
 };
 
 /// double if any batch is, and otherwise float. Single values and indices go with either.

@@ -89,10 +89,8 @@ struct Flow {
     }
     if constexpr (loads) in.prefetch_ahead_of(hidden(offset) + within + further);
     if constexpr (stores) {
-      // On the way to a matrix it is the results' hints that count.
-      constexpr bool go_further = is_wide<L> && in_widths.arrays <= 4 && out_widths.arrays == 9;
       if (traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs))
-        out.prefetch_ahead_of(hidden(offset) + within + (go_further ? further : 0));
+        out.prefetch_ahead_of(hidden(offset) + within);
     }
   }
 
