@@ -1,3 +1,4 @@
+#include <array>
 #include <cstring>
 #include <iterator>
 
@@ -47,6 +48,45 @@ void for_each_line(std::size_t bytes, Step step) {
   for (std::size_t i = streams * part; i < lines; ++i) step(i);
 }
 
+/// Each line of a block gets instructions of its own, as in a kernel, or the processor would not see its stride.
+class BlockLines {
+ public:
+  explicit BlockLines(std::span<const Strip> strips) {
+    for (const auto [start, lines] : strips) {
+      for (std::size_t k = 0; k < lines; ++k) places_.at(count_++) = {reinterpret_cast<Line*>(start) + k, lines};
+    }
+  }
+
+  template <bool hints>
+  [[gnu::always_inline]] void visit(std::size_t block, std::size_t blocks_ahead, auto step) const {
+#pragma GCC unroll 64
+    for (std::size_t k = 0; k < places_.size(); ++k) {
+      if (k == count_) return;
+      const auto [first, stride] = places_[k];
+      if (hints) __builtin_prefetch(first + (block + blocks_ahead) * stride);
+      for (Register& part : first[block * stride]) step(part);
+    }
+  }
+
+ private:
+  struct Place {
+    Line* first;
+    std::size_t stride;
+  };
+  std::array<Place, 64> places_{};
+  std::size_t count_ = 0;
+};
+
+template <bool streams, bool hints>
+void move_lines(BlockLines in, BlockLines out, std::size_t begin, std::size_t end, std::size_t blocks_ahead) {
+  for (std::size_t block = begin; block != end; ++block) {
+    Register mixed{};
+    in.visit<hints>(block, blocks_ahead, [&](const Register& part) { mixed ^= part; });
+    out.visit<hints && !streams>(block, blocks_ahead,
+                                 [&](Register& part) { streams ? stream(part, mixed) : void(part = mixed); });
+  }
+}
+
 }  // namespace
 
 void streaming_copy(std::byte* to, const std::byte* from, std::size_t bytes) {
@@ -68,20 +108,9 @@ void read_modify_write(std::byte* data, std::size_t bytes) {
 
 void move_blocks(std::span<const Strip> in, std::span<const Strip> out, std::size_t begin, std::size_t end,
                  bool streams, std::size_t blocks_ahead) {
-  for (std::size_t block = begin; block != end; ++block) {
-    const auto for_lines = [=](std::span<const Strip> side, bool prefetches, auto step) {
-      for (const auto [start, lines] : side) {
-        Line* const first = reinterpret_cast<Line*>(start) + block * lines;
-        for (Line* line = first; line != first + lines; ++line) {
-          if (prefetches && blocks_ahead != 0) __builtin_prefetch(line + blocks_ahead * lines);
-          for (Register& part : *line) step(part);
-        }
-      }
-    };
-    Register mixed{};
-    for_lines(in, true, [&](const Register& part) { mixed ^= part; });
-    for_lines(out, !streams, [&](Register& part) { streams ? stream(part, mixed) : void(part = mixed); });
-  }
+  const auto move = streams ? (blocks_ahead != 0 ? move_lines<true, true> : move_lines<true, false>)
+                            : (blocks_ahead != 0 ? move_lines<false, true> : move_lines<false, false>);
+  move(BlockLines(in), BlockLines(out), begin, end, blocks_ahead);
   kernels::finish_streaming();
 }
 
