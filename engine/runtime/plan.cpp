@@ -125,6 +125,9 @@ void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
     drop_hints_up_to(width <= 4 ? caches.held_by_last_level : surely_held);
     if (width <= 4) kept_traffic_ = kernels::Traffic::cached;
   }
+  // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
+  if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
+    traffic_ = kernels::Traffic::cached;
   if (traffic_ == kernels::Traffic::streamed) {
     if (!in_columns || is_long || numbers < 9 || numbers > 12 || width > 3) return;
     const bool is_beyond = footprint_ > caches.far_beyond;

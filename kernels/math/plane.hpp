@@ -48,10 +48,9 @@ auto angle_from_plane_matrix(const Mat<L, 2>& m, Verdict<L>& verdict) {
 template <class L>
 auto plane_angle_between(const Vec2<L>& a, const Vec2<L>& b, Verdict<L>& verdict) {
   L sine = perpendicular_dot(a, b), cosine = dot(a, b);
-  // One check of the products serves for both vectors. An infinity may have become NaN in them.
-  constexpr double limit = safe_square<L>;
+  // One check of the products serves for both vectors. Any finite size will do, and times 0 the others are NaN.
   const L size = abs(sine) + abs(cosine);
-  const Mask<L> extreme = !((size >= 1 / limit) & (size <= limit));
+  const Mask<L> extreme = !(size >= fma(size, 0, 1 / safe_square<L>));
   if (!verdict.trusts && verdict.is_rare(extreme)) {
     const Vec2<L> from = of_moderate_length(a, verdict), to = of_moderate_length(b, verdict);
     sine = select(extreme, perpendicular_dot(from, to), sine);

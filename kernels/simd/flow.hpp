@@ -35,7 +35,9 @@ class Inputs : public Arrays<L, widths, way, loads> {
 /// Where the registers cannot hold all addresses, they go to the outputs. Many machines let no load pass a store of
 /// unknown address, so fetching an address between stores would make each wait for the last.
 template <class L>
-consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays) {
+consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool streams) {
+  // Zen 5 fetches far matrices sooner if their loads are spread among the arithmetic.
+  if (is_wide<L> && streams && in_arrays == 9 && out_arrays == 1) return Loads::lazily;
   if (is_wide<L> && in_arrays >= 12 && in_arrays < 20) {  // Mostly matrices, whose entries are used several times.
     if (out_arrays <= 4) return Loads::at_once;
     if (out_arrays == 9) return Loads::by_new_address;
@@ -45,7 +47,7 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays) {
 }
 
 /// The way of the numbers into a formula and out of it.
-template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way>
+template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way, Loads in_loads>
 struct Flow {
   static constexpr bool has_many_columns = in_widths.arrays > 8;
 
@@ -112,7 +114,7 @@ struct Flow {
 
   // In this order, or the addresses would wait in memory while the parameters are narrowed.
   Arrays<L, out_widths, way> out;
-  Inputs<L, uniforms, in_widths, way, loads_for<L>(in_widths.arrays, out_widths.arrays)> in;
+  Inputs<L, uniforms, in_widths, way, in_loads> in;
   Traffic traffic;
   std::size_t further;
 };
@@ -130,9 +132,11 @@ consteval Way way_for(const Operation& operation, Arrangement arrangement) {
              : Way::in_order;
 }
 
-template <class L, Op op, Arrangement arrangement>
-using FlowFor = Flow<L, width_of(describe(op).parameters), widths_of(describe(op).inputs, arrangement),
-                     widths_of(describe(op).outputs, arrangement), way_for(describe(op), arrangement)>;
+template <class L, Op op, Arrangement arrangement, bool streams,
+          Widths in = widths_of(describe(op).inputs, arrangement),
+          Widths out = widths_of(describe(op).outputs, arrangement)>
+using FlowFor = Flow<L, width_of(describe(op).parameters), in, out, way_for(describe(op), arrangement),
+                     loads_for<L>(in.arrays, out.arrays, streams)>;
 
 }  // namespace
 }  // namespace torsor::kernels
