@@ -82,14 +82,19 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (outputs.empty()) return;
   const detail::Layout& out = *outputs.back().layout;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
-  if (in_place_ || !streaming_pays(footprint_, out.dense && out.width > 4)) return;
+  const bool to_many_columns = out.dense && out.width > 4;
+  if (in_place_ || !streaming_pays(footprint_, to_many_columns)) return;
   traffic_ = kernels::Traffic::streamed;
-  // Zen 5 streams far more slowly than it reads, so it leaves as many results in the cache as fit beside the inputs.
-  const std::size_t read = bytes_per_row(inputs), written = row_bytes - read;
-  if (needs_long_prefetches() && 4 * written >= 3 * read && read * rows_ < caches.held_by_last_level) {
-    const std::size_t kept = std::min(rows_, (caches.held_by_last_level - read * rows_) / written);
-    first_kept_row_ = lead_rows_ + (rows_ - kept) / rows_in_step * rows_in_step;
-  }
+  // Two threads may have a last cache each. Many columns lose little if they have not.
+  const std::size_t room = caches.held_by_last_level * (to_many_columns && threads_ > 1 ? 2 : 1);
+  if (needs_long_prefetches()) keep_what_fits(room, bytes_per_row(inputs), bytes_per_row(outputs));
+}
+
+/// Zen 5 streams far more slowly than it reads, so unless it mostly reads, the last results stay beside the inputs.
+void Plan::keep_what_fits(std::size_t room, std::size_t read_in_row, std::size_t written_in_row) {
+  if (4 * written_in_row < 3 * read_in_row || read_in_row * rows_ >= room) return;
+  const std::size_t kept = std::min(rows_, (room - read_in_row * rows_) / written_in_row);
+  first_kept_row_ = lead_rows_ + (rows_ - kept) / rows_in_step * rows_in_step;
 }
 
 bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }

@@ -44,6 +44,7 @@ class Plan {
 
  private:
   [[nodiscard]] bool is_wide() const;
+  void keep_what_fits(std::size_t room, std::size_t read_in_row, std::size_t written_in_row);
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
   void suit_zen5(const Arguments& arguments, bool is_long);
