@@ -1,0 +1,113 @@
+// Whether a plan hints for its rows, and how far ahead, as measured on each processor. None of this changes a result.
+#include <algorithm>
+#include <string_view>
+
+#include "engine/runtime/machine.hpp"
+#include "engine/runtime/plan.hpp"
+
+namespace torsor {
+namespace {
+
+/// For each row, so without single values.
+std::size_t numbers_read(const Arguments& arguments) {
+  std::size_t numbers = 0;
+  for (const Operand one : arguments.inputs()) numbers += one.layout->stride != 0 ? one.layout->width : 0;
+  return numbers;
+}
+
+}  // namespace
+
+bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }
+
+void Plan::drop_hints_up_to(std::size_t bytes) {
+  if (traffic_ == kernels::Traffic::prefetched && footprint_ <= bytes) traffic_ = kernels::Traffic::cached;
+}
+
+void Plan::prefetch_only_from_memory() { drop_hints_up_to(cache_sizes().share_of_last_level); }
+
+void Plan::suit_direct_kernel(const Arguments& arguments, bool is_long) {
+  if (needs_long_prefetches()) suit_zen5(arguments, is_long);
+  if (is_zen4()) suit_zen4(arguments);
+}
+
+/// While the cache holds the data, it needs no hints. Past that, hints for wide rows would take the L1 buffers that
+/// streaming needs.
+void Plan::suit_zen4(const Arguments& arguments) {
+  drop_hints_up_to(2 * cache_sizes().share_of_last_level);
+  if (traffic_ != kernels::Traffic::streamed || arguments.all[0].layout->dense || !is_wide()) return;
+  if (numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9)
+    further_ = kernels::further_past_l1;
+}
+
+/// Its own prefetcher leads well from the cache, unless the results are many. Hints for a few lines ahead help it.
+/// Those for more replace it, and must then reach much further.
+void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
+  const CacheSizes& caches = cache_sizes();
+  const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
+  const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
+  const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
+  if (is_narrow || in_columns) {
+    drop_hints_up_to(width <= 4 ? caches.held_by_last_level : surely_held);
+    if (width <= 4) kept_traffic_ = kernels::Traffic::cached;
+  }
+  // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
+  if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
+    traffic_ = kernels::Traffic::cached;
+  if (traffic_ == kernels::Traffic::streamed) {
+    if (!in_columns || is_long || numbers < 9 || numbers > 12 || width > 3) return;
+    if (is_wide()) {
+      further_ = numbers == 9 ? -512 : -128;
+    } else {
+      further_ = footprint_ > caches.far_beyond ? -128 : 1024;
+    }
+  } else if (is_narrow && (is_wide() || !is_long) && footprint_ > 2 * caches.level2 * threads_ &&
+             footprint_ <= surely_held) {
+    traffic_ = kernels::Traffic::prefetched;
+    further_ = -256;
+  }
+}
+
+void Plan::suit_long_rows(const Arguments& arguments) {
+  if (traffic_ != kernels::Traffic::prefetched || threads_ != 1 || footprint_ > cache_sizes().far_beyond) return;
+  constexpr std::size_t most_inputs = 9, most_outputs = 4;
+  const auto are_few_columns = [](std::span<const Operand> side, std::size_t most) {
+    std::size_t columns = 0;
+    for (const Operand one : side) columns += one.layout->dense ? one.layout->width : most + 1;
+    return columns <= most;
+  };
+  if (prefetches_well_alone() && are_few_columns(arguments.inputs(), most_inputs) &&
+      are_few_columns(arguments.outputs(), most_outputs))
+    traffic_ = kernels::Traffic::cached;
+}
+
+void Plan::suit_transform(Operand out) {
+  if (footprint_ != 0 && traffic_ == kernels::Traffic::cached && fetches_for_stores_slowly() && out.layout->dense &&
+      !in_place_)
+    traffic_ = kernels::Traffic::prefetched;
+}
+
+void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_tiles) {
+  if (traffic_ == kernels::Traffic::cached || further_ != 0 || !prefetches_well_alone()) return;
+  const std::size_t numbers = numbers_read(arguments);
+  // The more numbers share the lines that are on their way, the fewer each gets. Main memory takes fewer than a cache.
+  const bool is_beyond = footprint_ > cache_sizes().far_beyond;
+  if (!needs_long_prefetches()) {
+    if (passes_through_tiles || !arguments.all[0].layout->dense) return;
+    if (numbers >= 12) further_ = -256;
+    // The distance that AVX-512 has for a few columns overfills a smaller L1.
+    if (numbers <= 9 && is_wide()) further_ = -512;
+  } else if (passes_through_tiles) {
+    further_ = numbers <= 10 ? 512 : 0;
+  } else if (const detail::Layout& out = *arguments.all.back().layout;
+             traffic_ == kernels::Traffic::prefetched && !is_beyond && out.dense && out.width > 4) {
+    further_ = numbers <= 20 ? 0 : -256;  // The hints for so many outputs take the rest of L1.
+  } else if (numbers <= (is_beyond ? 4 : 8)) {
+    further_ = 1536;
+  } else if (!arguments.all[0].layout->dense) {
+    further_ = numbers <= 20 ? 512 : 0;
+  } else if (numbers <= (is_beyond ? 12 : 20)) {
+    further_ = is_beyond && numbers > 8 ? 256 : 512;
+  }
+}
+
+}  // namespace torsor
