@@ -10,7 +10,7 @@ namespace {
 /// Four numbers as floats, in each group of four lanes.
 template <class L>
 L repeated_four(const double* numbers) {
-  return isa::repeated<Isa>(__builtin_convertvector(value_at<Several<double, 4>::Type>(numbers), isa::Piece));
+  return L::of(isa::repeated<Isa>(__builtin_convertvector(value_at<Several<double, 4>::Type>(numbers), isa::Piece)));
 }
 
 /// Each number in every lane. Through memory this takes only loads; in registers more than four would queue for the

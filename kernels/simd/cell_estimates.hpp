@@ -34,7 +34,7 @@ bool estimate_cells(const CellJob& job, std::size_t row, std::index_sequence<lan
   std::memcpy(job.keys + row, &first, sizeof first);
   std::memcpy(job.keys + row + lanes, &second, sizeof second);
   using L = Lanes<float>;
-  return !any(!is_number(L(L::Register(reinterpret_cast<L::Register::register_type>((doubts & ~is_dropped) != 0)))));
+  return !any(!is_number(L::of(reinterpret_cast<L::Vector>((doubts & ~is_dropped) != 0))));
 }
 
 template <class T>

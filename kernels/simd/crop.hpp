@@ -35,7 +35,7 @@ struct Cropped {
         math::generate<registers>([&](std::size_t r) { return math::Vec3<L>{fours[r][0], fours[r][1], fours[r][2]}; });
     for (const CropStep* step = job.steps; step != job.steps + job.step_count; ++step) {
       const auto three = [&](std::size_t first) {
-        return math::generate<3>([&](std::size_t k) { return L(typename L::Register(step->numbers[first + k])); });
+        return math::generate<3>([&](std::size_t k) { return L(step->numbers[first + k]); });
       };
       const auto keep = [&](auto passes) {
         unsigned these = 0;

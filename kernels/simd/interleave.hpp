@@ -15,8 +15,8 @@ template <std::size_t group, class L, class Source>
 L shuffle(L a, L b, Source) {
   return [&]<std::size_t... i>(std::index_sequence<i...>) {
     constexpr std::size_t from[]{Source{}(i % group)...};
-    return typename L::Register(__builtin_shufflevector(
-        a.value.data, b.value.data, (from[i] / group * L::size + i / group * group + from[i] % group)...));
+    return L::of(__builtin_shufflevector(a.value, b.value,
+                                         (from[i] / group * L::size + i / group * group + from[i] % group)...));
   }(std::make_index_sequence<L::size>{});
 }
 

@@ -53,6 +53,26 @@ namespace isa {
 template <class T, class A>
 using Register = xsimd::batch<T, A>;
 
+// V is the compiler's own vector, such as a Register holds.
+template <class V>
+using NumberOf = std::remove_cvref_t<decltype(V{}[0])>;
+template <class V>
+using WordOf = std::conditional_t<sizeof(NumberOf<V>) == 4, std::uint32_t, std::uint64_t>;
+template <class V>
+using WordsOf = typename Several<WordOf<V>, sizeof(V) / sizeof(WordOf<V>)>::Type;
+
+template <class A = Isa, class V>
+Register<NumberOf<V>, A> as_batch(V numbers) {
+  Register<NumberOf<V>, A> batch;
+  batch.data = numbers;
+  return batch;
+}
+
+template <class V>
+V filled(NumberOf<V> number) {
+  return number - V{};  // A sum would lose the sign of zero.
+}
+
 /// The 16 bytes within which every instruction set shuffles cheaply.
 using Piece = float __attribute__((vector_size(16)));
 
@@ -73,84 +93,75 @@ void store_half(std::byte* to, Piece piece) {
 }
 
 /// c + a b, or c − a b. xsimd leaves it unfused on AVX-512, and has no fused 128-bit registers beside AVX.
-template <bool subtracts = false, class T, class A>
-Register<T, A> fused(Register<T, A> a, Register<T, A> b, Register<T, A> c) {
+template <bool subtracts = false, class V>
+V fused(V a, V b, V c) {
+  [[maybe_unused]] constexpr bool is_float = sizeof(NumberOf<V>) == 4;
 #if defined(TORSOR_AVX512)
-  if constexpr (sizeof(a) == 64 && sizeof(T) == 4)
-    return subtracts ? _mm512_fnmadd_ps(a, b, c) : _mm512_fmadd_ps(a, b, c);
-  if constexpr (sizeof(a) == 64 && sizeof(T) == 8)
-    return subtracts ? _mm512_fnmadd_pd(a, b, c) : _mm512_fmadd_pd(a, b, c);
+  if constexpr (sizeof(V) == 64 && is_float) return subtracts ? _mm512_fnmadd_ps(a, b, c) : _mm512_fmadd_ps(a, b, c);
+  if constexpr (sizeof(V) == 64 && !is_float) return subtracts ? _mm512_fnmadd_pd(a, b, c) : _mm512_fmadd_pd(a, b, c);
 #endif
 #if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
-  if constexpr (sizeof(a) == 16) return subtracts ? _mm_fnmadd_ps(a, b, c) : _mm_fmadd_ps(a, b, c);
-  if constexpr (sizeof(a) == 32) return subtracts ? xsimd::fnma(a, b, c) : xsimd::fma(a, b, c);
+  if constexpr (sizeof(V) == 32 && is_float) return subtracts ? _mm256_fnmadd_ps(a, b, c) : _mm256_fmadd_ps(a, b, c);
+  if constexpr (sizeof(V) == 32 && !is_float) return subtracts ? _mm256_fnmadd_pd(a, b, c) : _mm256_fmadd_pd(a, b, c);
+  if constexpr (sizeof(V) == 16) return subtracts ? _mm_fnmadd_ps(a, b, c) : _mm_fmadd_ps(a, b, c);
+#elif defined(TORSOR_SSE2)
+  return (subtracts ? -a : a) * b + c;
 #else
-  return xsimd::fma(subtracts ? Register<T, A>(-a.data) : a, b, c);
+  return xsimd::fma(as_batch(subtracts ? -a : a), as_batch(b), as_batch(c));
 #endif
-}
-
-/// xsimd computes 0 − a on AVX-512, which loses the sign of zero.
-template <class T, class A>
-Register<T, A> negated(Register<T, A> a) {
-  return -a.data;
 }
 
 /// a, negated where the sign bit of `sign` is set. AVX-512 can fuse the two steps, which GCC 12 does not find.
-template <bool fuses, class T, class A>
-Register<T, A> times_sign(Register<T, A> a, Register<T, A> sign) {
-  const Register<T, A> sign_bit(T(-0.0));
+template <bool fuses, class A, class V>
+V times_sign(V a, V sign) {
+  const V sign_bit = -V{};
 #if defined(TORSOR_AVX512)
   if constexpr (fuses && sizeof(a) == 64) {
     constexpr int first_xor_both_others = 0x78;
-    const auto whole = [](Register<T, A> x) { return reinterpret_cast<__m512i>(x.data); };
-    return reinterpret_cast<decltype(a.data)>(
+    const auto whole = [](V x) { return reinterpret_cast<__m512i>(x); };
+    return reinterpret_cast<V>(
         _mm512_ternarylogic_epi32(whole(a), whole(sign), whole(sign_bit), first_xor_both_others));
   }
 #endif
-  return a ^ (sign & sign_bit);
+  return as_batch<A>(a) ^ (as_batch<A>(sign) & as_batch<A>(sign_bit));
 }
 
-/// On NEON, xsimd builds the float quotient and root from estimates, which are not correctly rounded.
-template <class T, class A>
-Register<T, A> quotient(Register<T, A> a, Register<T, A> b) {
-  return a.data / b.data;
-}
-
-template <class T, class A>
-Register<T, A> root(Register<T, A> a) {
+/// On NEON, xsimd builds the float root from estimates, which are not correctly rounded.
+template <class V>
+V root(V a) {
 #if defined(TORSOR_NEON)
-  if constexpr (sizeof(T) == 4) return vsqrtq_f32(a.data);
+  if constexpr (sizeof(NumberOf<V>) == 4) return vsqrtq_f32(a);
 #endif
-  return xsimd::sqrt(a);
+  return xsimd::sqrt(as_batch(a));
 }
 
 /// The bits of `1 / a`, for a float within 2^±120, without the divider. Makers' estimates differ, but from any that is
 /// good to 11 bits one step leads to a neighbour of the answer, and from there Markstein's step rounds correctly. The
 /// nudge gives it the upper neighbour, which it needs if the digits of `a` are all ones.
-template <class T, class A>
-Register<T, A> reciprocal(Register<T, A> a) {
-  using R = Register<T, A>;
+template <class V>
+V reciprocal(V a) {
+  const V one = filled<V>(1);
 #if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
-  if constexpr (sizeof(T) == 4) {
-    R rough;
+  if constexpr (sizeof(NumberOf<V>) == 4) {
+    V rough;
 #if defined(TORSOR_AVX512)
     rough = _mm512_rcp14_ps(a);
 #else
     rough = _mm256_rcp_ps(a);
 #endif
-    const R lack = fused<true>(a, rough, R(1)), nudged = lack + R(0x1p-27F);
-    const R near = fused(rough, sizeof(R) == 64 ? nudged : fused(lack, lack, nudged), rough);
-    return fused(near, fused<true>(a, near, R(1)), near);
+    const V lack = fused<true>(a, rough, one), nudged = lack + 0x1p-27F;
+    const V near = fused(rough, sizeof(V) == 64 ? nudged : fused(lack, lack, nudged), rough);
+    return fused(near, fused<true>(a, near, one), near);
   }
 #endif
-  return quotient(R(1), a);
+  return one / a;
 }
 
 /// Keeps GCC from loading the same value again for each instruction that uses it.
-template <class T, class A>
-Register<T, A> in_register(Register<T, A> a) {
+template <class V>
+V in_register(V a) {
 #if !defined(TORSOR_NEON)
-  asm("" : "+v"(a.data));
+  asm("" : "+v"(a));
 #endif
   return a;
 }
@@ -168,8 +179,9 @@ xsimd::batch_bool<T, A> ordered(Register<T, A> a, Register<T, A> b) {
 
 /// The greater or the lesser, or `known` if `a` is NaN. Where `known` is a constant, GCC 12 would
 /// compare and blend for it.
-template <bool greater, class T, class A>
-Register<T, A> extreme(Register<T, A> known, Register<T, A> a) {
+template <bool greater, class V>
+V extreme(V known, V a) {
+  using T [[maybe_unused]] = NumberOf<V>;
 #if defined(TORSOR_AVX512)
   if constexpr (sizeof(T) == 4) return greater ? _mm512_max_ps(a, known) : _mm512_min_ps(a, known);
   if constexpr (sizeof(T) == 8) return greater ? _mm512_max_pd(a, known) : _mm512_min_pd(a, known);
@@ -177,7 +189,7 @@ Register<T, A> extreme(Register<T, A> known, Register<T, A> a) {
   if constexpr (sizeof(T) == 4) return greater ? _mm256_max_ps(a, known) : _mm256_min_ps(a, known);
   if constexpr (sizeof(T) == 8) return greater ? _mm256_max_pd(a, known) : _mm256_min_pd(a, known);
 #else
-  return (greater ? a.data > known.data : a.data < known.data) ? a.data : known.data;
+  return (greater ? a > known : a < known) ? a : known;
 #endif
 }
 
@@ -198,48 +210,44 @@ unsigned bits(xsimd::batch_bool<T, A> mask) {
 #endif
 }
 
-template <class T, class A>
-Register<T, A> last_bit_first(Register<T, A> a) {
-  using Bits [[gnu::vector_size(sizeof a)]] = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
-  return reinterpret_cast<decltype(a.data)>(reinterpret_cast<Bits>(a.data) << (8 * sizeof(T) - 1));
+template <class V>
+V last_bit_first(V a) {
+  return reinterpret_cast<V>(reinterpret_cast<WordsOf<V>>(a) << (8 * sizeof(WordOf<V>) - 1));
 }
 
 /// Lane i has bit i as its sign.
 template <class T, class A>
-Register<T, A> bits_as_signs(unsigned bits) {
-  using Word = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
-  using Bits [[gnu::vector_size(sizeof(Register<T, A>))]] = Word;
+auto bits_as_signs(unsigned bits) {
+  using V = typename Several<T, Register<T, A>::size>::Type;
   return [bits]<std::size_t... i>(std::index_sequence<i...>) {
-    return reinterpret_cast<decltype(Register<T, A>::data)>((Bits{} + bits) << Bits{8 * sizeof(T) - 1 - i...});
+    return reinterpret_cast<V>((WordsOf<V>{} + bits) << WordsOf<V>{8 * sizeof(T) - 1 - i...});
   }(std::make_index_sequence<Register<T, A>::size>{});
 }
 
-template <class T, class A>
-Register<T, A> less_half_the_bits(std::uint32_t from, Register<T, A> a) {
-  using Bits [[gnu::vector_size(sizeof a)]] = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
-  return reinterpret_cast<decltype(a.data)>(from - (reinterpret_cast<Bits>(a.data) >> 1));
+template <class V>
+V less_half_the_bits(std::uint32_t from, V a) {
+  return reinterpret_cast<V>(from - (reinterpret_cast<WordsOf<V>>(a) >> 1));
 }
 
 /// Where the sign bit is set. AVX2 selects by that bit alone, and needs no comparison.
-template <class T, class A>
-Register<T, A> select_by_sign(Register<T, A> sign, Register<T, A> minus, Register<T, A> plus) {
+template <class V>
+V select_by_sign(V sign, V minus, V plus) {
+  using T [[maybe_unused]] = NumberOf<V>;
 #if defined(TORSOR_AVX2)
   // GCC 12 puts a comparison before the intrinsic.
-  Register<T, A> chosen;
-  if constexpr (sizeof(T) == 4)
-    asm("vblendvps %1, %2, %3, %0" : "=x"(chosen.data) : "x"(sign.data), "x"(minus.data), "x"(plus.data));
-  if constexpr (sizeof(T) == 8)
-    asm("vblendvpd %1, %2, %3, %0" : "=x"(chosen.data) : "x"(sign.data), "x"(minus.data), "x"(plus.data));
+  V chosen;
+  if constexpr (sizeof(T) == 4) asm("vblendvps %1, %2, %3, %0" : "=x"(chosen) : "x"(sign), "x"(minus), "x"(plus));
+  if constexpr (sizeof(T) == 8) asm("vblendvpd %1, %2, %3, %0" : "=x"(chosen) : "x"(sign), "x"(minus), "x"(plus));
   return chosen;
 #else
 #if defined(TORSOR_SSE2)
   // With no comparison of 64-bit integers, GCC would branch on each lane.
   if constexpr (sizeof(T) == 8) {
     const __m128i mask = _mm_shuffle_epi32(_mm_srai_epi32(_mm_castpd_si128(sign), 31), _MM_SHUFFLE(3, 3, 1, 1));
-    return xsimd::select(xsimd::batch_bool<T, A>(_mm_castsi128_pd(mask)), minus, plus);
+    return xsimd::select(xsimd::batch_bool<T, Isa>(_mm_castsi128_pd(mask)), as_batch(minus), as_batch(plus));
   }
 #endif
-  return reinterpret_cast<decltype(sign.data < sign.data)>(sign.data) < 0 ? minus.data : plus.data;
+  return reinterpret_cast<decltype(sign < sign)>(sign) < 0 ? minus : plus;
 #endif
 }
 
@@ -254,9 +262,9 @@ Register<T, A> ones_unless(xsimd::batch_bool<T, A> where, Register<T, A> a) {
 }
 
 /// A register from pieces of 16 bytes, each from its own address. Loading them so takes no shuffle.
-template <class T, class A, class PieceAt>
-Register<T, A> load_pieces(PieceAt piece) {
-  using Whole = typename Register<T, A>::register_type;
+template <class T, class PieceAt>
+auto load_pieces(PieceAt piece) {
+  using Whole = typename Register<T, Isa>::register_type;
 #if defined(TORSOR_AVX512)
   const __m256 low = _mm256_insertf128_ps(_mm256_castps128_ps256(piece(0)), piece(1), 1);
   const __m512 three = _mm512_mask_broadcast_f32x4(_mm512_castps256_ps512(low), 0x0F00, piece(2));
@@ -271,34 +279,34 @@ Register<T, A> load_pieces(PieceAt piece) {
 /// The same four numbers in each group of four lanes.
 template <class A, class Four>
 auto repeated(Four four) {
-  using Whole = Register<std::remove_cvref_t<decltype(four[0])>, A>;
-  if constexpr (Whole::size == 4) {
-    return Whole(four);
+  constexpr std::size_t lanes = Register<NumberOf<Four>, A>::size;
+  if constexpr (lanes == 4) {
+    return four;
   } else {
 #if defined(TORSOR_AVX512)
     // GCC 12 would widen them through memory.
-    if constexpr (Whole::size == 16) return Whole(_mm512_broadcast_f32x4(four));
-    if constexpr (Whole::size == 8) return Whole(_mm512_broadcast_f64x4(four));
+    if constexpr (lanes == 16) return _mm512_broadcast_f32x4(four);
+    if constexpr (lanes == 8) return _mm512_broadcast_f64x4(four);
 #else
-    return load_pieces<float, A>([&](std::size_t) { return four; });
+    return load_pieces<float>([&](std::size_t) { return four; });
 #endif
   }
 }
 
-template <int i, class T, class A>
-Piece piece_of(Register<T, A> value) {
+template <int i>
+Piece piece_of(auto value) {
 #if defined(TORSOR_AVX512)
-  if constexpr (sizeof value == 64) return _mm512_extractf32x4_ps(reinterpret_cast<__m512>(value.data), i);
+  if constexpr (sizeof value == 64) return _mm512_extractf32x4_ps(reinterpret_cast<__m512>(value), i);
 #endif
 #if defined(TORSOR_AVX512) || defined(TORSOR_AVX2)
-  if constexpr (sizeof value == 32) return _mm256_extractf128_ps(reinterpret_cast<__m256>(value.data), i);
+  if constexpr (sizeof value == 32) return _mm256_extractf128_ps(reinterpret_cast<__m256>(value), i);
 #endif
-  if constexpr (sizeof value == 16) return reinterpret_cast<Piece>(value.data);
+  if constexpr (sizeof value == 16) return reinterpret_cast<Piece>(value);
 }
 
 /// table[index * width] for each lane, where the indices are whole and in range. xsimd 8.1 gathers lane by lane.
-template <std::size_t width, class T, class A>
-Register<T, A> gather(const T* table, Register<T, A> index) {
+template <std::size_t width, class T, class V>
+V gather(const T* table, V index) {
   [[maybe_unused]] constexpr int step = width;
 #if defined(TORSOR_AVX512)
   if constexpr (sizeof(T) == 4)
@@ -311,21 +319,20 @@ Register<T, A> gather(const T* table, Register<T, A> index) {
   if constexpr (sizeof(T) == 8)
     return _mm256_i32gather_pd(table, _mm_mullo_epi32(_mm256_cvttpd_epi32(index), _mm_set1_epi32(step)), 8);
 #else
-  for (std::size_t lane = 0; lane < index.size; ++lane)
-    index.data[lane] = table[static_cast<std::ptrdiff_t>(index.data[lane]) * step];
+  for (std::size_t lane = 0; lane < sizeof(V) / sizeof(T); ++lane)
+    index[lane] = table[static_cast<std::ptrdiff_t>(index[lane]) * step];
   return index;
 #endif
 }
 
 /// A store that bypasses the caches, to an aligned address. AArch64 cores detect such streams by themselves.
-template <class T, class A>
-void stream(std::byte* to, Register<T, A> value) {
+void stream(std::byte* to, auto value) {
 #if defined(TORSOR_AVX512)
-  _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(value.data));
+  _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(value));
 #elif defined(TORSOR_AVX2)
-  _mm256_stream_si256(reinterpret_cast<__m256i*>(to), reinterpret_cast<__m256i>(value.data));
+  _mm256_stream_si256(reinterpret_cast<__m256i*>(to), reinterpret_cast<__m256i>(value));
 #elif defined(TORSOR_SSE2)
-  _mm_stream_si128(reinterpret_cast<__m128i*>(to), reinterpret_cast<__m128i>(value.data));
+  _mm_stream_si128(reinterpret_cast<__m128i*>(to), reinterpret_cast<__m128i>(value));
 #else
   std::memcpy(to, &value, sizeof value);
 #endif
@@ -393,12 +400,11 @@ Register<T, Isa> load_xyz([[maybe_unused]] const std::byte* from, [[maybe_unused
   return value;
 }
 
-template <class T, class A>
-void store_xyz([[maybe_unused]] std::byte* to, [[maybe_unused]] Register<T, A> value,
-               [[maybe_unused]] std::size_t records = 4) {
+template <class V>
+void store_xyz([[maybe_unused]] std::byte* to, [[maybe_unused]] V value, [[maybe_unused]] std::size_t records = 4) {
   static_assert(sizeof(value) == 64);
 #if defined(TORSOR_AVX512)
-  _mm512_mask_storeu_ps(to, xyz_of<T>(records), reinterpret_cast<__m512>(value.data));
+  _mm512_mask_storeu_ps(to, xyz_of<NumberOf<V>>(records), reinterpret_cast<__m512>(value));
 #endif
 }
 

@@ -20,7 +20,7 @@ class Lookup {
   const T* data() const { return data_; }
 
   /// One number of the table, in every lane.
-  L at(std::size_t position) const { return typename L::Register(data_[position]); }
+  L at(std::size_t position) const { return data_[position]; }
 
   /// Each lane's own row of a table of `Row`s. Lanes with NaN or a rejected index get some row.
   template <class Row>

@@ -54,8 +54,9 @@ std::size_t multiply_packed(const Job& job, std::size_t begin, std::size_t end) 
     for (std::size_t at = begin * size; at != end * size; at += size) {
       if (traffic != Traffic::cached) prefetch(left + at + 32 * size, right + at + 32 * size);
       if (traffic == Traffic::prefetched) prefetch(out + at + 32 * size);
-      const auto rows = math::generate<4>(
-          [&](std::size_t k) -> L { return isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))); });
+      const auto rows = math::generate<4>([&](std::size_t k) {
+        return L::of(isa::repeated<Isa>(isa::load_piece(right + at + k * sizeof(isa::Piece))));
+      });
       math::unrolled<registers>([&](std::size_t r) {
         const L some = L::load(left + at + r * sizeof(L));
         const auto weights = math::generate<4>([&](auto k) { return fanned_out<k>(some); });

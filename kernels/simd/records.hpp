@@ -27,7 +27,7 @@ math::AffineRow<L> rows_across_lanes(const double* map) {
   // The first four numbers hold two of the three, and the last four end with the third.
   const auto spread = [&]<std::size_t first, std::size_t step>(std::index_sequence<first, step>) {
     constexpr std::size_t low = first + 3 < 12 ? first : 8, high = first + 2 * step - 3, y = first + step - low;
-    return L(isa::repeated<typename L::Register::arch_type>(
+    return L::of(isa::repeated<typename L::Register::arch_type>(
         __builtin_shufflevector(four(low), four(high), first - low, y, store == Store::pairs ? y : 7, 7)));
   };
   return {math::generate<3>([&](auto k) { return spread(std::index_sequence<k, 3>{}); }),
@@ -46,7 +46,7 @@ void transform_register(const math::AffineRow<L>& rows, const std::byte* from, s
     } else {
       L records;
       if constexpr (store == Store::masked && sizeof...(left) != 0) {
-        records = isa::load_xyz<T>(from, left...);
+        records = L::of(isa::load_xyz<T>(from, left...));
       } else {
         records = L::load(from);
       }
@@ -120,10 +120,10 @@ std::size_t transform_packed(const Job& job, std::size_t begin, std::size_t end)
   const auto halves = math::generate<2>([&](std::size_t i) {
     const auto wide =
         Lanes<std::common_type_t<T, double>>::load(reinterpret_cast<const std::byte*>(job.parameters + 4 * i));
-    return __builtin_convertvector(wide.value.data, typename Several<T, n / 2>::Type);
+    return __builtin_convertvector(wide.value, typename Several<T, n / 2>::Type);
   });
-  const L map = typename L::Register(
-      __builtin_shufflevector(halves[0], halves[1], 0, 1, 2, 3, 4, 5, 6, 7, 12, 13, 14, 15, 8, 9, 10, 11));
+  const L map =
+      L::of(__builtin_shufflevector(halves[0], halves[1], 0, 1, 2, 3, 4, 5, 6, 7, 12, 13, 14, 15, 8, 9, 10, 11));
   const auto rows = math::generate<3>([&](auto r) {
     const auto weights = math::generate<3>([&](auto k) {
       return shuffle<n>(map, map,
@@ -175,7 +175,7 @@ template <class T>
   const std::array from{in[0], in[1], in[2]}, to{out[0], out[1], out[2]};
   for (std::size_t at = begin * sizeof(T); at != end * sizeof(T); at += sizeof(T)) {
     const Quad moved = math::apply(rows, math::generate<3>([&](auto k) { return Quad::load_one(from[k] + at); }));
-    const auto numbers = __builtin_bit_cast(typename Several<T, 4>::Type, moved.value.data);
+    const auto numbers = __builtin_bit_cast(typename Several<T, 4>::Type, moved.value);
     math::unrolled<3>([&](auto k) {
       const T number = numbers[k()];
       std::memcpy(to[k] + at, &number, sizeof number);

@@ -25,9 +25,9 @@ constexpr std::size_t shuffled_lanes = in_any_order && width == piece_lanes<L> ?
 template <class L, std::size_t width, bool in_any_order = false>
 [[gnu::flatten]] math::Vec<L, width> load_packed(const std::byte* rows) {
   if constexpr (goes_by_halves<L, width, in_any_order>) {
-    return deinterleave<piece_lanes<L>>(math::generate<width>([&](std::size_t r) -> L {
-      return isa::load_pieces<typename L::Scalar, Isa>(
-          [&](std::size_t half) { return isa::load_piece(rows + (half * width + r) * sizeof(isa::Piece)); });
+    return deinterleave<piece_lanes<L>>(math::generate<width>([&](std::size_t r) {
+      return L::of(isa::load_pieces<typename L::Scalar>(
+          [&](std::size_t half) { return isa::load_piece(rows + (half * width + r) * sizeof(isa::Piece)); }));
     }));
   } else {
     return deinterleave<shuffled_lanes<L, width, in_any_order>, in_any_order>(
@@ -100,9 +100,9 @@ template <bool may_stream, bool in_any_order = false, class L, std::size_t width
 template <class L, class PieceOfLane>
 math::Vec<L, piece_lanes<L>> transposed_pieces(PieceOfLane piece_of_lane) {
   constexpr std::size_t group = piece_lanes<L>;
-  return deinterleave<group>(math::generate<group>([&](std::size_t r) -> L {
-    return isa::load_pieces<typename L::Scalar, Isa>(
-        [&](std::size_t piece) { return piece_of_lane(piece * group + r); });
+  return deinterleave<group>(math::generate<group>([&](std::size_t r) {
+    return L::of(
+        isa::load_pieces<typename L::Scalar>([&](std::size_t piece) { return piece_of_lane(piece * group + r); }));
   }));
 }
 

@@ -46,7 +46,7 @@ class RowsOfLanes<L, width, std::index_sequence<lane...>> {
   [[nodiscard]] math::Vec<L, width> load() const {
     return math::generate<width>([&](std::size_t k) -> L {
       const Numbers<T> stored{value_at<T>(series_.columns[k] + offsets_[lane])...};
-      return typename L::Register(__builtin_convertvector(stored, Numbers<double>));
+      return L::of(__builtin_convertvector(stored, Numbers<double>));
     });
   }
 
@@ -54,7 +54,7 @@ class RowsOfLanes<L, width, std::index_sequence<lane...>> {
   void store(const math::Vec<L, width>& numbers) const {
     const auto put = [](std::byte* place, T number) { std::memcpy(place, &number, sizeof number); };
     math::unrolled<width>([&](std::size_t k) {
-      const auto stored = __builtin_convertvector(Numbers<double>(numbers[k].value.data), Numbers<T>);
+      const auto stored = __builtin_convertvector(Numbers<double>(numbers[k].value), Numbers<T>);
       (put(series_.columns[k] + offsets_[lane], stored[lane]), ...);
     });
   }

@@ -78,7 +78,7 @@ class Segments {
     for (std::size_t left = table_.rows(); left > 1; left -= left / 2) {
       const std::size_t half = left / 2;
       const L probe = index + static_cast<double>(half);
-      index = select(L(isa::gather<segment_width>(table_.data(), probe.value)) <= time, probe, index);
+      index = select(L::of(isa::gather<segment_width>(table_.data(), probe.value)) <= time, probe, index);
     }
     return index;
   }

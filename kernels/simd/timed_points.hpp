@@ -13,10 +13,10 @@ L load_seconds(const std::byte* times, double base) {
   using Wide = Lanes<double>;
   const auto halves = math::generate<2>([&](std::size_t i) {
     const Wide seconds = Wide::load(times + i * sizeof(Wide)) - base;
-    return __builtin_convertvector(seconds.value.data, Several<float, Wide::size>::Type);
+    return __builtin_convertvector(seconds.value, Several<float, Wide::size>::Type);
   });
   return [&]<std::size_t... lane>(std::index_sequence<lane...>) {
-    return typename L::Register(__builtin_shufflevector(halves[0], halves[1], lane...));
+    return L::of(__builtin_shufflevector(halves[0], halves[1], lane...));
   }(std::make_index_sequence<L::size>{});
 }
 
@@ -57,8 +57,7 @@ template <class L>
   const std::size_t end = (job.count - 1) / L::size * sizeof(L);
   for (std::size_t offset = 0; offset != end; offset += sizeof(L), times += std::ptrdiff_t{L::size} * stride) {
     if (is_far) points.template prefetch_ahead_of<sizeof(L)>(offset);
-    const L time =
-        typename L::Register(rounded_clock.seconds(load_rows<L, 4>(StridedRows<L>(times, stride))[0].value.data));
+    const L time = L::of(rounded_clock.seconds(load_rows<L, 4>(StridedRows<L>(times, stride))[0].value));
     const auto point = points.load(offset);
     const auto numbers = math::generate<uniforms + 4>(
         [&](std::size_t k) { return k < uniforms ? parameters[k] : (k == uniforms ? time : point[k - uniforms - 1]); });

@@ -35,7 +35,7 @@ struct Verdict {
 
   /// A power of two over a number of moderate size. Both ways give the same bits.
   L quotient(L power, L divisor) const {
-    return spares_divider ? power * isa::reciprocal(divisor.value) : power / divisor;
+    return spares_divider ? power * L::of(isa::reciprocal(divisor.value)) : power / divisor;
   }
 
   /// Whether to work out a rare case for these lanes.
