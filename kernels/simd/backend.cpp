@@ -18,8 +18,9 @@ namespace {
 template <class T>
 constexpr bool is_tuned(Op op, Arrangement arrangement = Arrangement::columns) {
   using enum Op;
-  const bool is_hot = is_among(op, matrix_from_rotvec, matrix_from_axis_angle, matrix_from_quaternion,
-                               rotvec_from_matrix, axis_angle_from_matrix, rotate_in_plane, three_shears);
+  const bool is_hot =
+      is_among(op, matrix_from_rotvec, matrix_from_axis_angle, matrix_from_quaternion, rotvec_from_matrix,
+               axis_angle_from_matrix, rotate_in_plane, three_shears, shears_and_squeeze);
   const bool gains_most =
       arrangement == Arrangement::columns &&
       is_among(op, quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_sine_vector, orthogonality_error,

@@ -39,11 +39,11 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool st
   // Zen 5 fetches far matrices sooner if their loads are spread among the arithmetic.
   if (is_wide<L> && streams && in_arrays == 9 && out_arrays == 1) return Loads::lazily;
   if (is_wide<L> && in_arrays >= 12 && in_arrays < 20) {  // Mostly matrices, whose entries are used several times.
-    if (out_arrays <= 4) return Loads::at_once;
+    if (out_arrays <= 4) return sizeof(typename L::Scalar) == 4 ? Loads::at_once : Loads::by_new_address;
     if (out_arrays == 9) return Loads::by_new_address;
   }
   if (in_arrays > 9) return Loads::lazily;
-  return in_arrays >= 7 && out_arrays >= 9 ? Loads::by_new_address : Loads::at_once;
+  return in_arrays >= 7 && out_arrays >= (is_wide<L> ? 7 : 9) ? Loads::by_new_address : Loads::at_once;
 }
 
 /// The way of the numbers into a formula and out of it.

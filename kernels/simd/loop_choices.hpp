@@ -67,6 +67,7 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
   // Its streamed rows come in whole stretches, so none is left over for the careful loop that it lacks.
   if (op == transform_points) return streams && !is_float && arrangement == Arrangement::packed;
   if (op == compose_quaternions || (is_float && op == project_fisheye)) return true;
+  if (!is_float && is_among(op, rotate_in_plane, three_shears, shears_and_squeeze)) return streams;  // No outbox then.
   if (arrangement != Arrangement::columns) {
     return is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
                                 angle_from_plane_matrix, plane_angle_between);
