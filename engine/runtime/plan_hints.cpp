@@ -39,16 +39,17 @@ void Plan::suit_zen4(const Arguments& arguments) {
     further_ = kernels::further_past_l1;
 }
 
-/// Its own prefetcher leads well from the cache, unless the results are many. Hints for a few lines ahead help it.
-/// Those for more replace it, and must then reach much further.
+/// Its own prefetcher leads well from the cache, unless many results are stored half a line at a time. Hints for a few
+/// lines ahead help it. Those for more replace it, and must then reach much further.
 void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
   const CacheSizes& caches = cache_sizes();
   const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
   const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
   if (is_narrow || in_columns) {
-    drop_hints_up_to(width <= 4 ? caches.held_by_last_level : surely_held);
-    if (width <= 4) kept_traffic_ = kernels::Traffic::cached;
+    const bool leads_well = width <= 4 || is_wide();
+    drop_hints_up_to(leads_well ? caches.held_by_last_level : surely_held);
+    if (leads_well) kept_traffic_ = kernels::Traffic::cached;
   }
   // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
   if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
