@@ -18,6 +18,11 @@ inline constexpr std::size_t records_in_tile = 512;
 inline constexpr std::int16_t further_past_l1 = 1024;
 inline constexpr std::size_t least_numbers_past_l1 = 7;
 
+/// Added to `further`, as loops have no register to spare for it: the last few columns of results are not streamed,
+/// but stay in the cache. The two kinds of store then work at once.
+inline constexpr std::int16_t keeps_last_columns = 1;
+constexpr std::size_t kept_columns(std::size_t columns) { return columns == 2 ? 1 : columns * 4 / 9; }
+
 /// Whether some loops do better to divide by multiplying, as on Intel cores. Results are the same, and tests try both.
 [[gnu::visibility("hidden")]] extern bool divides_slowly;
 

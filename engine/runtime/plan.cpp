@@ -77,16 +77,31 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   const bool to_many_columns = out.dense && out.width > 4;
   if (in_place_ || !streaming_pays(footprint_, to_many_columns)) return;
   traffic_ = kernels::Traffic::streamed;
+  // Zen 5 streams far more slowly than it reads, so unless it mostly reads, some results stay beside the inputs.
+  read_in_row_ = bytes_per_row(inputs), written_in_row_ = bytes_per_row(outputs);
+  if (!needs_long_prefetches() || 4 * written_in_row_ < 3 * read_in_row_) return;
   // Two threads may have a last cache each. Many columns lose little if they have not.
-  const std::size_t room = caches.held_by_last_level * (to_many_columns && threads_ > 1 ? 2 : 1);
-  if (needs_long_prefetches()) keep_what_fits(room, bytes_per_row(inputs), bytes_per_row(outputs));
+  room_ = caches.held_by_last_level * (to_many_columns && threads_ > 1 ? 2 : 1);
+  keep_last_rows();
 }
 
-/// Zen 5 streams far more slowly than it reads, so unless it mostly reads, the last results stay beside the inputs.
-void Plan::keep_what_fits(std::size_t room, std::size_t read_in_row, std::size_t written_in_row) {
-  if (4 * written_in_row < 3 * read_in_row || read_in_row * rows_ >= room) return;
-  const std::size_t kept = std::min(rows_, (room - read_in_row * rows_) / written_in_row);
+void Plan::keep_last_rows() {
+  if (read_in_row_ * rows_ >= room_) return;
+  const std::size_t kept = std::min(rows_, (room_ - read_in_row_ * rows_) / written_in_row_);
   first_kept_row_ = lead_rows_ + (rows_ - kept) / rows_in_step * rows_in_step;
+}
+
+/// For a kernel that writes the caller's columns itself. One thread gains by making both kinds of store at once, but
+/// several share one way to memory, and gain only by what they keep.
+void Plan::keep_last_columns() {
+  const std::size_t size = size_of(precision_), kept = kernels::kept_columns(written_in_row_ / size) * size;
+  const std::size_t kept_by_rows = (rows_ - std::min(rows_, first_kept_row_)) * written_in_row_;
+  if (room_ == 0 || footprint_ <= room_ || (threads_ > 1 && kept_by_rows >= kept * rows_)) return;
+  first_kept_row_ = SIZE_MAX;
+  // The more is written, the more is won if the cache does hold a little more.
+  const std::size_t held = cache_sizes().held_by_last_level;
+  keeps_columns_ =
+      (read_in_row_ + kept) * rows_ <= std::clamp(held * written_in_row_ / read_in_row_, held, held / 4 * 7);
 }
 
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {
@@ -107,8 +122,9 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
   BadRows bad;
   const auto in_tiles = [&](std::size_t first, std::size_t rows) {
     const bool is_kept = first >= first_kept_row_;
-    Tile tile(backend_, precision_, is_kept ? kept_traffic_ : traffic_, is_kept ? std::int16_t{0} : further_,
-              tile_rows_, assume_valid_);
+    const int further = is_kept ? 0 : further_ + (keeps_columns_ ? kernels::keeps_last_columns : 0);
+    Tile tile(backend_, precision_, is_kept ? kept_traffic_ : traffic_, static_cast<std::int16_t>(further), tile_rows_,
+              assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
       done += shortcut(first + done, rows - done);
       if (done == rows) return;

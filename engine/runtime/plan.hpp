@@ -44,7 +44,8 @@ class Plan {
 
  private:
   [[nodiscard]] bool is_wide() const;
-  void keep_what_fits(std::size_t room, std::size_t read_in_row, std::size_t written_in_row);
+  void keep_last_rows();
+  void keep_last_columns();
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
   void suit_zen5(const Arguments& arguments, bool is_long);
@@ -53,12 +54,15 @@ class Plan {
   Scalar precision_;
   bool assume_valid_;
   bool in_place_ = false;
+  bool keeps_columns_ = false;
   std::size_t rows_;
   std::size_t tile_rows_;
   std::size_t chunk_rows_;
   std::size_t lead_rows_ = 0;
   std::size_t first_kept_row_ = SIZE_MAX;  ///< From here on, tiles have `kept_traffic_`, and stream nothing.
   std::size_t footprint_ = 0;
+  std::size_t read_in_row_ = 0, written_in_row_ = 0;  ///< In bytes, if the results are streamed.
+  std::size_t room_ = 0;  ///< In the last cache, for the inputs and some results. None if all are to be streamed.
   unsigned threads_ = 1;
   std::int16_t further_ = 0;
   kernels::Traffic traffic_ = kernels::Traffic::cached;

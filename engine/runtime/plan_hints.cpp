@@ -47,10 +47,11 @@ void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
   const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
   if (is_narrow || in_columns) {
-    const bool leads_well = width <= 4 || is_wide();
-    drop_hints_up_to(leads_well ? caches.held_by_last_level : surely_held);
-    if (leads_well) kept_traffic_ = kernels::Traffic::cached;
+    const std::size_t without_hints = width <= 4 || is_wide() ? caches.held_by_last_level : surely_held;
+    drop_hints_up_to(without_hints);
+    if (width <= 4 || footprint_ <= without_hints) kept_traffic_ = kernels::Traffic::cached;
   }
+  if (arguments.all.back().layout->dense && width > 1) keep_last_columns();
   // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
   if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
     traffic_ = kernels::Traffic::cached;

@@ -167,6 +167,7 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
  public:
   static constexpr std::size_t total = widths.before(widths.arrays);
   static constexpr bool are_columns = total == widths.arrays;
+  using Numbers = math::Vec<L, total>;
 
   /// `w_first` has a bit for each array.
   Arrays(std::byte* const* arrays, std::ptrdiff_t stride, unsigned w_first = 0)
@@ -177,24 +178,19 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
     return arrays_[array];
   }
 
-  [[gnu::flatten]] math::Vec<L, total> load(std::size_t offset) {
+  [[gnu::flatten]] Numbers load(std::size_t offset) {
     if constexpr (loads == Loads::lazily) return {L::load_lazily(start_of(i) + offset)...};
-    math::Vec<L, total> numbers;
+    Numbers numbers;
     (Each<i>::load(start_of(i), stride_, offset, numbers.elements + first<i>, fourth), ...);
     if constexpr (widths.quaternions != 0) move_w<1>(numbers);
     return numbers;
   }
 
-  /// A `box` is for registers that do not stream whole lines.
+  /// For packed rows, a `box` is for registers that do not stream whole lines.
   template <bool may_stream = false>
-  [[gnu::flatten]] void store(std::size_t offset, math::Vec<L, total> numbers, bool streams = false,
-                              auto&... box) const {
+  [[gnu::flatten]] void store(std::size_t offset, Numbers numbers, bool streams = false, auto&... box) const {
     if constexpr (widths.quaternions != 0) move_w<3>(numbers);
-    if constexpr (may_stream && are_columns) {
-      if (streams) [[unlikely]]
-        return stream_columns(offset, numbers, box...);
-    }
-    (store_array<(may_stream && !are_columns), i>(offset, numbers, streams, box...), ...);
+    (store_array<may_stream, i>(offset, numbers, streams, box...), ...);
   }
 
   /// For as many rows as take `column_bytes` in a column.
@@ -214,12 +210,34 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
     alignas(L) std::byte lines[total][cache_line];
   };
 
-  /// A line of each column in turn. That needs no outbox, and an Intel core stores it sooner if it is not in L1.
-  [[gnu::flatten]] void store_pair(std::size_t offset, const math::Vec<L, total>& first_half,
-                                   const math::Vec<L, total>& second_half, bool streams) const {
-    if (streams) [[unlikely]]
-      return ((first_half[i].stream(arrays_[i] + offset), second_half[i].stream(arrays_[i] + offset + sizeof(L))), ...);
-    ((first_half[i].store(arrays_[i] + offset), second_half[i].store(arrays_[i] + offset + sizeof(L))), ...);
+  /// A line of each column in turn, which an Intel core stores sooner if it is not in L1.
+  [[gnu::flatten]] void store_pair(std::size_t offset, const Numbers& low, const Numbers& high) const {
+    ((low[i].store(arrays_[i] + offset), high[i].store(arrays_[i] + offset + sizeof(L))), ...);
+  }
+
+  /// These three are for columns that start on a line.
+  [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& line) const {
+    send_lines(offset, further, [&](std::size_t k, Traffic how) { put(arrays_[k] + offset, line[k], how); });
+  }
+
+  [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& low,
+                                       const Numbers& high) const {
+    send_lines(offset, further, [&](std::size_t k, Traffic how) {
+      put(arrays_[k] + offset, low[k], how), put(arrays_[k] + offset + sizeof(L), high[k], how);
+    });
+  }
+
+  [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& part,
+                                       Outbox& box) const {
+    constexpr std::size_t waiting = cache_line - sizeof(L);
+    if (const std::size_t within = within_line(offset); within != waiting)
+      return (part[i].store(box.lines[i] + (waiting == sizeof(L) ? 0 : within)), ...);
+    send_lines(offset, further, [&](std::size_t k, Traffic how) {
+      math::unrolled<waiting / sizeof(L)>([&](std::size_t r) {
+        put(arrays_[k] + offset - waiting + r * sizeof(L), L::load(box.lines[k] + r * sizeof(L)), how);
+      });
+      put(arrays_[k] + offset, part[k], how);
+    });
   }
 
   std::size_t within_line(std::size_t offset) const {
@@ -235,27 +253,26 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   static constexpr std::size_t first = widths.before(array);
 
   template <bool may_stream, std::size_t array>
-  [[gnu::flatten]] void store_array(std::size_t offset, const math::Vec<L, total>& numbers, bool streams,
-                                    auto&... box) const {
+  [[gnu::flatten]] void store_array(std::size_t offset, const Numbers& numbers, bool streams, auto&... box) const {
     Each<array>::template store<may_stream>(arrays_[array], stride_, offset, numbers.elements + first<array>, fourth,
                                             streams, +box.lines[first<array>]...);
   }
 
-  [[gnu::flatten]] void stream_columns(std::size_t offset, const math::Vec<L, total>& numbers) const {
-    (numbers[i].stream(arrays_[i] + offset), ...);
-  }
-
-  /// For columns that start on a line.
-  [[gnu::flatten]] void stream_columns(std::size_t offset, const math::Vec<L, total>& numbers, Outbox& box) const {
-    constexpr std::size_t kept = cache_line - sizeof(L);
-    if (const std::size_t within = within_line(offset); within != kept)
-      return (numbers[i].store(box.lines[i] + (kept == sizeof(L) ? 0 : within)), ...);
-    ((stream_bytes<L, kept>(arrays_[i] + offset - kept, box.lines[i]), numbers[i].stream(arrays_[i] + offset)), ...);
+  [[gnu::flatten]] void send_lines(std::size_t offset, std::size_t further, auto send) const {
+    constexpr std::size_t kept = sizeof(L) == sizeof(isa::Piece) ? 0 : kept_columns(total), ahead = 1024;
+    math::unrolled<total - kept>([&](std::size_t k) { send(k, Traffic::streamed); });
+    if ((further & keeps_last_columns) != 0) [[unlikely]] {
+      return math::unrolled<kept>([&](std::size_t k) {
+        send(total - kept + k, Traffic::prefetched);
+        prefetch(arrays_[total - kept + k] + offset + ahead);
+      });
+    }
+    math::unrolled<kept>([&](std::size_t k) { send(total - kept + k, Traffic::streamed); });
   }
 
   /// Of each quaternion with w first in memory, number k becomes number k + `turn`, counting round.
   template <std::size_t turn>
-  [[gnu::flatten]] void move_w(math::Vec<L, total>& numbers) const {
+  [[gnu::flatten]] void move_w(Numbers& numbers) const {
     if (w_first_ == 0) [[likely]]
       return;
     math::unrolled<widths.arrays>([&](auto array) {

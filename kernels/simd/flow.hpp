@@ -100,13 +100,25 @@ struct Flow {
   [[gnu::flatten]] void store(std::size_t offset, const Result& result, auto&... box) {
     static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
     if constexpr (way == Way::from_records) out.fourth = in.fourth;
-    out.template store<may_stream>(offset, numbers_of<L>(result), traffic == Traffic::streamed, box...);
+    const auto numbers = numbers_of<L>(result);
+    if constexpr (may_stream && decltype(out)::are_columns) {
+      if (traffic == Traffic::streamed) [[unlikely]]
+        return out.stream_columns(offset, further, numbers, box...);
+      out.store(offset, numbers);
+    } else {
+      out.template store<may_stream>(offset, numbers, traffic == Traffic::streamed, box...);
+    }
   }
 
   template <bool may_stream, class Result>
   [[gnu::flatten]] void store_pair(std::size_t offset, const Result& first, const Result& second) {
     if constexpr (decltype(out)::are_columns) {
-      out.store_pair(offset, numbers_of<L>(first), numbers_of<L>(second), may_stream && traffic == Traffic::streamed);
+      const auto low = numbers_of<L>(first), high = numbers_of<L>(second);
+      if constexpr (may_stream) {
+        if (traffic == Traffic::streamed) [[unlikely]]
+          return out.stream_columns(offset, further, low, high);
+      }
+      out.store_pair(offset, low, high);
     } else {
       store<may_stream>(offset, first), store<may_stream>(offset + sizeof(L), second);
     }

@@ -49,12 +49,8 @@ void put(std::byte* to, L lanes, Traffic traffic) {
 /// Copies whole registers past the caches, to an aligned address.
 template <class L, std::size_t bytes>
 void stream_bytes(std::byte* to, const std::byte* from) {
-  if constexpr (bytes == sizeof(L)) {  // Even a loop of one turn slows the build.
-    L::load(from).stream(to);
-  } else {
 #pragma GCC unroll 2
-    for (std::size_t at = 0; at != bytes; at += sizeof(L)) L::load(from + at).stream(to + at);
-  }
+  for (std::size_t at = 0; at != bytes; at += sizeof(L)) L::load(from + at).stream(to + at);
 }
 
 inline std::size_t bytes_to_line(const std::byte* address) {

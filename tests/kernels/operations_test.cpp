@@ -52,6 +52,8 @@ struct Placement {
   bool in_place;
   Traffic traffic = Traffic::cached;
   bool assume_valid = false;
+  std::int16_t further = 0;
+  const kernels::Trail* trails = nullptr;
 };
 
 /// Runs the first rows of a sample between guards, and compares them with the same rows of `whole`.
@@ -72,7 +74,8 @@ bool matches_when_placed(const Backend& backend, const Sample<T>& sample, const 
   }
   FaultLog faults;
   backend.in(scalar_of<T>)[sample.op]({columns.data(), &columns[first_output], place.rows, sample.parameters.data(),
-                                       sample.table(), &faults, place.traffic, place.assume_valid});
+                                       sample.table(), &faults, place.traffic, place.assume_valid, 0, 0, place.further,
+                                       0, false, place.trails});
   bool matches = std::ranges::all_of(memory, &Guarded::guards_hold);
   for (std::size_t k = 0; k < sample.outputs; ++k) {
     std::vector<T> found(out_bytes / sizeof(T));
@@ -125,6 +128,7 @@ TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
       }
       if (whole_numbers || offset == 1) {
         check({sample.rows, offset, false, Traffic::streamed});
+        check({sample.rows, offset, false, Traffic::streamed, false, kernels::keeps_last_columns});
         check({sample.rows, offset, true, Traffic::streamed});
         check({sample.rows, offset, true, Traffic::prefetched});
       }
@@ -282,9 +286,11 @@ TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
       FaultLog faults;
       const Columns<T> alone = run_kernel(backend, plain, faults, assume_valid),
                        beside = run_kernel(backend, mixed, faults, assume_valid);
-      for (const bool in_place : {false, true})
-        EXPECT_TRUE(
-            matches_when_placed(backend, mixed, beside, {mixed.rows, 0, in_place, Traffic::streamed, assume_valid}));
+      for (const bool in_place : {false, true}) {
+        for (const std::int16_t further : {std::int16_t{0}, kernels::keeps_last_columns})
+          EXPECT_TRUE(matches_when_placed(backend, mixed, beside,
+                                          {mixed.rows, 0, in_place, Traffic::streamed, assume_valid, further}));
+      }
       for (std::size_t row = 0; row < plain.rows; ++row) {
         const bool is_plain = std::ranges::equal(plain.columns, mixed.columns,
                                                  [row](const auto& a, const auto& b) { return a[row] == b[row]; });
@@ -411,6 +417,11 @@ TEST_P(EveryReduction, SkipsNanAndMatchesTheReferenceAtEveryLengthAndAlignment) 
         EXPECT_TRUE(matches_when_placed(backend, sample, whole, {rows, offset, false}))
             << rows << " rows at offset " << offset;
       }
+      // Trails are only hints, so they may lead anywhere.
+      const std::vector<kernels::Trail> trails(sample.columns.size(), {reinterpret_cast<std::byte*>(&faults), 1 << 20});
+      EXPECT_TRUE(
+          matches_when_placed(backend, sample, whole, {rows, 0, false, Traffic::prefetched, false, 0, trails.data()}))
+          << rows << " rows";
     }
   });
 }

@@ -53,6 +53,7 @@ TEST(SameBits, AcrossThreadsLayoutsAndOffsets) {
   };
   const auto conversion = [](const auto& in, auto&& out, Options options) { convert(in, out, options); };
   expect_same_bits_everywhere<Vectors<float>, Vectors<float>>(Shape::vector3, 1000003, transform);  // Streams.
+  expect_same_bits_everywhere<RotationVectors<float>, RotationMatrices<float>>(Shape::rotvec, 600001, conversion);
   for (const std::size_t rows : {37U, 60001U}) {
     expect_same_bits_everywhere<Vectors<double>, Vectors<double>>(Shape::vector3, rows, transform);
     expect_same_bits_everywhere<RotationVectors<float>, RotationMatrices<float>>(Shape::rotvec, 6 * rows, conversion);
