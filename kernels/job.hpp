@@ -23,6 +23,9 @@ inline constexpr std::size_t least_numbers_past_l1 = 7;
 inline constexpr std::int16_t keeps_last_columns = 1;
 constexpr std::size_t kept_columns(std::size_t columns) { return columns == 2 ? 1 : columns * 4 / 9; }
 
+/// Then streamed stores do not set the pace, and no results are kept.
+constexpr bool mostly_reads(std::size_t read, std::size_t written) { return 4 * written < 3 * read; }
+
 /// Whether some loops do better to divide by multiplying, as on Intel cores. Results are the same, and tests try both.
 [[gnu::visibility("hidden")]] extern bool divides_slowly;
 

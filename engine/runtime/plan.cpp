@@ -79,7 +79,7 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   traffic_ = kernels::Traffic::streamed;
   // Zen 5 streams far more slowly than it reads, so unless it mostly reads, some results stay beside the inputs.
   read_in_row_ = bytes_per_row(inputs), written_in_row_ = bytes_per_row(outputs);
-  if (!needs_long_prefetches() || 4 * written_in_row_ < 3 * read_in_row_) return;
+  if (!needs_long_prefetches() || kernels::mostly_reads(read_in_row_, written_in_row_)) return;
   // Two threads may have a last cache each. Many columns lose little if they have not.
   room_ = caches.held_by_last_level * (to_many_columns && threads_ > 1 ? 2 : 1);
   keep_last_rows();

@@ -215,24 +215,27 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
     ((low[i].store(arrays_[i] + offset), high[i].store(arrays_[i] + offset + sizeof(L))), ...);
   }
 
-  /// These three are for columns that start on a line.
+  /// These three are for columns that start on a line. `further` says whether the last `kept` stay in the cache.
+  template <std::size_t kept>
   [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& line) const {
-    send_lines(offset, further, [&](std::size_t k, Traffic how) { put(arrays_[k] + offset, line[k], how); });
+    send_lines<kept>(offset, further, [&](std::size_t k, Traffic how) { put(arrays_[k] + offset, line[k], how); });
   }
 
+  template <std::size_t kept>
   [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& low,
                                        const Numbers& high) const {
-    send_lines(offset, further, [&](std::size_t k, Traffic how) {
+    send_lines<kept>(offset, further, [&](std::size_t k, Traffic how) {
       put(arrays_[k] + offset, low[k], how), put(arrays_[k] + offset + sizeof(L), high[k], how);
     });
   }
 
+  template <std::size_t kept>
   [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& part,
                                        Outbox& box) const {
     constexpr std::size_t waiting = cache_line - sizeof(L);
     if (const std::size_t within = within_line(offset); within != waiting)
       return (part[i].store(box.lines[i] + (waiting == sizeof(L) ? 0 : within)), ...);
-    send_lines(offset, further, [&](std::size_t k, Traffic how) {
+    send_lines<kept>(offset, further, [&](std::size_t k, Traffic how) {
       math::unrolled<waiting / sizeof(L)>([&](std::size_t r) {
         put(arrays_[k] + offset - waiting + r * sizeof(L), L::load(box.lines[k] + r * sizeof(L)), how);
       });
@@ -258,16 +261,15 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
                                             streams, +box.lines[first<array>]...);
   }
 
+  template <std::size_t kept>
   [[gnu::flatten]] void send_lines(std::size_t offset, std::size_t further, auto send) const {
-    constexpr std::size_t kept = sizeof(L) == sizeof(isa::Piece) ? 0 : kept_columns(total), ahead = 1024;
-    math::unrolled<total - kept>([&](std::size_t k) { send(k, Traffic::streamed); });
-    if ((further & keeps_last_columns) != 0) [[unlikely]] {
-      return math::unrolled<kept>([&](std::size_t k) {
-        send(total - kept + k, Traffic::prefetched);
-        prefetch(arrays_[total - kept + k] + offset + ahead);
-      });
+    constexpr std::size_t sent = total - kept, ahead = 1024;
+    ((i < sent ? send(i, Traffic::streamed) : void()), ...);
+    if (kept != 0 && (further & keeps_last_columns) != 0) [[unlikely]] {
+      return ((i < sent ? void() : (send(i, Traffic::prefetched), __builtin_prefetch(arrays_[i] + offset + ahead))),
+              ...);
     }
-    math::unrolled<kept>([&](std::size_t k) { send(total - kept + k, Traffic::streamed); });
+    ((i < sent ? void() : send(i, Traffic::streamed)), ...);
   }
 
   /// Of each quaternion with w first in memory, number k becomes number k + `turn`, counting round.

@@ -50,6 +50,11 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool st
 template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way, Loads in_loads>
 struct Flow {
   static constexpr bool has_many_columns = in_widths.arrays > 8;
+  /// Processors that gain by it have longer registers than SSE2's.
+  static constexpr std::size_t kept =
+      sizeof(L) == sizeof(isa::Piece) || mostly_reads(in_widths.arrays, out_widths.arrays)
+          ? 0
+          : kept_columns(out_widths.arrays);
 
   [[gnu::flatten]] Flow(const Job& job)
       : out(job.out, job.stride, unsigned{job.w_first} >> std::min(in_widths.arrays, most_operands)),
@@ -103,7 +108,7 @@ struct Flow {
     const auto numbers = numbers_of<L>(result);
     if constexpr (may_stream && decltype(out)::are_columns) {
       if (traffic == Traffic::streamed) [[unlikely]]
-        return out.stream_columns(offset, further, numbers, box...);
+        return out.template stream_columns<kept>(offset, further, numbers, box...);
       out.store(offset, numbers);
     } else {
       out.template store<may_stream>(offset, numbers, traffic == Traffic::streamed, box...);
@@ -116,7 +121,7 @@ struct Flow {
       const auto low = numbers_of<L>(first), high = numbers_of<L>(second);
       if constexpr (may_stream) {
         if (traffic == Traffic::streamed) [[unlikely]]
-          return out.stream_columns(offset, further, low, high);
+          return out.template stream_columns<kept>(offset, further, low, high);
       }
       out.store_pair(offset, low, high);
     } else {
