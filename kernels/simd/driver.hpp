@@ -141,7 +141,7 @@ struct MapLoop {
     if constexpr (in_pairs) {
       rows.template store_pair<streams>(offset, value, second);
     } else if constexpr (has_outbox) {
-      rows.template store<true>(offset, value, box);
+      rows.template store<true, gains_from_kept_columns(mode)>(offset, value, box);
     } else {
       rows.template store<streams>(offset, value);
     }

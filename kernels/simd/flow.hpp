@@ -50,11 +50,8 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool st
 template <class L, std::size_t uniforms, Widths in_widths, Widths out_widths, Way way, Loads in_loads>
 struct Flow {
   static constexpr bool has_many_columns = in_widths.arrays > 8;
-  /// Processors that gain by it have longer registers than SSE2's.
   static constexpr std::size_t kept =
-      sizeof(L) == sizeof(isa::Piece) || mostly_reads(in_widths.arrays, out_widths.arrays)
-          ? 0
-          : kept_columns(out_widths.arrays);
+      mostly_reads(in_widths.arrays, out_widths.arrays) ? 0 : kept_columns(out_widths.arrays);
 
   [[gnu::flatten]] Flow(const Job& job)
       : out(job.out, job.stride, unsigned{job.w_first} >> std::min(in_widths.arrays, most_operands)),
@@ -101,14 +98,14 @@ struct Flow {
     }
   }
 
-  template <bool may_stream, class Result>
+  template <bool may_stream, bool may_keep = may_stream, class Result>
   [[gnu::flatten]] void store(std::size_t offset, const Result& result, auto&... box) {
     static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
     if constexpr (way == Way::from_records) out.fourth = in.fourth;
     const auto numbers = numbers_of<L>(result);
     if constexpr (may_stream && decltype(out)::are_columns) {
       if (traffic == Traffic::streamed) [[unlikely]]
-        return out.template stream_columns<kept>(offset, further, numbers, box...);
+        return out.template stream_columns<may_keep ? kept : 0>(hidden(offset), further, numbers, box...);
       out.store(offset, numbers);
     } else {
       out.template store<may_stream>(offset, numbers, traffic == Traffic::streamed, box...);
@@ -121,7 +118,7 @@ struct Flow {
       const auto low = numbers_of<L>(first), high = numbers_of<L>(second);
       if constexpr (may_stream) {
         if (traffic == Traffic::streamed) [[unlikely]]
-          return out.template stream_columns<kept>(offset, further, low, high);
+          return out.template stream_columns<kept>(hidden(offset), further, low, high);
       }
       out.store_pair(offset, low, high);
     } else {

@@ -122,6 +122,9 @@ constexpr bool repays_a_second_copy(Op op, Mode mode) {
   return !listed.filters() && (mode != Mode::careful || has_narrow_result(op) || (isa_has_fma && waits));
 }
 
+/// Of loops with an outbox, the others are too slow for that.
+constexpr bool gains_from_kept_columns(Mode mode) { return isa_has_fma && mode != Mode::careful; }
+
 /// These never wait for memory, and on Intel cores streaming holds them up.
 constexpr bool loses_by_streaming(Op op) {
   return is_among(op, Op::nearest_rotation, Op::project_fisheye) ||
@@ -192,7 +195,7 @@ constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
   if (arrangement != Arrangement::columns) return op == Op::transform_points;
   const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
   return is_short(op) || is_among(op, Op::plane_matrix_from_angle, Op::multiply_vector) || chooses_side ||
-         (is_among(op, Op::rotate_by_matrix, Op::apply_affine) && mode == Mode::trusting) ||
+         (is_among(op, Op::rotate_by_matrix, Op::apply_affine, Op::split_along) && mode == Mode::trusting) ||
          keeps_far_data_apart<L>(op, arrangement) || gains_from_near_skew<L>(op, arrangement, mode);
 }
 
