@@ -11,7 +11,6 @@ LIBRARIES = ("eigen", "eigen-product", "eigen-double", "pcl", "ceres", "opencv")
 LOOPS = ("loop", "sse")
 PEERS = LIBRARIES + LOOPS
 LIMITS = ("limit-memcpy", "limit-stream", "limit-rewrite")
-TRAFFIC = tuple(f"traffic{stores}-{ahead}" for stores in ("", "-streamed") for ahead in (0, 6, 32))
 RECORD_SIZES = (12, 16, 22, 32, 48)
 SWEEP_ROWS = 131072
 HEADLINE = ("matrix_from_rotvec", "matrix_from_axis_angle", "rotvec_from_matrix", "axis_angle_from_matrix")

@@ -11,7 +11,6 @@ from results import (
     PEERS,
     RECORD_SIZES,
     SWEEP_ROWS,
-    TRAFFIC,
     TRIGONOMETRY,
     WIDER_ALGEBRA,
     Case,
@@ -74,7 +73,8 @@ def against_rivals(run: Run) -> Iterator[tuple[str, float, list[Key], str]]:
 
 def bare_speedup(case: Case, rival: str, name: str, threads: str = "one") -> float | None:
     """For the slower of the kernel's arithmetic alone, in L1, and its loads and stores alone."""
-    halves = (name.replace("torsor", "bare"), case.fastest(TRAFFIC, threads))
+    traffic = tuple(contender for contender, _ in case.rounds if contender.startswith("traffic-"))
+    halves = (name.replace("torsor", "bare"), case.fastest(traffic, threads))
     return min(filter(None, (case.speedup((rival,), threads, threads, half) for half in halves)), default=None)
 
 

@@ -118,7 +118,7 @@ std::size_t scratch_to_reduce(Op op, const Adapters& adapters, const Arguments& 
 
 /// While a tile is folded from `row` on, memory can send the next tile's rows, which `read` would otherwise wait for.
 void lay_trails(Op op, const Arguments& arguments, const Tile& tile, std::size_t row, kernels::Trail* trails) {
-  const std::size_t lead_of_direct = needs_long_prefetches() ? 320 : 128;
+  static const std::size_t lead_of_direct = needs_long_prefetches() ? 320 : 128;
   for (std::size_t i = 0; i < arguments.input_count; ++i) {
     const Operand one = arguments.all[i];
     const std::size_t ahead = row + (Tile::is_direct(one, Scalar::f64) ? lead_of_direct : tile.rows());

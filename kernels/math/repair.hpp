@@ -28,7 +28,7 @@ SignedRotation<L> split_improper(const Mat3<L>& m, Verdict<L>& verdict) {
   const Vec3<L> normal = cross(m[0], m[1]);
   const L volume = dot(normal, m[2], 0), sign = times_sign(L(1), volume);
   const Mat3<L> proper = times_sign(m, volume);
-  const CheckedRotation<L> checked = checked_rotation(proper, m[0], m[1], normal - proper[2], verdict);
+  const CheckedRotation<L> checked = checked_rotation(proper, m[0], m[1], times_sign(normal, volume) - m[2], verdict);
   if (verdict.trusts) return {sign, proper};
   // A product both gives the sign and spreads a NaN, so no result waits for the check.
   const L factor = spoiled_by(volume, sign);

@@ -42,7 +42,7 @@ consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool st
     if (out_arrays <= 4) return sizeof(typename L::Scalar) == 4 ? Loads::at_once : Loads::by_new_address;
     if (out_arrays == 9) return Loads::by_new_address;
   }
-  if (in_arrays > 9) return Loads::lazily;
+  if (in_arrays > 9 || (is_wide<L> && in_arrays == 9 && out_arrays > 9)) return Loads::lazily;
   return in_arrays >= 7 && out_arrays >= (is_wide<L> ? 7 : 9) ? Loads::by_new_address : Loads::at_once;
 }
 

@@ -194,8 +194,10 @@ template <class L>
 constexpr bool gains_from_near_copy(Op op, Arrangement arrangement, Mode mode) {
   if (arrangement != Arrangement::columns) return op == Op::transform_points;
   const bool chooses_side = describe(op).parameters[0] == Shape::side && mode == Mode::trusting;
-  return is_short(op) || is_among(op, Op::plane_matrix_from_angle, Op::multiply_vector) || chooses_side ||
-         (is_among(op, Op::rotate_by_matrix, Op::apply_affine, Op::split_along) && mode == Mode::trusting) ||
+  return is_short(op) || is_among(op, Op::plane_matrix_from_angle, Op::multiply_vector, Op::split_improper) ||
+         chooses_side ||
+         (is_among(op, Op::rotate_by_matrix, Op::apply_affine, Op::split_along, Op::matrix_from_quaternion) &&
+          mode == Mode::trusting) ||
          keeps_far_data_apart<L>(op, arrangement) || gains_from_near_skew<L>(op, arrangement, mode);
 }
 
