@@ -71,9 +71,9 @@ Vec3<L> three_shears(L angle, Verdict<L>& verdict) {
   L quarters = fma(8, in_halves(half_turns - 0.25, -0.25), half_turns + half_turns);
   SinCos<L> turn = sincos_within_reach(rest);
   // Beside 45° the count may be one off, and for a huge angle the rest is inexact.
-  const L size = half_turns * (pi * pi / 2 / CoefficientsFor<L>::reducible);
-  constexpr double sure = pi / 4 - edge_slack<L>;
-  if (const Mask<L> unsure = greatest(size * size, rest * rest) > sure * sure; verdict.is_rare(unsure)) {
+  constexpr double sure = pi / 4 - edge_slack<L>, most_half_turns = CoefficientsFor<L>::reducible / (2 * pi);
+  const Mask<L> unsure = (abs(half_turns) > most_half_turns) | (rest * rest > sure * sure);
+  if (verdict.is_rare(unsure)) {
     const auto [sin, cos] = sincos(angle, verdict);
     const Mask<L> steep = abs(sin) > abs(cos);
     quarters = select(unsure, select(steep, times_sign(L(1), sin), select(cos < 0, 2, L(0))), quarters);

@@ -159,6 +159,7 @@ constexpr bool suits_long_stretches(Op op, Arrangement arrangement, bool has_ste
   const Operation& listed = describe(op);
   if (is_wide<Lanes<float>>) return has_steps;
   if (op == Op::transform_points) return arrangement == Arrangement::packed && !streams;
+  if (is_among(op, Op::rotate_in_plane, Op::shears_and_squeeze) && arrangement == Arrangement::columns) return !streams;
   return (has_steps || listed.is_long()) &&
          width_of(arrangement == Arrangement::packed ? listed.inputs : listed.outputs) <= 8;
 }
