@@ -100,8 +100,8 @@ void Plan::keep_last_columns() {
   first_kept_row_ = SIZE_MAX;
   // The more is written, the more is won if the cache does hold a little more.
   const std::size_t held = cache_sizes().held_by_last_level;
-  keeps_columns_ =
-      (read_in_row_ + kept) * rows_ <= std::clamp(held * written_in_row_ / read_in_row_, held, held / 4 * 7);
+  const std::size_t hoped_for = held * written_in_row_ / std::max(read_in_row_, size);
+  keeps_columns_ = (read_in_row_ + kept) * rows_ <= std::clamp(hoped_for, held, held / 4 * 7);
 }
 
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {
