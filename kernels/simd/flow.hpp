@@ -98,7 +98,7 @@ struct Flow {
     }
   }
 
-  template <bool may_stream, bool may_keep = may_stream, class Result>
+  template <bool may_stream, bool may_keep = true, class Result>
   [[gnu::flatten]] void store(std::size_t offset, const Result& result, auto&... box) {
     static_assert(numbers_in<Result, L> == decltype(out)::total, "the list and the formula disagree");
     if constexpr (way == Way::from_records) out.fourth = in.fourth;

@@ -71,6 +71,7 @@ struct Lanes {
   friend Lanes operator+(Lanes a, Lanes b) { return of(a.value + b.value); }
   friend Lanes operator-(Lanes a, Lanes b) { return of(a.value - b.value); }
   friend Lanes operator*(Lanes a, Lanes b) { return of(a.value * b.value); }
+  // xsimd would estimate a float quotient on NEON, and lose the sign of a negated zero on AVX-512.
   friend Lanes operator/(Lanes a, Lanes b) { return of(a.value / b.value); }
   friend Lanes operator-(Lanes a) { return of(-a.value); }
   friend Lanes fma(Lanes a, Lanes b, Lanes c) { return of(isa::fused(a.value, b.value, c.value)); }

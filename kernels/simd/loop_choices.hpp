@@ -122,7 +122,7 @@ constexpr bool repays_a_second_copy(Op op, Mode mode) {
   return !listed.filters() && (mode != Mode::careful || has_narrow_result(op) || (isa_has_fma && waits));
 }
 
-/// Of loops with an outbox, the others are too slow for that.
+/// For loops with an outbox. Careful ones and SSE2's wait for their arithmetic, so they stream every column.
 constexpr bool gains_from_kept_columns(Mode mode) { return isa_has_fma && mode != Mode::careful; }
 
 /// These never wait for memory, and on Intel cores streaming holds them up.

@@ -44,7 +44,7 @@ class RowsOfLanes<L, width, std::index_sequence<lane...>> {
 
   template <class T>
   [[nodiscard]] math::Vec<L, width> load() const {
-    return math::generate<width>([&](std::size_t k) -> L {
+    return math::generate<width>([&](std::size_t k) {
       const Numbers<T> stored{value_at<T>(series_.columns[k] + offsets_[lane])...};
       return L::of(__builtin_convertvector(stored, Numbers<double>));
     });
