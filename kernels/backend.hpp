@@ -11,6 +11,7 @@ namespace torsor::kernels {
 struct Kernel {
   void (*function)(const Job&, const void* details) = nullptr;
   const void* details = nullptr;
+  bool can_keep_columns = false;  ///< Whether it heeds `keeps_last_columns`.
 
   bool exists() const { return function != nullptr; }
   void operator()(const Job& job) const { function(job, details); }

@@ -18,9 +18,10 @@ inline constexpr std::size_t records_in_tile = 512;
 inline constexpr std::int16_t further_past_l1 = 1024;
 inline constexpr std::size_t least_numbers_past_l1 = 7;
 
-/// Added to `further`, as loops have no register to spare for it: the last few columns of results are not streamed,
-/// but stay in the cache. The two kinds of store then work at once.
-inline constexpr std::int16_t keeps_last_columns = 1;
+/// These two are added to `further`, as loops have no register to spare for them. By the first, the last few columns of
+/// results are not streamed, but stay in the cache, and the two kinds of store work at once. By the second, SSE2
+/// streams each register of a column as it is made, for a core that joins the parts of a line well.
+inline constexpr std::int16_t keeps_last_columns = 1, streams_in_parts = 2;
 constexpr std::size_t kept_columns(std::size_t columns) { return columns == 2 ? 1 : columns * 4 / 9; }
 
 /// Then streamed stores do not set the pace, and no results are kept.

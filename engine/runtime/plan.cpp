@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/runtime/backend_choice.hpp"
+#include "engine/runtime/kept_results.hpp"
 #include "engine/runtime/machine.hpp"
 #include "engine/runtime/threads.hpp"
 #include "engine/support/bad_rows.hpp"
@@ -32,6 +33,11 @@ std::size_t bytes_per_row(std::span<const Operand> operands) {
     bytes += one.layout->dense ? stride * one.layout->width : std::min(stride, kernels::cache_line * one.layout->width);
   }
   return bytes;
+}
+
+bool writes_many_columns(const Arguments& arguments) {
+  const detail::Layout& out = *arguments.all.back().layout;
+  return out.dense && out.width > 4;
 }
 
 }  // namespace
@@ -72,36 +78,19 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (footprint_ > caches.level2 * threads_) traffic_ = kernels::Traffic::prefetched;
   if (prefetches_well_alone()) prefetch_only_from_memory();
   if (outputs.empty()) return;
-  const detail::Layout& out = *outputs.back().layout;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
-  const bool to_many_columns = out.dense && out.width > 4;
-  if (in_place_ || !streaming_pays(footprint_, to_many_columns)) return;
-  traffic_ = kernels::Traffic::streamed;
-  // Zen 5 streams far more slowly than it reads, so unless it mostly reads, some results stay beside the inputs.
-  read_in_row_ = bytes_per_row(inputs), written_in_row_ = bytes_per_row(outputs);
-  if (!needs_long_prefetches() || kernels::mostly_reads(read_in_row_, written_in_row_)) return;
-  // Two threads may have a last cache each. Many columns lose little if they have not.
-  room_ = caches.held_by_last_level * (to_many_columns && threads_ > 1 ? 2 : 1);
-  keep_last_rows();
+  if (!in_place_ && streaming_pays(footprint_, writes_many_columns(arguments))) traffic_ = kernels::Traffic::streamed;
+  keep_what_fits(arguments, false);
 }
 
-void Plan::keep_last_rows() {
-  if (read_in_row_ * rows_ >= room_) return;
-  const std::size_t kept = std::min(rows_, (room_ - read_in_row_ * rows_) / written_in_row_);
-  first_kept_row_ = lead_rows_ + (rows_ - kept) / rows_in_step * rows_in_step;
-}
-
-/// For a kernel that writes the caller's columns itself. One thread gains by making both kinds of store at once, but
-/// several share one way to memory, and gain only by what they keep.
-void Plan::keep_last_columns() {
-  const std::size_t size = size_of(precision_), kept = kernels::kept_columns(written_in_row_ / size) * size;
-  const std::size_t kept_by_rows = (rows_ - std::min(rows_, first_kept_row_)) * written_in_row_;
-  if (room_ == 0 || footprint_ <= room_ || (threads_ > 1 && kept_by_rows >= kept * rows_)) return;
-  first_kept_row_ = SIZE_MAX;
-  // The more is written, the more is won if the cache does hold a little more.
-  const std::size_t held = cache_sizes().held_by_last_level;
-  const std::size_t hoped_for = held * written_in_row_ / std::max(read_in_row_, size);
-  keeps_columns_ = (read_in_row_ + kept) * rows_ <= std::clamp(hoped_for, held, held / 4 * 7);
+void Plan::keep_what_fits(const Arguments& arguments, bool can_keep_columns) {
+  if (traffic_ != kernels::Traffic::streamed || !needs_long_prefetches()) return;
+  const KeptResults kept =
+      results_to_keep({rows_, bytes_per_row(arguments.inputs()), bytes_per_row(arguments.outputs()),
+                       size_of(precision_), threads_, writes_many_columns(arguments), can_keep_columns},
+                      cache_sizes().held_by_last_level);
+  first_kept_row_ = kept.rows == 0 ? SIZE_MAX : lead_rows_ + (rows_ - kept.rows) / rows_in_step * rows_in_step;
+  if (kept.columns) way_to_stream_ = kernels::keeps_last_columns;
 }
 
 void Plan::for_each_range(FunctionRef<void(std::size_t, std::size_t)> work) const {
@@ -122,7 +111,7 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
   BadRows bad;
   const auto in_tiles = [&](std::size_t first, std::size_t rows) {
     const bool is_kept = first >= first_kept_row_;
-    const int further = is_kept ? 0 : further_ + (keeps_columns_ ? kernels::keeps_last_columns : 0);
+    const int further = is_kept ? 0 : further_ + way_to_stream_;
     Tile tile(backend_, precision_, is_kept ? kept_traffic_ : traffic_, static_cast<std::int16_t>(further), tile_rows_,
               assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {

@@ -27,7 +27,7 @@ class Plan {
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
   /// For a kernel on the caller's own columns or packed rows.
-  void suit_direct_kernel(const Arguments& arguments, bool is_long);
+  void suit_direct_kernel(const Arguments& arguments, Op op);
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
   /// A transform of columns to others does little but store, so on some processors it needs hints even within L2.
@@ -44,27 +44,24 @@ class Plan {
 
  private:
   [[nodiscard]] bool is_wide() const;
-  void keep_last_rows();
-  void keep_last_columns();
+  void keep_what_fits(const Arguments& arguments, bool can_keep_columns);
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
-  void suit_zen5(const Arguments& arguments, bool is_long);
+  void suit_zen5(const Arguments& arguments, Op op);
 
   const kernels::Backend& backend_;
   Scalar precision_;
   bool assume_valid_;
   bool in_place_ = false;
-  bool keeps_columns_ = false;
   std::size_t rows_;
   std::size_t tile_rows_;
   std::size_t chunk_rows_;
   std::size_t lead_rows_ = 0;
   std::size_t first_kept_row_ = SIZE_MAX;  ///< From here on, tiles have `kept_traffic_`, and stream nothing.
   std::size_t footprint_ = 0;
-  std::size_t read_in_row_ = 0, written_in_row_ = 0;  ///< In bytes, if the results are streamed.
-  std::size_t room_ = 0;  ///< In the last cache, for the inputs and some results. None if all are to be streamed.
   unsigned threads_ = 1;
   std::int16_t further_ = 0;
+  std::int16_t way_to_stream_ = 0;  ///< A flag to add to `further_`.
   kernels::Traffic traffic_ = kernels::Traffic::cached;
   kernels::Traffic kept_traffic_ = kernels::Traffic::prefetched;
 };

@@ -25,8 +25,8 @@ void Plan::drop_hints_up_to(std::size_t bytes) {
 
 void Plan::prefetch_only_from_memory() { drop_hints_up_to(cache_sizes().share_of_last_level); }
 
-void Plan::suit_direct_kernel(const Arguments& arguments, bool is_long) {
-  if (needs_long_prefetches()) suit_zen5(arguments, is_long);
+void Plan::suit_direct_kernel(const Arguments& arguments, Op op) {
+  if (needs_long_prefetches()) suit_zen5(arguments, op);
   if (is_zen4()) suit_zen4(arguments);
 }
 
@@ -41,17 +41,23 @@ void Plan::suit_zen4(const Arguments& arguments) {
 
 /// Its own prefetcher leads well from the cache, unless many results are stored half a line at a time. Hints for a few
 /// lines ahead help it. Those for more replace it, and must then reach much further.
-void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
+void Plan::suit_zen5(const Arguments& arguments, Op op) {
   const CacheSizes& caches = cache_sizes();
   const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
-  const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
+  const bool is_long = kernels::describe(op).is_long();
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
   if (is_narrow || in_columns) {
-    const std::size_t without_hints = width <= 4 || is_wide() ? caches.held_by_last_level : surely_held;
+    const bool is_spared = width <= 4 || is_wide() || precision_ == Scalar::f64;
+    const std::size_t without_hints = caches.held_by_last_level / 4 * (is_spared ? 4 : 3);
     drop_hints_up_to(without_hints);
     if (width <= 4 || footprint_ <= without_hints) kept_traffic_ = kernels::Traffic::cached;
   }
-  if (arguments.all.back().layout->dense && width > 1) keep_last_columns();
+  const bool is_sse2 = std::string_view(backend_.name) == "sse2";
+  if (is_sse2) way_to_stream_ = kernels::streams_in_parts;
+  // Results that only just fit are best all kept if next to nothing is read, or many go out half a line at a time.
+  const bool keeps_all = footprint_ <= caches.held_by_last_level && (numbers == 1 || (width > 4 && !is_wide()));
+  if (arguments.all.back().layout->dense && width > 1 && !keeps_all)
+    keep_what_fits(arguments, backend_.in(precision_)[op].can_keep_columns);
   // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
   if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
     traffic_ = kernels::Traffic::cached;
@@ -62,8 +68,11 @@ void Plan::suit_zen5(const Arguments& arguments, bool is_long) {
     } else {
       further_ = footprint_ > caches.far_beyond ? -128 : 1024;
     }
-  } else if (is_narrow && (is_wide() || !is_long) && footprint_ > 2 * caches.level2 * threads_ &&
-             footprint_ <= surely_held) {
+  } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ &&
+             footprint_ <= caches.held_by_last_level / 5 * 2) {
+    // SSE2 has no time to spare for hints, nor has AVX2 in a long formula or one with only a careful loop.
+    const bool has_hope = detail::hopeful_loop(&backend_, op, detail::digest::of(precision_), false) != nullptr;
+    if (is_sse2 || (!is_wide() && (is_long || !has_hope))) return;
     traffic_ = kernels::Traffic::prefetched;
     further_ = -256;
   }

@@ -180,7 +180,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   const std::size_t scratch = packed ? adapters.scratch_columns() + *packed : unpacked_scratch;
   Plan plan(arguments, precision, scratch, options, effort_of(stage.op, operands[0].layout->width));
   if (!packed && operation.is_long()) plan.suit_long_rows(arguments);
-  if (scratch == 0 && !(packed && makes_columns)) plan.suit_direct_kernel(arguments, operation.is_long());
+  if (scratch == 0 && !(packed && makes_columns)) plan.suit_direct_kernel(arguments, stage.op);
   if (scratch == 0 && (stage.op == Op::transform_points || stage.op == Op::transform_normals))
     plan.suit_transform(operands[1]);
   plan.suit_distant_memory(arguments, !packed && scratch != 0);

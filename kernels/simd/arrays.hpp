@@ -233,6 +233,7 @@ class Arrays<L, widths, way, loads, std::index_sequence<i...>> {
   [[gnu::flatten]] void stream_columns(std::size_t offset, std::size_t further, const Numbers& part,
                                        Outbox& box) const {
     constexpr std::size_t waiting = cache_line - sizeof(L);
+    if (skips_outbox(further)) return stream_columns<0>(offset, further, part);
     if (const std::size_t within = within_line(offset); within != waiting)
       return (part[i].store(box.lines[i] + (waiting == sizeof(L) ? 0 : within)), ...);
     send_lines<kept>(offset, further, [&](std::size_t k, Traffic how) {

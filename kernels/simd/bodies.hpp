@@ -128,7 +128,10 @@ constexpr KernelEntry map_entry() {
   if constexpr ((op == Op::matrix_from_matrix || op == Op::invert_matrix) && arrangement == Arrangement::columns &&
                 hopes)
     body.hopeful[1] = move_matrix_columns<L, op>;
-  return {{run_rows<L>, &body_of<L, op, formula, arrangement, hopes>}, {body.hopeful[0], body.hopeful[1]}};
+  const bool can_keep_columns =
+      body.streams && (is_wide<L> || gains_from_kept_columns(body.hopes_for_far ? Mode::hopeful : Mode::careful));
+  return {{run_rows<L>, &body_of<L, op, formula, arrangement, hopes>, can_keep_columns},
+          {body.hopeful[0], body.hopeful[1]}};
 }
 
 }  // namespace

@@ -70,7 +70,7 @@ struct MapLoop {
         if (first != stop) break;
       }
     }
-    if (has_outbox && rows.traffic == Traffic::streamed) first -= rows.out.within_line(first);
+    if (uses_outbox(rows)) first -= rows.out.within_line(first);
     return first / sizeof(T);
   }
 
@@ -130,9 +130,14 @@ struct MapLoop {
     }
   }
 
+  static bool uses_outbox(const Rows& rows) {
+    return has_outbox && rows.traffic == Traffic::streamed &&
+           !(arrangement == Arrangement::columns && skips_outbox(rows.further));
+  }
+
   /// Where a register that was just stored waits in the outbox, or null if it has left.
   static std::byte* waiting(Rows& rows, Outbox& box, std::size_t offset) {
-    if (!has_outbox || rows.traffic != Traffic::streamed) return nullptr;
+    if (!uses_outbox(rows)) return nullptr;
     const std::size_t within = rows.out.within_line(offset);
     return within + sizeof(L) == cache_line ? nullptr : box.lines[0] + within;
   }

@@ -31,6 +31,8 @@ constexpr std::size_t prefetch_distance(std::size_t width, std::size_t total) {
 /// As an addend for an offset, which wraps round where it is negative.
 std::size_t further_of(const auto& job) { return static_cast<std::size_t>(job.further); }
 
+constexpr bool skips_outbox(std::size_t further) { return !isa_has_fma && (further & streams_in_parts) != 0; }
+
 /// For as many packed rows as take `column_bytes` in a column.
 template <class L, std::size_t width, std::size_t column_bytes = sizeof(L), std::size_t total = width, int locality = 3>
 [[gnu::flatten]] void prefetch_packed(const std::byte* rows) {

@@ -15,6 +15,8 @@ using kernels::Backend;
 using kernels::FaultLog;
 using kernels::Traffic;
 
+constexpr std::int16_t ways_to_stream[]{0, kernels::keeps_last_columns, kernels::streams_in_parts};
+
 class EveryOperation : public ::testing::TestWithParam<Op> {
  protected:
   static const Operation& operation() { return describe(GetParam()); }
@@ -127,8 +129,8 @@ TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
         check({rows, offset, true});
       }
       if (whole_numbers || offset == 1) {
-        check({sample.rows, offset, false, Traffic::streamed});
-        check({sample.rows, offset, false, Traffic::streamed, false, kernels::keeps_last_columns});
+        for (const std::int16_t way : ways_to_stream)
+          check({sample.rows, offset, false, Traffic::streamed, false, way});
         check({sample.rows, offset, true, Traffic::streamed});
         check({sample.rows, offset, true, Traffic::prefetched});
       }
@@ -287,7 +289,7 @@ TEST_P(EveryMap, GivesPlainRowsTheSameBitsBesideRareOnes) {
       const Columns<T> alone = run_kernel(backend, plain, faults, assume_valid),
                        beside = run_kernel(backend, mixed, faults, assume_valid);
       for (const bool in_place : {false, true}) {
-        for (const std::int16_t further : {std::int16_t{0}, kernels::keeps_last_columns})
+        for (const std::int16_t further : ways_to_stream)
           EXPECT_TRUE(matches_when_placed(backend, mixed, beside,
                                           {mixed.rows, 0, in_place, Traffic::streamed, assume_valid, further}));
       }
