@@ -44,7 +44,7 @@ template <class L>
 Vec3<L> project_fisheye(const Affine<L>& pose, const Intrinsics<L>& k, const Vec4<L>& radial, L widest,
                         const Vec3<L>& point) {
   const Vec3<L> seen = transform_points(pose, point);
-  const L aside = sqrt(fma(seen[0], seen[0], seen[1] * seen[1])), angle = atan2(bearing_of(aside, seen[2]));
+  const L aside = sqrt(fma(seen[0], seen[0], seen[1] * seen[1])), angle = atan2(bearing_of<false>(aside, seen[2]));
   const L factor = angle * (1 / (aside + L::smallest)) * radial_factor(radial, angle * angle);
   const Mask<L> has_direction = ((aside > 0) | (seen[2] > 0)) & (aside <= L::largest);
   return pixel_and_depth(k, seen[0] * factor, seen[1] * factor, seen[2], has_direction & (angle <= widest));

@@ -176,11 +176,11 @@ struct Bearing {
 };
 
 /// Not for the origin.
-template <class L>
+template <bool y_has_sign = true, class L>
 Bearing<L> bearing_of(L y, L x) {
-  const auto steep = has_minus(abs(x) - abs(y));
+  const auto steep = has_minus(abs(x) - (y_has_sign ? abs(y) : y));
   const L units = select(steep, L(units_in_quarter), select(has_minus(x), L(2 * units_in_quarter), L(0)));
-  return {times_sign(units, y), select(steep, -x, y) / select(steep, y, x)};
+  return {y_has_sign ? times_sign(units, y) : units, select(steep, -x, y) / select(steep, y, x)};
 }
 
 /// In [−π, π].
