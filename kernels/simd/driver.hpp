@@ -26,7 +26,7 @@ struct Care {
 template <class L, Op op, auto formula, Arrangement arrangement, Mode mode, bool streams, std::size_t off_divider = 0>
 struct MapLoop {
   using T = typename L::Scalar;
-  using Rows = FlowFor<L, op, arrangement, streams>;
+  using Rows = FlowFor<L, op, arrangement, streams, mode == Mode::trusting>;
   using Table = LookupFor<L, op>;
   using Result = typename Bound<L, formula>::Result;
   static_assert(arrangement != Arrangement::records || !is_staged<Result>);

@@ -35,9 +35,12 @@ class Inputs : public Arrays<L, widths, way, loads> {
 /// Where the registers cannot hold all addresses, they go to the outputs. Many machines let no load pass a store of
 /// unknown address, so fetching an address between stores would make each wait for the last.
 template <class L>
-consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool streams) {
+consteval Loads loads_for(std::size_t in_arrays, std::size_t out_arrays, bool streams, bool trusts) {
   // Zen 5 fetches far matrices sooner if their loads are spread among the arithmetic.
   if (is_wide<L> && streams && in_arrays == 9 && out_arrays == 1) return Loads::lazily;
+  // Beside a check, twelve columns come from L2 sooner that way too.
+  if (is_wide<L> && in_arrays == 12 && out_arrays <= 4 && sizeof(typename L::Scalar) == 4 && !trusts)
+    return Loads::lazily;
   if (is_wide<L> && in_arrays >= 12 && in_arrays < 20) {  // Mostly matrices, whose entries are used several times.
     if (out_arrays <= 4) return sizeof(typename L::Scalar) == 4 ? Loads::at_once : Loads::by_new_address;
     if (out_arrays == 9) return Loads::by_new_address;
@@ -146,11 +149,11 @@ consteval Way way_for(const Operation& operation, Arrangement arrangement) {
              : Way::in_order;
 }
 
-template <class L, Op op, Arrangement arrangement, bool streams,
+template <class L, Op op, Arrangement arrangement, bool streams, bool trusts = false,
           Widths in = widths_of(describe(op).inputs, arrangement),
           Widths out = widths_of(describe(op).outputs, arrangement)>
 using FlowFor = Flow<L, width_of(describe(op).parameters), in, out, way_for(describe(op), arrangement),
-                     loads_for<L>(in.arrays, out.arrays, streams)>;
+                     loads_for<L>(in.arrays, out.arrays, streams, trusts)>;
 
 }  // namespace
 }  // namespace torsor::kernels
