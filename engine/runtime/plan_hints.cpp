@@ -44,11 +44,12 @@ void Plan::suit_zen4(const Arguments& arguments) {
 void Plan::suit_zen5(const Arguments& arguments, Op op) {
   const CacheSizes& caches = cache_sizes();
   const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
+  const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
   const bool is_long = kernels::describe(op).is_long();
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
   if (is_narrow || in_columns) {
-    const bool is_spared = width <= 4 || is_wide() || precision_ == Scalar::f64;
-    const std::size_t without_hints = caches.held_by_last_level / 4 * (is_spared ? 4 : 3);
+    const bool is_spared = width <= 4 || is_wide() || (precision_ == Scalar::f64 && numbers <= 4);
+    const std::size_t without_hints = is_spared ? caches.held_by_last_level : surely_held;
     drop_hints_up_to(without_hints);
     if (width <= 4 || footprint_ <= without_hints) kept_traffic_ = kernels::Traffic::cached;
   }
@@ -68,9 +69,9 @@ void Plan::suit_zen5(const Arguments& arguments, Op op) {
     } else {
       further_ = footprint_ > caches.far_beyond ? -128 : 1024;
     }
-  } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ &&
-             footprint_ <= caches.held_by_last_level / 5 * 2) {
-    // SSE2 has no time to spare for hints, nor has AVX2 in a long formula or one with only a careful loop.
+  } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ && footprint_ <= surely_held) {
+    // These hints cost a tenth on huge pages and win a tenth on small ones. SSE2 has no time to spare for them, nor has
+    // AVX2 in a long formula or one with only a careful loop.
     const bool has_hope = detail::hopeful_loop(&backend_, op, detail::digest::of(precision_), false) != nullptr;
     if (is_sse2 || (!is_wide() && (is_long || !has_hope))) return;
     traffic_ = kernels::Traffic::prefetched;
