@@ -30,6 +30,8 @@ class Plan {
   void suit_direct_kernel(const Arguments& arguments, Op op);
   /// A long formula on a few columns and one thread needs no hints, unless they are streamed or far past the cache.
   void suit_long_rows(const Arguments& arguments);
+  /// Zen 5 brings columns from its last cache sooner without hints.
+  void suit_reduction(const Arguments& arguments);
   /// A transform of columns to others does little but store, so on some processors it needs hints even within L2.
   void suit_transform(Operand out);
   /// For a program that runs once through its rows: how far ahead of them to prefetch.

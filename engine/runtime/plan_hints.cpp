@@ -15,6 +15,9 @@ std::size_t numbers_read(const Arguments& arguments) {
   return numbers;
 }
 
+/// Zen 5's last cache misses next to nothing of so much.
+std::size_t surely_held() { return cache_sizes().held_by_last_level / 4 * 3; }
+
 }  // namespace
 
 bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }
@@ -44,12 +47,11 @@ void Plan::suit_zen4(const Arguments& arguments) {
 void Plan::suit_zen5(const Arguments& arguments, Op op) {
   const CacheSizes& caches = cache_sizes();
   const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
-  const std::size_t surely_held = caches.held_by_last_level / 4 * 3;
   const bool is_long = kernels::describe(op).is_long();
   const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
   if (is_narrow || in_columns) {
     const bool is_spared = width <= 4 || is_wide() || (precision_ == Scalar::f64 && numbers <= 4);
-    const std::size_t without_hints = is_spared ? caches.held_by_last_level : surely_held;
+    const std::size_t without_hints = is_spared ? caches.held_by_last_level : surely_held();
     drop_hints_up_to(without_hints);
     if (width <= 4 || footprint_ <= without_hints) kept_traffic_ = kernels::Traffic::cached;
   }
@@ -63,13 +65,17 @@ void Plan::suit_zen5(const Arguments& arguments, Op op) {
   if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
     traffic_ = kernels::Traffic::cached;
   if (traffic_ == kernels::Traffic::streamed) {
-    if (!in_columns || is_long || numbers < 9 || numbers > 12 || width > 3) return;
-    if (is_wide()) {
+    if (!in_columns || is_long) return;
+    if (!is_wide() && footprint_ <= caches.held_by_last_level) {
+      further_ = -256;  // The inputs come from the cache.
+    } else if (numbers < 9 || numbers > 12 || width > 3) {
+      return;
+    } else if (is_wide()) {
       further_ = numbers == 9 ? -512 : -128;
     } else {
       further_ = footprint_ > caches.far_beyond ? -128 : 1024;
     }
-  } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ && footprint_ <= surely_held) {
+  } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ && footprint_ <= surely_held()) {
     // These hints cost a tenth on huge pages and win a tenth on small ones. SSE2 has no time to spare for them, nor has
     // AVX2 in a long formula or one with only a careful loop.
     const bool has_hope = detail::hopeful_loop(&backend_, op, detail::digest::of(precision_), false) != nullptr;
@@ -90,6 +96,10 @@ void Plan::suit_long_rows(const Arguments& arguments) {
   if (prefetches_well_alone() && are_few_columns(arguments.inputs(), most_inputs) &&
       are_few_columns(arguments.outputs(), most_outputs))
     traffic_ = kernels::Traffic::cached;
+}
+
+void Plan::suit_reduction(const Arguments& arguments) {
+  if (needs_long_prefetches() && arguments.all[0].layout->dense) drop_hints_up_to(surely_held());
 }
 
 void Plan::suit_transform(Operand out) {

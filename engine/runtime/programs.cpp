@@ -235,7 +235,8 @@ Report reduce_pieces(const Stage& stage, const Arguments& arguments, std::size_t
                      FunctionRef<void(std::size_t, const double*)> take, std::uint64_t origin) {
   const std::size_t width = width_of(kernels::describe(stage.op).outputs);
   const Adapters adapters(stage.op, arguments);
-  const Plan plan(arguments, Scalar::f64, scratch_to_reduce(stage.op, adapters, arguments), options);
+  Plan plan(arguments, Scalar::f64, scratch_to_reduce(stage.op, adapters, arguments), options);
+  plan.suit_reduction(arguments);
   return plan.for_each_tile([&](Tile& tile) {
     std::array<double, kernels::max_columns> terms;
     std::array<std::byte*, kernels::max_columns> places;
