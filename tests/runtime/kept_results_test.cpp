@@ -37,8 +37,10 @@ TEST(KeptResults, AreWhicheverIsMoreOnSeveralThreads) {
   EXPECT_EQ(results_to_keep(to_nine, held), (KeptResults{0, true}));
 }
 
-TEST(KeptResults, AreNoneIfTheCallMostlyReads) {
-  EXPECT_EQ(results_to_keep({400'000, 36, 12, 4, 1, false, true}, held), KeptResults{});
+TEST(KeptResults, AreNeverColumnsIfTheCallMostlyReads) {
+  EXPECT_EQ(results_to_keep({600'000, 36, 12, 4, 1, false, true}, held), KeptResults{});
+  EXPECT_EQ(results_to_keep({600'000, 36, 12, 4, 2, false, true}, held), KeptResults{200'000});
+  EXPECT_EQ(results_to_keep({600'000, 36, 12, 4, 2, false, true, false}, held), KeptResults{});
 }
 
 }  // namespace
