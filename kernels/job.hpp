@@ -18,6 +18,12 @@ inline constexpr std::size_t records_in_tile = 512;
 inline constexpr std::int16_t further_past_l1 = 1024;
 inline constexpr std::size_t least_numbers_past_l1 = 7;
 
+/// A job's `further` that also brings AVX-512's hints for results as near, where few columns become several.
+inline constexpr std::int16_t further_for_near_results = -640;
+constexpr bool spreads_out(std::size_t inputs, std::size_t outputs) {
+  return inputs <= 7 && outputs > 4 && outputs <= 9;
+}
+
 /// These two are added to `further`, as loops have no register to spare for them. By the first, the last few columns of
 /// results are not streamed, but stay in the cache, and the two kinds of store work at once. By the second, SSE2
 /// streams each register of a column as it is made, for a core that joins the parts of a line well.

@@ -111,7 +111,7 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
   BadRows bad;
   const auto in_tiles = [&](std::size_t first, std::size_t rows) {
     const bool is_kept = first >= first_kept_row_;
-    const int further = is_kept ? 0 : further_ + way_to_stream_;
+    const int further = is_kept ? kept_further_ : further_ + way_to_stream_;
     Tile tile(backend_, precision_, is_kept ? kept_traffic_ : traffic_, static_cast<std::int16_t>(further), tile_rows_,
               assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {

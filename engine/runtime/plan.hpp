@@ -62,7 +62,7 @@ class Plan {
   std::size_t first_kept_row_ = SIZE_MAX;  ///< From here on, tiles have `kept_traffic_`, and stream nothing.
   std::size_t footprint_ = 0;
   unsigned threads_ = 1;
-  std::int16_t further_ = 0;
+  std::int16_t further_ = 0, kept_further_ = 0;
   std::int16_t way_to_stream_ = 0;  ///< A flag to add to `further_`.
   kernels::Traffic traffic_ = kernels::Traffic::cached;
   kernels::Traffic kept_traffic_ = kernels::Traffic::prefetched;

@@ -55,6 +55,8 @@ void Plan::suit_zen5(const Arguments& arguments, Op op) {
     drop_hints_up_to(without_hints);
     if (width <= 4 || footprint_ <= without_hints) kept_traffic_ = kernels::Traffic::cached;
   }
+  if (in_columns && is_wide() && kernels::spreads_out(numbers, width))
+    kept_traffic_ = kernels::Traffic::prefetched, kept_further_ = kernels::further_for_near_results;
   const bool is_sse2 = std::string_view(backend_.name) == "sse2";
   if (is_sse2) way_to_stream_ = kernels::streams_in_parts;
   // Results that only just fit are best all kept if next to nothing is read, or many go out half a line at a time.

@@ -96,8 +96,10 @@ struct Flow {
     }
     if constexpr (loads) in.prefetch_ahead_of(hidden(offset) + within + further);
     if constexpr (stores) {
-      if (traffic == Traffic::prefetched && out.start_of(0) != in.start_of(last_inputs))
-        out.prefetch_ahead_of(hidden(offset) + within);
+      if (traffic != Traffic::prefetched || out.start_of(0) == in.start_of(last_inputs)) return;
+      if constexpr (is_wide<L> && spreads_out(in_widths.arrays, out_widths.arrays))
+        within += hidden(further) == static_cast<std::size_t>(further_for_near_results) ? further : 0;
+      out.prefetch_ahead_of(hidden(offset) + within);
     }
   }
 
