@@ -133,6 +133,7 @@ TEST_P(EveryMap, GivesTheSameBitsAtEveryLengthAndAlignmentAndInPlace) {
           check({sample.rows, offset, false, Traffic::streamed, false, way});
         check({sample.rows, offset, true, Traffic::streamed});
         check({sample.rows, offset, true, Traffic::prefetched});
+        check({sample.rows, offset, false, Traffic::prefetched, false, kernels::further_for_near_results});
       }
     }
   });
