@@ -22,6 +22,10 @@ class Plan {
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] kernels::Traffic traffic() const { return traffic_; }
+  /// For the range that starts at `row`. One thread gains by keeping records only if it keeps them all.
+  [[nodiscard]] kernels::Traffic traffic_of_records(std::size_t row) const {
+    return row >= first_kept_row_ && (threads_ > 1 || first_kept_row_ == lead_rows_) ? kept_traffic_ : traffic_;
+  }
   [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
 
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.

@@ -188,7 +188,7 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
   plan.for_each_range([&](std::size_t first, std::size_t rows) {
-    kernels.transform_records(records_of(stage, operands[0], operands[1], first, rows, plan.traffic()));
+    kernels.transform_records(records_of(stage, operands[0], operands[1], first, rows, plan.traffic_of_records(first)));
   });
   return {};
 }
