@@ -85,10 +85,10 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
 
 void Plan::keep_what_fits(const Arguments& arguments, bool can_keep_columns) {
   if (traffic_ != kernels::Traffic::streamed || !needs_long_prefetches()) return;
-  const KeptResults kept =
-      results_to_keep({rows_, bytes_per_row(arguments.inputs()), bytes_per_row(arguments.outputs()),
-                       size_of(precision_), threads_, writes_many_columns(arguments), can_keep_columns, is_wide()},
-                      cache_sizes().held_by_last_level);
+  const KeptResults kept = results_to_keep(
+      {rows_, bytes_per_row(arguments.inputs()), bytes_per_row(arguments.outputs()), size_of(precision_), threads_,
+       writes_many_columns(arguments), can_keep_columns, runs_on("avx512")},
+      cache_sizes().held_by_last_level);
   first_kept_row_ = kept.rows == 0 ? SIZE_MAX : lead_rows_ + (rows_ - kept.rows) / rows_in_step * rows_in_step;
   if (kept.columns) way_to_stream_ = kernels::keeps_last_columns;
 }

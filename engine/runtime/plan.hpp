@@ -1,6 +1,8 @@
 // How a call is cut up: on how many threads, in what chunks, and with what kind of loads and stores.
 #pragma once
 
+#include <string_view>
+
 #include "engine/runtime/tile.hpp"
 #include "engine/support/function_ref.hpp"
 #include "torsor/options.hpp"
@@ -49,11 +51,12 @@ class Plan {
                                             [](std::size_t, std::size_t) { return std::size_t{0}; }) const;
 
  private:
-  [[nodiscard]] bool is_wide() const;
+  [[nodiscard]] bool runs_on(std::string_view backend) const { return backend == backend_.name; }
   void keep_what_fits(const Arguments& arguments, bool can_keep_columns);
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
-  void suit_zen5(const Arguments& arguments, Op op);
+  void suit_zen5_cache(const Arguments& arguments, Op op);
+  void suit_zen5_prefetcher(const Arguments& arguments, Op op);
 
   const kernels::Backend& backend_;
   Scalar precision_;

@@ -1,6 +1,5 @@
 // Whether a plan hints for its rows, and how far ahead, as measured on each processor. None of this changes a result.
 #include <algorithm>
-#include <string_view>
 
 #include "engine/runtime/machine.hpp"
 #include "engine/runtime/plan.hpp"
@@ -15,12 +14,20 @@ std::size_t numbers_read(const Arguments& arguments) {
   return numbers;
 }
 
+struct Outline {
+  std::size_t numbers, width;  ///< Of a row's inputs, and of its last result.
+  bool in_columns, is_narrow;
+};
+
+Outline outline_of(const Arguments& arguments) {
+  const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
+  return {numbers, width, arguments.all[0].layout->dense, numbers <= 4 && width <= 4};
+}
+
 /// Zen 5's last cache misses next to nothing of so much.
 std::size_t surely_held() { return cache_sizes().held_by_last_level / 4 * 3; }
 
 }  // namespace
-
-bool Plan::is_wide() const { return std::string_view(backend_.name) == "avx512"; }
 
 void Plan::drop_hints_up_to(std::size_t bytes) {
   if (traffic_ == kernels::Traffic::prefetched && footprint_ <= bytes) traffic_ = kernels::Traffic::cached;
@@ -29,7 +36,7 @@ void Plan::drop_hints_up_to(std::size_t bytes) {
 void Plan::prefetch_only_from_memory() { drop_hints_up_to(cache_sizes().share_of_last_level); }
 
 void Plan::suit_direct_kernel(const Arguments& arguments, Op op) {
-  if (needs_long_prefetches()) suit_zen5(arguments, op);
+  if (needs_long_prefetches()) suit_zen5_cache(arguments, op), suit_zen5_prefetcher(arguments, op);
   if (is_zen4()) suit_zen4(arguments);
 }
 
@@ -37,51 +44,51 @@ void Plan::suit_direct_kernel(const Arguments& arguments, Op op) {
 /// streaming needs.
 void Plan::suit_zen4(const Arguments& arguments) {
   drop_hints_up_to(2 * cache_sizes().share_of_last_level);
-  if (traffic_ != kernels::Traffic::streamed || arguments.all[0].layout->dense || !is_wide()) return;
+  if (traffic_ != kernels::Traffic::streamed || arguments.all[0].layout->dense || !runs_on("avx512")) return;
   if (numbers_read(arguments) >= kernels::least_numbers_past_l1 && arguments.all.back().layout->width < 9)
     further_ = kernels::further_past_l1;
 }
 
-/// Its own prefetcher leads well from the cache, unless many results are stored half a line at a time. Hints for a few
-/// lines ahead help it. Those for more replace it, and must then reach much further.
-void Plan::suit_zen5(const Arguments& arguments, Op op) {
-  const CacheSizes& caches = cache_sizes();
-  const std::size_t numbers = numbers_read(arguments), width = arguments.all.back().layout->width;
-  const bool is_long = kernels::describe(op).is_long();
-  const bool in_columns = arguments.all[0].layout->dense, is_narrow = numbers <= 4 && width <= 4;
+/// Its own prefetcher leads well from the cache, unless many results are stored half a line at a time.
+void Plan::suit_zen5_cache(const Arguments& arguments, Op op) {
+  const std::size_t held = cache_sizes().held_by_last_level;
+  const auto [numbers, width, in_columns, is_narrow] = outline_of(arguments);
   if (is_narrow || in_columns) {
-    const bool is_spared = width <= 4 || is_wide() || (precision_ == Scalar::f64 && numbers <= 4);
-    const std::size_t without_hints = is_spared ? caches.held_by_last_level : surely_held();
+    const bool is_spared = width <= 4 || runs_on("avx512") || (precision_ == Scalar::f64 && numbers <= 4);
+    const std::size_t without_hints = is_spared ? held : surely_held();
     drop_hints_up_to(without_hints);
     if (width <= 4 || footprint_ <= without_hints) kept_traffic_ = kernels::Traffic::cached;
   }
-  if (in_columns && is_wide() && kernels::spreads_out(numbers, width))
+  if (in_columns && runs_on("avx512") && kernels::spreads_out(numbers, width))
     kept_traffic_ = kernels::Traffic::prefetched, kept_further_ = kernels::further_for_near_results;
-  const bool is_sse2 = std::string_view(backend_.name) == "sse2";
-  if (is_sse2) way_to_stream_ = kernels::streams_in_parts;
+  if (runs_on("sse2")) way_to_stream_ = kernels::streams_in_parts;
   // Results that only just fit are best all kept if next to nothing is read, or many go out half a line at a time.
-  const bool keeps_all = footprint_ <= caches.held_by_last_level && (numbers == 1 || (width > 4 && !is_wide()));
+  const bool keeps_all = footprint_ <= held && (numbers == 1 || (width > 4 && !runs_on("avx512")));
   if (arguments.all.back().layout->dense && width > 1 && !keeps_all)
     keep_what_fits(arguments, backend_.in(precision_)[op].can_keep_columns);
   // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
-  if (in_columns && is_long && !is_wide() && width == 1 && footprint_ <= caches.held_by_last_level)
+  if (in_columns && kernels::describe(op).is_long() && !runs_on("avx512") && width == 1 && footprint_ <= held)
     traffic_ = kernels::Traffic::cached;
+}
+
+/// Hints for a few lines ahead help its own prefetcher. Those for more replace it, and must then reach much further.
+void Plan::suit_zen5_prefetcher(const Arguments& arguments, Op op) {
+  const CacheSizes& caches = cache_sizes();
+  const auto [numbers, width, in_columns, is_narrow] = outline_of(arguments);
+  const bool is_long = kernels::describe(op).is_long(), is_wide = runs_on("avx512");
   if (traffic_ == kernels::Traffic::streamed) {
     if (!in_columns || is_long) return;
-    if (!is_wide() && footprint_ <= caches.held_by_last_level) {
+    if (!is_wide && footprint_ <= caches.held_by_last_level) {
       further_ = -256;  // The inputs come from the cache.
-    } else if (numbers < 9 || numbers > 12 || width > 3) {
-      return;
-    } else if (is_wide()) {
-      further_ = numbers == 9 ? -512 : -128;
-    } else {
-      further_ = footprint_ > caches.far_beyond ? -128 : 1024;
+    } else if (numbers >= 9 && numbers <= 12 && width <= 3) {
+      if (is_wide) further_ = numbers == 9 ? -512 : -128;
+      if (!is_wide) further_ = footprint_ > caches.far_beyond ? -128 : 1024;
     }
   } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ && footprint_ <= surely_held()) {
-    // These hints cost a tenth on huge pages and win a tenth on small ones. SSE2 has no time to spare for them, nor has
-    // AVX2 in a long formula or one with only a careful loop.
+    // These hints can cost a tenth on huge pages, and win more on small ones. SSE2 has no time to spare for them, nor
+    // has AVX2 in a long formula or one with only a careful loop.
     const bool has_hope = detail::hopeful_loop(&backend_, op, detail::digest::of(precision_), false) != nullptr;
-    if (is_sse2 || (!is_wide() && (is_long || !has_hope))) return;
+    if (runs_on("sse2") || (!is_wide && (is_long || !has_hope))) return;
     traffic_ = kernels::Traffic::prefetched;
     further_ = -256;
   }
@@ -119,7 +126,7 @@ void Plan::suit_distant_memory(const Arguments& arguments, bool passes_through_t
     if (passes_through_tiles || !arguments.all[0].layout->dense) return;
     if (numbers >= 12) further_ = -256;
     // The distance that AVX-512 has for a few columns overfills a smaller L1.
-    if (numbers <= 9 && is_wide()) further_ = -512;
+    if (numbers <= 9 && runs_on("avx512")) further_ = -512;
   } else if (passes_through_tiles) {
     further_ = numbers <= 10 ? 512 : 0;
   } else if (const detail::Layout& out = *arguments.all.back().layout;
