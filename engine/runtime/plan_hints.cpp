@@ -77,6 +77,8 @@ void Plan::suit_zen5_prefetcher(const Arguments& arguments, Op op) {
   const auto [numbers, width, in_columns, is_narrow] = outline_of(arguments);
   const bool is_long = kernels::describe(op).is_long(), is_wide = runs_on("avx512");
   if (traffic_ == kernels::Traffic::streamed) {
+    // Threads that share a way to memory gain a fifth by nearer hints, and those that do not mostly lose far less.
+    if (in_columns && is_wide && threads_ > 1 && numbers == 9 && width <= 4) further_ = -512;
     if (!in_columns || is_long) return;
     if (!is_wide && footprint_ <= caches.held_by_last_level) {
       further_ = -256;  // The inputs come from the cache.
