@@ -2,6 +2,7 @@
 //
 // CASES and CONTENDERS are regular expressions for whole names, such as transform_points/float/columns/apart/1024 and
 // eigen/one. Within a case the contenders take turns, round after round, so that drift in the machine hits all alike.
+// Name the sizes, as each kernel has forty, up to 64M rows; --benchmark_list_tests shows what would run.
 #include <benchmark/benchmark.h>
 #include <sched.h>
 #include <tbb/task_arena.h>
