@@ -30,7 +30,7 @@ constexpr bool spreads_out(std::size_t inputs, std::size_t outputs) {
 inline constexpr std::int16_t keeps_last_columns = 1, streams_in_parts = 2;
 constexpr std::size_t kept_columns(std::size_t columns) { return columns == 2 ? 1 : columns * 4 / 9; }
 
-/// Then streamed stores do not set the pace, and no results are kept.
+/// Then streamed stores do not set one thread's pace, and no columns are kept.
 constexpr bool mostly_reads(std::size_t read, std::size_t written) { return 4 * written < 3 * read; }
 
 /// Whether some loops do better to divide by multiplying, as on Intel cores. Results are the same, and tests try both.

@@ -65,8 +65,8 @@ void Plan::suit_zen5_cache(const Arguments& arguments, Op op) {
   const bool keeps_all = footprint_ <= held && (numbers == 1 || (width > 4 && !runs_on("avx512")));
   if (arguments.all.back().layout->dense && width > 1 && !keeps_all)
     keep_what_fits(arguments, backend_.in(precision_)[op].can_keep_columns);
-  // It joins the parts of only a few lines at once; sixteen columns would be over three times as slow. Streamed so,
-  // they beat keeping some rows, though not all.
+  // It joins the parts of only a few lines at once; sixteen columns would be over three times as slow. One thread
+  // then gains by keeping rows only if all fit.
   if (runs_on("sse2") && in_columns && width <= 4) {
     way_to_stream_ = kernels::streams_in_parts;
     if (threads_ == 1 && footprint_ > held) first_kept_row_ = SIZE_MAX;
@@ -88,8 +88,11 @@ void Plan::suit_zen5_prefetcher(const Arguments& arguments, Op op) {
     if (!is_wide && footprint_ <= caches.held_by_last_level) {
       further_ = -256;  // The inputs come from the cache.
     } else if (numbers >= 9 && numbers <= 12 && width <= 3) {
-      if (is_wide) further_ = numbers == 9 ? -512 : -128;
-      if (!is_wide) further_ = footprint_ > caches.far_beyond ? -128 : 1024;
+      if (is_wide) {
+        further_ = numbers == 9 ? -512 : -128;
+      } else {
+        further_ = footprint_ > caches.far_beyond ? -128 : 1024;
+      }
     }
   } else if (is_narrow && footprint_ > 2 * caches.level2 * threads_ && footprint_ <= surely_held()) {
     // These hints can cost a tenth on huge pages, and win more on small ones. SSE2 has no time to spare for them, nor

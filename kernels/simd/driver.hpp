@@ -131,8 +131,7 @@ struct MapLoop {
   }
 
   static bool uses_outbox(const Rows& rows) {
-    return has_outbox && rows.traffic == Traffic::streamed &&
-           !(arrangement == Arrangement::columns && skips_outbox(rows.further));
+    return has_outbox && rows.traffic == Traffic::streamed && !skips_outbox(rows.further);
   }
 
   /// Where a register that was just stored waits in the outbox, or null if it has left.

@@ -151,7 +151,7 @@ consteval Way way_for(const Operation& operation, Arrangement arrangement) {
              : Way::in_order;
 }
 
-template <class L, Op op, Arrangement arrangement, bool streams, bool trusts = false,
+template <class L, Op op, Arrangement arrangement, bool streams, bool trusts,
           Widths in = widths_of(describe(op).inputs, arrangement),
           Widths out = widths_of(describe(op).outputs, arrangement)>
 using FlowFor = Flow<L, width_of(describe(op).parameters), in, out, way_for(describe(op), arrangement),
