@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "engine/runtime/backend_choice.hpp"
-#include "engine/runtime/kept_results.hpp"
 #include "engine/runtime/machine.hpp"
 #include "engine/runtime/threads.hpp"
 #include "engine/support/bad_rows.hpp"
@@ -80,15 +79,15 @@ Plan::Plan(const Arguments& arguments, Scalar precision, std::size_t scratch_col
   if (outputs.empty()) return;
   lead_rows_ = kernels::rows_to_line(outputs[0].columns[0], outputs[0].layout->stride);
   if (!in_place_ && streaming_pays(footprint_, writes_many_columns(arguments))) traffic_ = kernels::Traffic::streamed;
-  keep_what_fits(arguments, false);
+  keep_what_fits(arguments, Keeps::rows);
 }
 
-void Plan::keep_what_fits(const Arguments& arguments, bool can_keep_columns) {
+void Plan::keep_what_fits(const Arguments& arguments, Keeps keeps) {
   if (traffic_ != kernels::Traffic::streamed || !needs_long_prefetches()) return;
-  const KeptResults kept = results_to_keep(
-      {rows_, bytes_per_row(arguments.inputs()), bytes_per_row(arguments.outputs()), size_of(precision_), threads_,
-       writes_many_columns(arguments), can_keep_columns, runs_on("avx512")},
-      cache_sizes().held_by_last_level);
+  const KeptResults kept =
+      results_to_keep({rows_, bytes_per_row(arguments.inputs()), bytes_per_row(arguments.outputs()),
+                       size_of(precision_), threads_, keeps, writes_many_columns(arguments), runs_on("avx512")},
+                      cache_sizes().held_by_last_level);
   first_kept_row_ = kept.rows == 0 ? SIZE_MAX : lead_rows_ + (rows_ - kept.rows) / rows_in_step * rows_in_step;
   if (kept.columns) way_to_stream_ = kernels::keeps_last_columns;
 }
@@ -110,10 +109,8 @@ Report Plan::for_each_tile(FunctionRef<void(Tile&)> program,
                            FunctionRef<std::size_t(std::size_t, std::size_t)> shortcut) const {
   BadRows bad;
   const auto in_tiles = [&](std::size_t first, std::size_t rows) {
-    const bool is_kept = first >= first_kept_row_;
-    const int further = is_kept ? kept_further_ : further_ + way_to_stream_;
-    Tile tile(backend_, precision_, is_kept ? kept_traffic_ : traffic_, static_cast<std::int16_t>(further), tile_rows_,
-              assume_valid_);
+    const int further = first >= first_kept_row_ ? kept_further_ : further_ + way_to_stream_;
+    Tile tile(backend_, precision_, traffic_at(first), static_cast<std::int16_t>(further), tile_rows_, assume_valid_);
     for (std::size_t done = 0; done < rows; done += tile.rows()) {
       done += shortcut(first + done, rows - done);
       if (done == rows) return;

@@ -3,6 +3,7 @@
 
 #include <string_view>
 
+#include "engine/runtime/kept_results.hpp"
 #include "engine/runtime/tile.hpp"
 #include "engine/support/function_ref.hpp"
 #include "torsor/options.hpp"
@@ -24,12 +25,14 @@ class Plan {
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] kernels::Traffic traffic() const { return traffic_; }
-  /// For the range that starts at `row`. One thread gains by keeping records only if it keeps them all.
-  [[nodiscard]] kernels::Traffic traffic_of_records(std::size_t row) const {
-    return row >= first_kept_row_ && (threads_ > 1 || first_kept_row_ == lead_rows_) ? kept_traffic_ : traffic_;
+  /// For the range that starts at `row`.
+  [[nodiscard]] kernels::Traffic traffic_at(std::size_t row) const {
+    return row >= first_kept_row_ ? kept_traffic_ : traffic_;
   }
   [[nodiscard]] const kernels::Backend& backend() const { return backend_; }
 
+  /// A plan starts with `Keeps::rows`.
+  void keep_what_fits(const Arguments& arguments, Keeps keeps);
   /// For rows that take so long that the processor's own prefetcher keeps up, unless they come from memory.
   void prefetch_only_from_memory();
   /// For a kernel on the caller's own columns or packed rows.
@@ -52,7 +55,6 @@ class Plan {
 
  private:
   [[nodiscard]] bool runs_on(std::string_view backend) const { return backend == backend_.name; }
-  void keep_what_fits(const Arguments& arguments, bool can_keep_columns);
   void drop_hints_up_to(std::size_t bytes);
   void suit_zen4(const Arguments& arguments);
   void suit_zen5_cache(const Arguments& arguments, Op op);

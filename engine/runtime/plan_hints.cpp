@@ -61,15 +61,12 @@ void Plan::suit_zen5_cache(const Arguments& arguments, Op op) {
   }
   if (in_columns && runs_on("avx512") && kernels::spreads_out(numbers, width))
     kept_traffic_ = kernels::Traffic::prefetched, kept_further_ = kernels::further_for_near_results;
-  // Results that only just fit are best all kept if next to nothing is read, or many go out half a line at a time.
-  const bool keeps_all = footprint_ <= held && (numbers == 1 || (width > 4 && !runs_on("avx512")));
-  if (arguments.all.back().layout->dense && width > 1 && !keeps_all)
-    keep_what_fits(arguments, backend_.in(precision_)[op].can_keep_columns);
-  // It joins the parts of only a few lines at once; sixteen columns would be over three times as slow. One thread
-  // then gains by keeping rows only if all fit.
+  // It joins the parts of only a few lines at once; sixteen columns would be over three times as slow.
   if (runs_on("sse2") && in_columns && width <= 4) {
     way_to_stream_ = kernels::streams_in_parts;
-    if (threads_ == 1 && footprint_ > held) first_kept_row_ = SIZE_MAX;
+    keep_what_fits(arguments, Keeps::all_if_alone);
+  } else if (arguments.all.back().layout->dense && width > 1 && backend_.in(precision_)[op].can_keep_columns) {
+    keep_what_fits(arguments, Keeps::rows_or_columns);
   }
   // So long a formula does not wait for the cache, and so few results gain nothing by passing it.
   if (in_columns && kernels::describe(op).is_long() && !runs_on("avx512") && width == 1 && footprint_ <= held)

@@ -187,8 +187,9 @@ Report run_by_plan(const Stage& stage, std::span<const Operand> operands, const 
   if (packed) return plan.for_each_tile([&](Tile& tile) { adapters.run_packed(stage, tile); });
   if (!suits_record_kernel(stage.op, operands, kernels))
     return plan.for_each_tile([&](Tile& tile) { adapters.run(stage, tile); });
+  plan.keep_what_fits(arguments, Keeps::all_if_alone);
   plan.for_each_range([&](std::size_t first, std::size_t rows) {
-    kernels.transform_records(records_of(stage, operands[0], operands[1], first, rows, plan.traffic_of_records(first)));
+    kernels.transform_records(records_of(stage, operands[0], operands[1], first, rows, plan.traffic_at(first)));
   });
   return {};
 }
