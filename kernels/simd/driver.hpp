@@ -35,6 +35,9 @@ struct MapLoop {
   static constexpr bool has_steps = is_staged<Result> && !is_skewed && !runs_in_one_loop(op, arrangement, mode);
   /// An odd register is left to the careful loop. Small calls have none.
   static constexpr bool in_pairs = gains_from_pairs<L>(op, arrangement, mode, has_steps, streams);
+  static_assert(!in_pairs || Bound<L, formula>::has_rare_cases || op == Op::transform_points ||
+                    gains_from_pairs<L>(op, arrangement, Mode::hopeful, false),
+                "the kernel has no careful loop");
   static constexpr std::size_t step_bytes = (in_pairs ? 2 : 1) * sizeof(L);
   static constexpr bool has_outbox = streams && !can_stream_at_once(op, arrangement) && !in_pairs;
   /// Far data is taken a stretch at a time.

@@ -58,20 +58,24 @@ constexpr bool gains_from_near_skew(Op op, Arrangement arrangement, Mode mode) {
 }
 
 /// Two short registers at a time share the loop and its test for rare rows, which shows on the shortest formulas, and
-/// fill each other's waits for the divider.
+/// fill each other's waits for the divider. Where columns stream, they also fill a line, and so need no outbox.
 template <class L>
 constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool has_steps, bool streams = false) {
   using enum Op;
   constexpr bool is_float = sizeof(typename L::Scalar) == 4;
   if (mode == Mode::careful || !isa_has_fma || is_wide<L>) return false;
   // Its streamed rows come in whole stretches, so none is left over for the careful loop that it lacks.
-  if (op == transform_points) return streams && !is_float && arrangement == Arrangement::packed;
+  if (op == transform_points) return streams && (!is_float || arrangement == Arrangement::columns);
   if (op == compose_quaternions || (is_float && op == project_fisheye)) return true;
-  if (!is_float && is_among(op, rotate_in_plane, three_shears, shears_and_squeeze)) return streams;  // No outbox then.
+  if (!is_float && is_among(op, rotate_in_plane, three_shears, shears_and_squeeze)) return streams;
   if (arrangement != Arrangement::columns) {
     return is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
                                 angle_from_plane_matrix, plane_angle_between);
   }
+  if (streams &&
+      is_among(op, matrix_from_rotvec, matrix_from_axis_angle, matrix_from_quaternion, quaternion_from_matrix,
+               quaternion_from_rotvec, quaternion_from_axis_angle, quaternion_from_sine_vector))
+    return true;
   if (is_among(op, axis_angle_from_quaternion, rotate_in_plane, three_shears, shears_and_squeeze,
                angle_from_plane_matrix, plane_angle_between))
     return is_float;
