@@ -69,8 +69,9 @@ constexpr bool gains_from_pairs(Op op, Arrangement arrangement, Mode mode, bool 
   if (op == compose_quaternions || (is_float && op == project_fisheye)) return true;
   if (!is_float && is_among(op, rotate_in_plane, three_shears, shears_and_squeeze)) return streams;
   if (arrangement != Arrangement::columns) {
-    return is_float && is_among(op, invert_quaternion, rotvec_from_matrix, axis_angle_from_matrix,
-                                angle_from_plane_matrix, plane_angle_between);
+    return is_float &&
+           is_among(op, invert_quaternion, sine_vector_from_quaternion, mrp_from_quaternion, rotvec_from_matrix,
+                    axis_angle_from_matrix, angle_from_plane_matrix, plane_angle_between);
   }
   if (streams &&
       is_among(op, matrix_from_rotvec, matrix_from_axis_angle, matrix_from_quaternion, quaternion_from_matrix,
