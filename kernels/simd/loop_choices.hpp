@@ -159,8 +159,8 @@ constexpr bool streams_in_a_copy(Op op, Arrangement arrangement) {
   if (is_among(op, multiply_matrices, adjoint)) return !can_stream_at_once(op, arrangement);
   // Zen 5 feeds these from memory up to a fifth more slowly if their loops have many branches.
   return is_wide<Lanes<float>> && arrangement == Arrangement::packed &&
-         is_among(op, quaternion_from_quaternion, invert_quaternion, compose_quaternions, cayley_from_quaternion,
-                  sine_vector_from_quaternion, quaternion_from_axis_angle, rotvec_from_matrix, apply_pose, invert_pose);
+         is_among(op, quaternion_from_quaternion, invert_quaternion, compose_quaternions, sine_vector_from_quaternion,
+                  quaternion_from_axis_angle, rotvec_from_matrix, apply_pose, invert_pose);
 }
 
 /// Two lines at a time halve the jumps between stretches, which show where arithmetic sets the pace. Wide packed rows
